@@ -20,6 +20,7 @@ import yaml
 
 import lvgg
 from lvgg.store import load_simulation, load_table
+from tests.release import record
 
 ROOT = Path(__file__).parents[1]
 TEST_CONFIG = ROOT / "config/test.yaml"
@@ -83,6 +84,13 @@ def nloglike(training, held_out, lambda1, lambda2):
 
 def split_of(study, number):
     return json.loads((study / f"results/splits/split={number}.json").read_text())
+
+
+def test_every_file_and_column_that_a_release_wrote_is_still_written(study):
+    outputs = record.outputs(study / "results")
+    for path in record.HERE.glob("*/interface.json"):
+        for name, columns in json.loads(path.read_text())["study outputs"].items():
+            assert outputs[name][: len(columns)] == columns, name
 
 
 def test_table_2_agrees_with_direct_fits(study, genes):
