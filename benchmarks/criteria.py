@@ -18,7 +18,7 @@ from lvgg.data.simulation import Simulation
 from lvgg.data.synthetic import Synthetic, synthetic
 from lvgg.selection.choose import select
 from lvgg.selection.outcome import CRITERIA
-from lvgg.selection.recovery import recovery
+from lvgg.study.recovery import recovery
 
 HIDDEN = 3
 SIZES = ((50, 500), (100, 200), (300, 150))

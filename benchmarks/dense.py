@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lvgg.problem import Array
-from lvgg.result import Fit
+from lvgg.model.result import Fit
+from lvgg.utils.arrays import Array
 
 # The relative error allowed on each entry of a matrix that was computed and then factored.
 ROUNDING = 8 * float(np.finfo(float).eps)

@@ -10,13 +10,13 @@ from typing import Literal
 import numpy as np
 
 from lvgg.data.impute import impute
-from lvgg.data.normalise import normalise
-from lvgg.data.read import read_matrix
+from lvgg.data.readers.formats import read_matrix
 from lvgg.data.sources import source_of
 from lvgg.data.subset import most_variable
 from lvgg.data.synthetic import synthetic
 from lvgg.data.table import Table
-from lvgg.problem import Array
+from lvgg.study.normalise import normalise
+from lvgg.utils.arrays import Array
 
 GASCH = "gasch2000_complete_dataset.txt"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import lvgg
 from benchmarks import dense
 from benchmarks.inputs import yeast
-from lvgg.result import Fit
+from lvgg.model.result import Fit
 
 TABLE = Path(__file__).parent.parent / "tests" / "optima.tsv"
 # The table's objectives are rounded to five decimals.

@@ -14,7 +14,7 @@ import lvgg
 from benchmarks import dense
 from benchmarks.inputs import Case
 from benchmarks.stopwatch import ACCURACY
-from lvgg.result import Fit
+from lvgg.model.result import Fit
 
 T = TypeVar("T")
 

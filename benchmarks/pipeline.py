@@ -83,7 +83,7 @@ def _stored(case: Case, files: int, folder: Path) -> list[Path]:
 
 def _aggregated(paths: list[Path]) -> tuple[float, int]:
     began = time.perf_counter()
-    from lvgg.aggregate import aggregate
+    from lvgg.study.cv.aggregate import aggregate
 
     aggregate(paths, FOLDS)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

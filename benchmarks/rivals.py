@@ -24,8 +24,9 @@ import numpy as np
 from benchmarks import dense
 from benchmarks.inputs import Case, Missing
 from benchmarks.stopwatch import Stopwatch, Task, Timing
-from lvgg.problem import Array, Covariance, Penalty, Problem
-from lvgg.solvers.split_bregman import iterates
+from lvgg.model.problem import Covariance, Penalty, Problem
+from lvgg.solvers.paper.split_bregman import iterates
+from lvgg.utils.arrays import Array
 
 Setting = dict[str, Any]
 

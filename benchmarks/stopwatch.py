@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from benchmarks import dense
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 ACCURACY = 1e-6
 

@@ -1,16 +1,18 @@
 """Latent-variable Gaussian graphical models: a sparse minus low-rank precision matrix."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lvgg._moved import MovedModules
 from lvgg._version import __version__
 from lvgg.errors import ConvergenceWarning, DataWarning
 
 if TYPE_CHECKING:
-    from lvgg.api import fit, fit_path, solve
     from lvgg.data.frames import prepare_table, read_table
     from lvgg.estimators import LatentGraphicalLasso, LatentGraphicalLassoCV
-    from lvgg.result import Fit
+    from lvgg.fitting.api import fit, fit_path, solve
+    from lvgg.model.result import Fit
     from lvgg.selection.choose import select, select_from_covariance
     from lvgg.selection.outcome import Selection
     from lvgg.selection.stability import edge_stability
@@ -38,21 +40,23 @@ __all__ = [
 
 # Loaded on first use, so that a workflow job pays only for the libraries that it needs.
 _HOMES = {
-    "Fit": "lvgg.result",
+    "Fit": "lvgg.model.result",
     "LatentGraphicalLasso": "lvgg.estimators",
     "LatentGraphicalLassoCV": "lvgg.estimators",
     "Selection": "lvgg.selection.outcome",
     "edge_stability": "lvgg.selection.stability",
-    "fit": "lvgg.api",
-    "fit_path": "lvgg.api",
+    "fit": "lvgg.fitting.api",
+    "fit_path": "lvgg.fitting.api",
     "load": "lvgg.store",
     "prepare_table": "lvgg.data.frames",
     "read_table": "lvgg.data.frames",
     "save": "lvgg.store",
     "select": "lvgg.selection.choose",
     "select_from_covariance": "lvgg.selection.choose",
-    "solve": "lvgg.api",
+    "solve": "lvgg.fitting.api",
 }
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

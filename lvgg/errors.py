@@ -1,8 +1,48 @@
-"""The errors and warnings that a user can act on."""
+"""The errors and warnings that a user can act on.
+
+A message names a setting with `Setting`, so that each front end can spell it as its user typed it:
+`max_iter` in Python, `--max-iter` as a flag, and `fit.max_iter` in the config.
+"""
+
+from collections.abc import Callable
+from typing import Self
+
+# From a setting's name in Python to its name in a front end.
+Spelling = Callable[[str], str]
+
+
+class Setting(str):
+    """The name of a keyword argument, as a part of a message."""
+
+
+class Message(str):
+    """Its parts joined, as Python spells them. It remembers which of them are settings."""
+
+    parts: tuple[str, ...]
+
+    def __new__(cls, *parts: str) -> Self:
+        message = super().__new__(cls, "".join(parts))
+        message.parts = tuple(each for part in parts for each in getattr(part, "parts", [part]))
+        return message
+
+
+def spelt(problem: str | BaseException, spelling: Spelling) -> str:
+    """The text of a message, an error or a warning, with each setting as `spelling` gives it."""
+    parts = message_of(problem).parts
+    return "".join(spelling(part) if isinstance(part, Setting) else part for part in parts)
+
+
+def message_of(problem: str | BaseException) -> Message:
+    """The message of an error or a warning, with its settings, to be used within another."""
+    text = problem.args[0] if isinstance(problem, BaseException) and problem.args else problem
+    return text if isinstance(text, Message) else Message(str(problem))
 
 
 class InputError(ValueError):
     """Something that the user supplied cannot be used. The message names the cause."""
+
+    def __init__(self, *parts: str) -> None:
+        super().__init__(Message(*parts))
 
 
 class ConvergenceWarning(UserWarning):

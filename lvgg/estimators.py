@@ -12,12 +12,13 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 
-from lvgg import api, checks
-from lvgg.biology.factors import canonical_factors
 from lvgg.errors import InputError
-from lvgg.problem import Array
-from lvgg.result import Fit
+from lvgg.fitting import api
+from lvgg.model.factors import canonical_factors
+from lvgg.model.result import Fit
 from lvgg.selection.choose import Values, select
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
 
 _SQUARE = ("precision", "covariance", "sparse", "low_rank")
 

@@ -15,9 +15,9 @@ from lvgg._version import __version__
 from lvgg.data.simulation import Simulation
 from lvgg.data.table import Table
 from lvgg.errors import InputError
-from lvgg.files import PathLike, write_whole
-from lvgg.problem import Array
-from lvgg.result import Fit, Scalars
+from lvgg.model.result import Fit, Scalars
+from lvgg.utils.arrays import Array
+from lvgg.utils.files import PathLike, write_whole
 
 # Raise this only when an older reader would misread a file. A new optional entry needs no raise.
 FORMAT_VERSION = 1
@@ -47,11 +47,11 @@ class DamagedFiles(InputError):
     """`messages` says, under each file's path, what is wrong with it."""
 
     def __init__(self, messages: dict[str, str]) -> None:
-        super().__init__(messages)
+        super().__init__("\n".join(sorted(messages.values())))
         self.messages = messages
 
-    def __str__(self) -> str:
-        return "\n".join(sorted(self.messages.values()))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.messages,)
 
 
 def save(fit: Fit, path: PathLike) -> None:

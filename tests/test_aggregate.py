@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import lvgg
-from lvgg.aggregate import aggregate
+from lvgg.study.cv.aggregate import aggregate
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import math
 
 import pandas as pd
 
-from lvgg.files import write_tsv
+from lvgg.utils.files import write_tsv
 
 
 def test_awkward_names_stay_text_in_one_cell_and_numbers_keep_every_digit(tmp_path):

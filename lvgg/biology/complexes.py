@@ -15,8 +15,8 @@ from lvgg.biology.gene_sets import GeneSets
 from lvgg.data.impute import impute
 from lvgg.data.table import Table
 from lvgg.errors import InputError
-from lvgg.problem import Array
-from lvgg.result import Fit
+from lvgg.model.result import Fit
+from lvgg.utils.arrays import Array
 
 logger = logging.getLogger(__name__)
 

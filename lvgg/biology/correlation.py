@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 
 def strongest_pairs(values: Array, count: int, *, block_entries: int = 2**21) -> Array:

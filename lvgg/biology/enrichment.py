@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lvgg.biology.factors import canonical_factors
 from lvgg.biology.gene_sets import GeneSets
 from lvgg.errors import InputError
-from lvgg.problem import Array
-from lvgg.result import Fit
+from lvgg.model.factors import canonical_factors
+from lvgg.model.result import Fit
+from lvgg.utils.arrays import Array
 
 logger = logging.getLogger(__name__)
 

@@ -12,8 +12,8 @@ from scipy import sparse
 
 from lvgg.data.text import read_text
 from lvgg.errors import InputError
-from lvgg.files import PathLike
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
+from lvgg.utils.files import PathLike
 
 logger = logging.getLogger(__name__)
 

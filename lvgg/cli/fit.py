@@ -8,16 +8,16 @@ from pathlib import Path
 from tqdm import tqdm
 
 from lvgg.cli.fit_arguments import parser, with_flags
-from lvgg.cli.output_folder import staged
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError
+from lvgg.report.output_folder import staged
 
 
 def main(arguments: list[str]) -> int:
     given = vars(parser().parse_args(arguments))
     # Imported late, so that --help answers at once.
-    from lvgg.analyse import Settings, analyse
-    from lvgg.export import summary, write_results
+    from lvgg.analysis.steps import Settings, analyse
+    from lvgg.report.export import summary, write_results
 
     table, out, overwrite, as_json = (
         given.pop(key) for key in ("table", "out", "overwrite", "json")

@@ -13,7 +13,7 @@ import requests
 from lvgg.data.archive import table_bytes
 from lvgg.data.sources import Source
 from lvgg.errors import InputError
-from lvgg.files import PathLike, write_whole
+from lvgg.utils.files import PathLike, write_whole
 
 logger = logging.getLogger(__name__)
 

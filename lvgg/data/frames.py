@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from lvgg import checks
+from lvgg.data.parsed import ParsedTable
 from lvgg.data.prepare import prepare
-from lvgg.data.read import read
-from lvgg.data.reading import Reading
+from lvgg.data.readers.formats import read_file
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
 from lvgg.errors import InputError
-from lvgg.files import PathLike
+from lvgg.utils import checks
+from lvgg.utils.files import PathLike
 
 
 def read_table(
@@ -77,7 +77,7 @@ def read_table(
         labels=labels,
         covariance_samples=covariance_samples,
     )
-    reading = read(path, settings)
+    reading = read_file(path, settings)
     return _frame(reading.table, reading.account, covariance_samples)
 
 
@@ -111,7 +111,7 @@ def prepare_table(
     frame = table if isinstance(table, pd.DataFrame) else pd.DataFrame(values)
     samples = getattr(table, "attrs", {}).get("covariance_samples")
     given = Table(values, tuple(map(str, frame.index)), tuple(map(str, frame.columns)))
-    reading = Reading(given, "", "columns", covariance_samples=samples)
+    reading = ParsedTable(given, "", "columns", covariance_samples=samples)
     prepared = prepare(reading, transform=transform, max_missing=max_missing, top=top)
     result = _frame(prepared.table, prepared.account, samples)
     if not samples:

@@ -1,7 +1,7 @@
 """The largest tables that are read. Each limit is checked before the memory is taken."""
 
-from lvgg import memory
 from lvgg.errors import InputError
+from lvgg.utils import memory
 
 MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**26

@@ -9,16 +9,16 @@ from numbers import Real
 
 import numpy as np
 
-from lvgg import checks
 from lvgg.data import transforms
 from lvgg.data.impute import impute
+from lvgg.data.parsed import ParsedTable
 from lvgg.data.readers.names import heads_groups
-from lvgg.data.reading import Reading
 from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
 from lvgg.errors import DataWarning, InputError
-from lvgg.problem import Array
-from lvgg.wording import counted, listed
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
+from lvgg.utils.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Prepared:
 
 
 def prepare(
-    data: Reading | Table,
+    data: ParsedTable | Table,
     *,
     transform: str | Iterable[str] | None = (),
     max_missing: float = 0.5,
@@ -76,9 +76,9 @@ def prepare(
     """
     scale, spread = transforms.split(transform)
     _check(max_missing, top)
-    if isinstance(data, Reading) and data.is_covariance:
+    if isinstance(data, ParsedTable) and data.is_covariance:
         return _prepare_covariance(data, scale, spread, top)
-    table = data.table if isinstance(data, Reading) else data
+    table = data.table if isinstance(data, ParsedTable) else data
     _notice_groups(table.columns)
     empty = np.asarray(np.isnan(table.values).all(axis=1))
     if scale in (("log-cpm",), ("clr",)):
@@ -89,10 +89,10 @@ def prepare(
     table = table.take_samples(kept_samples) if empty_samples else table
 
     share = np.isnan(table.values).mean(axis=0)
-    holey = (share > max_missing) | (share == 1)
+    incomplete_mask = (share > max_missing) | (share == 1)
     reason = f"no value, or more than {100 * max_missing:g}% missing (max_missing)"
-    incomplete = _dropped(table.columns, holey, "variable", reason)
-    table = _without(table, holey)
+    incomplete = _dropped(table.columns, incomplete_mask, "variable", reason)
+    table = _without(table, incomplete_mask)
     flat = _is_constant(table.values)
     if not flat.all():
         if not scale and transforms.look_like_counts(table.values):
@@ -149,7 +149,7 @@ def _rescaled(table: Table, flat: Array, scale: tuple[str, ...]) -> tuple[Table,
 
 
 def _prepare_covariance(
-    reading: Reading, scale: tuple[str, ...], spread: tuple[str, ...], top: int | None
+    reading: ParsedTable, scale: tuple[str, ...], spread: tuple[str, ...], top: int | None
 ) -> Prepared:
     if refused := set(scale + spread) - {"none", "standardise"}:
         raise InputError(

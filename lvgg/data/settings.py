@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from lvgg import checks
 from lvgg.errors import InputError
+from lvgg.utils import checks
 
 FORMATS = ("csv", "tsv", "xlsx", "pcl", "gct", "geo", "featurecounts", "otu", "h5ad", "npy")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}

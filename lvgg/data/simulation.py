@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy import sparse
 
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

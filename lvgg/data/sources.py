@@ -11,7 +11,7 @@ from platformdirs import user_cache_dir
 
 from lvgg.data.settings import check_format
 from lvgg.errors import InputError
-from lvgg.files import PathLike
+from lvgg.utils.files import PathLike
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from lvgg import checks
 from lvgg.data.simulation import Simulation
 from lvgg.errors import InputError
-from lvgg.problem import Array
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

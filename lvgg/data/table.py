@@ -1,12 +1,12 @@
-"""Samples by variables, with their names."""
+"""Samples by variables, with all that is known of each."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,14 +14,20 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """As much of a DataFrame as `lvgg.fit` uses, so that a fit job need not import pandas.
+    """n x p `values`, in which a gap is NaN. It needs no pandas, which a fit job does not import.
 
-    `index` names the n samples and `columns` the p variables. A missing value is NaN.
+    `index` names the samples, and `columns` has a distinct id for each variable. `named` is False
+    if those ids are only positions. `display_names` has a name to show for each variable, such as
+    its symbol, or is None if the ids must serve. Each of `annotations` has a text for each sample,
+    which is "" where it is missing.
     """
 
     values: Array
     index: tuple[str, ...]
     columns: tuple[str, ...]
+    display_names: tuple[str, ...] | None = None
+    annotations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    named: bool = True
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -34,10 +40,24 @@ class Table:
     def with_values(self, values: Array) -> Self:
         return replace(self, values=values)
 
-    def take_samples(self, positions: Sequence[int]) -> Self:
-        index = tuple(self.index[position] for position in positions)
-        return replace(self, values=self.values[list(positions)], index=index)
+    def take_samples(self, positions: Sequence[int] | Array) -> Self:
+        return replace(
+            self,
+            values=self.values[list(positions)],
+            index=_taken(self.index, positions),
+            annotations={
+                name: _taken(texts, positions) for name, texts in self.annotations.items()
+            },
+        )
 
-    def take_variables(self, positions: Array) -> Self:
-        columns = tuple(self.columns[position] for position in positions)
-        return replace(self, values=self.values[:, positions], columns=columns)
+    def take_variables(self, positions: Sequence[int] | Array) -> Self:
+        return replace(
+            self,
+            values=self.values[:, positions],
+            columns=_taken(self.columns, positions),
+            display_names=self.display_names and _taken(self.display_names, positions),
+        )
+
+
+def _taken(texts: tuple[str, ...], positions: Sequence[int] | Array) -> tuple[str, ...]:
+    return tuple(texts[position] for position in positions)

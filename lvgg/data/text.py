@@ -14,7 +14,7 @@ from typing import Any
 
 from lvgg.data import limits
 from lvgg.errors import InputError
-from lvgg.files import PathLike
+from lvgg.utils.files import PathLike
 
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),

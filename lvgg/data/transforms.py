@@ -7,7 +7,7 @@ import numpy as np
 from lvgg.data.impute import impute
 from lvgg.data.table import Table
 from lvgg.errors import InputError
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 
 def _log(table: Table) -> Array:

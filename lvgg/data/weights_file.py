@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lvgg import memory
 from lvgg.data.readers.cells import tidy
 from lvgg.data.text import read_text
 from lvgg.errors import DataWarning, InputError
-from lvgg.files import PathLike
-from lvgg.problem import Array
-from lvgg.wording import listed
+from lvgg.utils import memory
+from lvgg.utils.arrays import Array
+from lvgg.utils.files import PathLike
+from lvgg.utils.wording import listed
 
 _Rows = list[tuple[int, list[str]]]
 # A line's number, two names, and a weight as it is written.

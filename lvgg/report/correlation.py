@@ -11,10 +11,10 @@ from scipy.cluster import hierarchy
 from scipy.sparse.linalg import splu
 from scipy.spatial.distance import squareform
 
-from lvgg.blocks import rescaled
-from lvgg.problem import Array
-from lvgg.report.analysis import Analysis
-from lvgg.result import Fit
+from lvgg.analysis.record import Analysis
+from lvgg.model.blocks import rescaled
+from lvgg.model.result import Fit
+from lvgg.utils.arrays import Array
 
 MAX_VARIABLES = 120
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.problem import Array
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
+from lvgg.utils.arrays import Array
 
 # An edge takes about 25 bytes, and the page must stay small enough to mail.
 MAX_EDGES = 100_000

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.biology.factors import Factors
-from lvgg.problem import Array
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
+from lvgg.model.factors import Factors
 from lvgg.report.edges import rounded
+from lvgg.utils.arrays import Array
 
 MAX_SAMPLES = 1000
 _TOP_VARIABLES, _TOP_SAMPLES, _TOP_TERMS = 8, 4, 8

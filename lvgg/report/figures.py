@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from lvgg.files import PathLike, write_whole
+from lvgg.utils.files import PathLike, write_whole
 
 # The colours of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, ORANGE, _GREEN, _GREY = "#0072B2", "#D55E00", "#009E73", "#555555"

@@ -11,11 +11,11 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from lvgg.problem import Array
+from lvgg.model.result import Fit
 from lvgg.report.correlation import Correlations, typical
 from lvgg.report.figures import BLUE, ORANGE, tidy
 from lvgg.report.numbers import number
-from lvgg.result import Fit
+from lvgg.utils.arrays import Array
 
 _AXES = {"lambda1": "λ₁ (larger: fewer edges)", "lambda2": "λ₂ (larger: fewer factors)"}
 _MAX_TICKS, _MAX_NAMES, _NAME_LENGTH = 12, 30, 16

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from lvgg._version import __version__
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
+from lvgg.model.result import Fit
 from lvgg.report.numbers import number
-from lvgg.result import Fit
-from lvgg.wording import counted
+from lvgg.utils.wording import counted
 
 _WORKS = {
     "Benjamini and Hochberg 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false "

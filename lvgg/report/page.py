@@ -11,9 +11,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from lvgg._version import __version__
-from lvgg.biology.factors import canonical_factors
-from lvgg.files import PathLike, write_whole
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
+from lvgg.model.factors import canonical_factors
 from lvgg.report.correlation import correlations, typical
 from lvgg.report.edges import edge_columns
 from lvgg.report.factors import factor_cards, score_columns
@@ -22,8 +21,9 @@ from lvgg.report.fit_figures import correlation_figure, factors_figure, penaltie
 from lvgg.report.methods import methods_paragraph, penalties, references
 from lvgg.report.network import libraries
 from lvgg.report.numbers import number
-from lvgg.report.study import Study, study_sections
-from lvgg.wording import counted
+from lvgg.study.report.study import Study, study_sections
+from lvgg.utils.files import PathLike, write_whole
+from lvgg.utils.wording import counted
 
 
 def write_report(

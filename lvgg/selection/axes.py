@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from lvgg import checks
 from lvgg.selection.outcome import Trial
-from lvgg.selection.parts import Data, varying
+from lvgg.selection.subsets import Data, varying
+from lvgg.utils import checks
 
 RUNGS_PER_DOUBLING = 4
 

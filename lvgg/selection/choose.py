@@ -9,18 +9,18 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg import checks
 from lvgg.errors import DataWarning, InputError
-from lvgg.fitting import Options
-from lvgg.result import Fit
+from lvgg.fitting.runner import Options
+from lvgg.model.result import Fit
 from lvgg.selection.axes import axes_for
 from lvgg.selection.criteria import cross_validation, information, trial_of
-from lvgg.selection.information import Ebic
+from lvgg.selection.ebic import Ebic
 from lvgg.selection.outcome import CRITERIA, DEFAULT_CRITERION, Selection, Step, Trial
-from lvgg.selection.parts import Data, Fitter, Part
 from lvgg.selection.resampling import draw_folds, draw_subsamples, group_numbers
 from lvgg.selection.search import Record, Search, Targets, free_axes
 from lvgg.selection.stability import subsampling
+from lvgg.selection.subsets import Data, Fitter, Part
+from lvgg.utils import checks
 
 Values = float | Iterable[float] | None
 

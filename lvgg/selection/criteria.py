@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lvgg.result import Fit
-from lvgg.selection.information import Ebic
+from lvgg.model.result import Fit
+from lvgg.selection.ebic import Ebic
 from lvgg.selection.outcome import Trial
-from lvgg.selection.parts import Data, Fitter, Part
 from lvgg.selection.resampling import Fold
+from lvgg.selection.subsets import Data, Fitter, Part
 
 Scorer = Callable[[float, float], Trial]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from lvgg.result import Fit
+from lvgg.model.result import Fit
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lvgg import checks
 from lvgg.errors import InputError
-from lvgg.problem import Array
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
 
 Fold = tuple[Array, Array]
 

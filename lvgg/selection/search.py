@@ -9,7 +9,7 @@ from lvgg.selection import walks
 from lvgg.selection.axes import RUNGS_PER_DOUBLING, Axis
 from lvgg.selection.criteria import Scorer, trial_of
 from lvgg.selection.outcome import Trial
-from lvgg.selection.parts import Part
+from lvgg.selection.subsets import Part
 
 Pair = tuple[float, float]
 

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from lvgg import checks
 from lvgg.errors import ConvergenceWarning
-from lvgg.fitting import Options
-from lvgg.problem import Array
-from lvgg.result import Fit
+from lvgg.fitting.runner import Options
+from lvgg.model.result import Fit
 from lvgg.selection.criteria import Scorer, trial_of
 from lvgg.selection.outcome import Step, Trial
-from lvgg.selection.parts import Data, Fitter, Part, varying
 from lvgg.selection.resampling import draw_subsamples, group_numbers
+from lvgg.selection.subsets import Data, Fitter, Part, varying
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,11 @@ from importlib import import_module
 from lvgg.errors import InputError
 from lvgg.solvers.run import Solver
 
-_MODULES = {"auto": "auto", "split-bregman": "split_bregman", "logdet-ppa": "logdet_ppa"}
+_MODULES = {
+    "auto": "auto",
+    "split-bregman": "paper.split_bregman",
+    "logdet-ppa": "paper.logdet_ppa",
+}
 NAMES = tuple(_MODULES)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 MEMORY = 6
 

@@ -6,21 +6,23 @@ from importlib import import_module
 
 import numpy as np
 
-from lvgg import memory
-from lvgg.certificate import dense_certificate
-from lvgg.problem import Array, Problem
-from lvgg.solvers import components, reduced
+from lvgg.model.problem import Problem
+from lvgg.solvers import components
+from lvgg.solvers.certificate import dense_certificate
+from lvgg.solvers.dual.scaled import Scaled, balanced_scale
 from lvgg.solvers.guesses import precision_diagonal
+from lvgg.solvers.reduced import descent
+from lvgg.solvers.reduced.thin_certificate import plain_certificate
 from lvgg.solvers.run import Run
-from lvgg.solvers.scaled import Scaled, balanced_scale
-from lvgg.thin_certificate import plain_certificate
-from lvgg.threads import without_threads_in
+from lvgg.utils import memory
+from lvgg.utils.arrays import Array
+from lvgg.utils.threads import without_threads_in
 
 # The largest ratio of a variance to lambda1 at which each way of holding C + U still shows U.
 SINGLE_RANGE = 3e3
 THIN_RANGE = 1e8
 # Iterations without progress before the other method gets a turn. Gradient steps are cheaper.
-PATIENCE = {"dual_ascent": (20, 40, 80), "dual_gradient": (20, 100, 1000)}
+PATIENCE = {"block_ascent": (20, 40, 80), "gradient": (20, 100, 1000)}
 
 
 def solve(problem: Problem, run: Run) -> bool:
@@ -32,7 +34,7 @@ def solve(problem: Problem, run: Run) -> bool:
         # Past this size, decomposing a block of S costs more than a dense sweep.
         largest_block = int(5 * problem.p ** (2 / 3))
         with without_threads_in("scipy"):
-            few_edges = reduced.descend(problem, X, run, largest_block)
+            few_edges = descent.descend(problem, X, run, largest_block)
         if run.certified:
             return True
         if not run.unfinished or (few_edges and not memory.fits(_bytes(problem))):
@@ -48,10 +50,10 @@ def _dense(problem: Problem, run: Run) -> None:
     """Each method in turn, from where the last one stalled."""
     memory.require(_bytes(problem), problem.p, "Raise lambda1 to get fewer edges")
     precision = precision_diagonal(problem)
-    for climb, scale, dtype, patience in _plan(problem, precision, run):
+    for ascend, scale, dtype, patience in _plan(problem, precision, run):
         scaled = Scaled(problem, scale, dtype)
         with without_threads_in("numpy"):
-            climb(scaled, precision, run, patience)
+            ascend(scaled, precision, run, patience)
         if not run.unfinished:
             break
         if run.certificate is not None:
@@ -63,7 +65,7 @@ def _dense(problem: Problem, run: Run) -> None:
 def _plan(
     problem: Problem, precision: Array, run: Run
 ) -> Iterator[tuple[Callable[[Scaled, Array, Run, int], None], Array, type, int]]:
-    methods = ["dual_ascent", "dual_gradient"]
+    methods = ["block_ascent", "gradient"]
     if _suits_gradient(problem, precision):
         methods.reverse()
     single = _range(problem) < SINGLE_RANGE and run.target >= 3e-7 * problem.p
@@ -75,9 +77,9 @@ def _plan(
             # Where the hidden part swallows a variable, L_jj is far above A_jj.
             size = np.maximum(precision, run.best.S.diagonal()) if stage else precision
             balanced = balanced_scale(problem, size)
-            scale = balanced if name == "dual_ascent" else np.maximum(balanced, scale)
+            scale = balanced if name == "block_ascent" else np.maximum(balanced, scale)
         # Imported late because block ascent needs numba, which is slow to load.
-        yield import_module(f"lvgg.solvers.{name}").climb, scale, dtype, patience
+        yield import_module(f"lvgg.solvers.dual.{name}").ascend, scale, dtype, patience
 
 
 def _suits_gradient(problem: Problem, precision: Array) -> bool:

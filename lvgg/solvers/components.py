@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lvgg.blocks import Blocks
-from lvgg.problem import Array, Problem
-from lvgg.result import Certificate, Progress
+from lvgg.model.blocks import Blocks
+from lvgg.model.problem import Problem
+from lvgg.model.result import Certificate, Progress
 from lvgg.solvers.run import Run
 from lvgg.solvers.scan import large_entries
+from lvgg.utils.arrays import Array
 
 # Small components are solved together, in groups of about this many variables.
 GROUP = 200

@@ -5,10 +5,11 @@ import math
 import numpy as np
 from scipy import linalg
 
-from lvgg.certificate import dense_logdet
 from lvgg.errors import InputError
-from lvgg.problem import Array, Problem
+from lvgg.model.problem import Problem
+from lvgg.solvers.certificate import dense_logdet
 from lvgg.solvers.run import Run
+from lvgg.utils.arrays import Array
 
 
 def first_dual(problem: Problem, run: Run) -> Array | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 
 def eigen(matrix: Array) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 MEMORY = 12
 

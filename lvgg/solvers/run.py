@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from lvgg.problem import Array, Problem
-from lvgg.result import Certificate, Progress
+from lvgg.model.problem import Problem
+from lvgg.model.result import Certificate, Progress
+from lvgg.utils.arrays import Array
 
 MAX_ITER = 5000
 

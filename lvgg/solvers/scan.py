@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from lvgg.problem import Array, Penalty
+from lvgg.model.problem import Penalty
+from lvgg.utils.arrays import Array
 
 TILE = 512
 

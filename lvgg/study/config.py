@@ -14,9 +14,9 @@ from lvgg.data.settings import FORMATS, ReadSettings
 from lvgg.data.sources import source_of
 from lvgg.data.transforms import names_of
 from lvgg.errors import InputError
-from lvgg.files import PathLike
 from lvgg.selection.outcome import CRITERIA
 from lvgg.solvers import NAMES
+from lvgg.utils.files import PathLike
 
 _READING = tuple(field.name for field in fields(ReadSettings))
 _ANALYSIS_FILES = ("table", "weights", "terms")

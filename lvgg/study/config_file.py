@@ -10,7 +10,7 @@ import yaml
 
 from lvgg.data.text import read_text
 from lvgg.errors import InputError
-from lvgg.files import PathLike, write_whole
+from lvgg.utils.files import PathLike, write_whole
 
 _COPIES = ".snakemake/lvgg/configs"
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from lvgg.files import PathLike
+from lvgg.utils.files import PathLike
 
 _PACKAGE = Path(__file__).parents[1]
 

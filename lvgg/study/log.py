@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lvgg.errors import InputError
-from lvgg.files import PathLike
 from lvgg.store import DamagedFiles
+from lvgg.utils.files import PathLike
 
 logger = logging.getLogger("lvgg")
 

@@ -11,9 +11,9 @@ from typing import Any
 import yaml
 
 from lvgg._version import __version__
-from lvgg.files import write_whole
 from lvgg.study.config import input_files
 from lvgg.study.fingerprint import checksum
+from lvgg.utils.files import write_whole
 
 _LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "h5py", "dask", "matplotlib")
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.api import solve
 from lvgg.errors import ConvergenceWarning
-from lvgg.result import Fit
+from lvgg.fitting.api import solve
+from lvgg.model.result import Fit
 from lvgg.store import TimedOut
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from lvgg.result import Fit
+from lvgg.model.result import Fit
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import lvgg
 from lvgg.biology.complexes import shared_complexes
 from lvgg.biology.correlation import strongest_pairs
 from lvgg.biology.gene_sets import GeneSets, read_gene_sets
-from lvgg.data.read import read_matrix
+from lvgg.data.readers.formats import read_matrix
 from lvgg.data.sources import source_of
 from lvgg.data.table import Table
 from lvgg.errors import InputError

@@ -15,7 +15,7 @@ import pytest
 
 import lvgg
 from lvgg.cli.main import main
-from lvgg.cli.output_folder import RESULTS
+from lvgg.report.output_folder import RESULTS
 
 NAMES = ["=1+1", "tab\there", 'a "quote"', "<b>&amp;</b>", *(f"gene{i}" for i in range(4, 20))]
 FIXED = ["--lambda1", "0.2", "--lambda2", "0.6"]

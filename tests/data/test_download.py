@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from lvgg.data.download import fetch
 from lvgg.data.impute import impute
-from lvgg.data.normalise import normalise
-from lvgg.data.read import read_matrix
+from lvgg.data.readers.formats import read_matrix
 from lvgg.data.sources import source_of
 from lvgg.errors import InputError
+from lvgg.study.normalise import normalise
 
 TABLE = b"gene\ts1\ts2\nA\t1\t2\nB\t3\t5\n"
 SHA256 = hashlib.sha256(TABLE).hexdigest()

@@ -5,11 +5,11 @@ from numpy import nan
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lvgg.data.impute import impute
-from lvgg.data.normalise import normalise
-from lvgg.data.read import read_matrix
+from lvgg.data.readers.formats import read_matrix
 from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
 from lvgg.errors import DataWarning
+from lvgg.study.normalise import normalise
 
 
 def table_of(**columns):

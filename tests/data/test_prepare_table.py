@@ -7,9 +7,9 @@ from numpy import nan
 from numpy.testing import assert_allclose
 
 from lvgg import DataWarning, prepare_table
-from lvgg.data.normalise import normalise
 from lvgg.data.table import Table
 from lvgg.errors import InputError
+from lvgg.study.normalise import normalise
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.errors.DataWarning")
 

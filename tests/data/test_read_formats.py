@@ -17,7 +17,7 @@ from scipy import sparse
 
 import lvgg
 from lvgg.data import limits
-from lvgg.data.read import read, read_matrix
+from lvgg.data.readers.formats import read_file, read_matrix
 from lvgg.data.settings import ReadSettings
 from lvgg.data.sources import source_of
 from lvgg.errors import DataWarning, InputError
@@ -57,15 +57,15 @@ def assert_is_the_table(reading):
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_a_format_is_recognised_and_its_annotations_are_not_data(tmp_path, name):
-    reading = read(written(tmp_path, TEXTS[name]))
+    reading = read_file(written(tmp_path, TEXTS[name]))
     assert reading.format == name.split()[0]
     assert_is_the_table(reading)
-    assert_is_the_table(read(tmp_path / "table", ReadSettings(format=reading.format)))
+    assert_is_the_table(read_file(tmp_path / "table", ReadSettings(format=reading.format)))
 
 
 @pytest.mark.parametrize("name", ["gct 1.3", "geo"])
 def test_the_samples_annotations_can_serve_as_groups(tmp_path, name):
-    reading = read(written(tmp_path, TEXTS[name]))
+    reading = read_file(written(tmp_path, TEXTS[name]))
     assert reading.annotations["dose"] == ["1", "1", "2"]
     with pytest.raises(InputError, match="no annotation 'batch': they have 'dose'"):
         reading.with_annotation("batch")
@@ -84,7 +84,7 @@ def test_the_samples_annotations_can_serve_as_groups(tmp_path, name):
 )
 def test_a_damaged_format_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
-        read(written(tmp_path, text))
+        read_file(written(tmp_path, text))
 
 
 SHEET = [["gene", *SAMPLES], [11, 0.5, None, 0], [25, 3, "-1,25", "7"]]
@@ -104,26 +104,26 @@ def workbook(tmp_path, **sheets):
 def test_a_workbook_s_table_is_found_among_notes_and_margins(tmp_path):
     offset = [[], [None, "Results"], *([None, *row] for row in SHEET)]
     path = workbook(tmp_path, notes=[["Made in", 2024]], empty=[], data=offset)
-    assert_is_the_table(read(path))
-    assert_is_the_table(read(path, ReadSettings(header=3)))
-    assert "sheet 'data'" in read(path).account
+    assert_is_the_table(read_file(path))
+    assert_is_the_table(read_file(path, ReadSettings(header=3)))
+    assert "sheet 'data'" in read_file(path).account
 
 
 def test_a_workbook_with_two_tables_asks_which(tmp_path):
     path = workbook(tmp_path, old=[["a", "b"], [1, 2], [3, 4]], new=SHEET)
     with pytest.raises(InputError, match="set sheet to one of 'old', 'new'"):
-        read(path)
-    assert_is_the_table(read(path, ReadSettings(sheet="new")))
-    assert_is_the_table(read(path, ReadSettings(sheet=2)))
+        read_file(path)
+    assert_is_the_table(read_file(path, ReadSettings(sheet="new")))
+    assert_is_the_table(read_file(path, ReadSettings(sheet=2)))
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(InputError, match="workbook"):
-        read(path)
+        read_file(path)
 
 
 def test_a_gene_that_excel_made_a_date_gets_a_warning(tmp_path):
     path = workbook(tmp_path, data=[["gene", "a"], ["TP53", 1], [datetime.date(2024, 9, 2), 2]])
     with pytest.warns(DataWarning, match=r"into dates.*2024-09-02"):
-        read(path)
+        read_file(path)
 
 
 @pytest.mark.parametrize("store", [np.array, sparse.csr_matrix, sparse.csc_matrix])
@@ -134,9 +134,9 @@ def test_h5ad_is_read_dense_or_sparse_with_its_layers(tmp_path, store):
     data = anndata.AnnData(store(VALUES), cells, pd.DataFrame(index=GENES))
     data.raw, data.layers["doubled"] = data, store(2 * VALUES)
     data.write_h5ad(path := tmp_path / "cells.h5ad")
-    assert_is_the_table(read(path))
-    assert_is_the_table(read(path, ReadSettings(layer="raw")))
-    assert read(path).annotations["donor"] == ["x", "x", "y"]
+    assert_is_the_table(read_file(path))
+    assert_is_the_table(read_file(path, ReadSettings(layer="raw")))
+    assert read_file(path).annotations["donor"] == ["x", "x", "y"]
     assert_array_equal(lvgg.read_table(path, layer="doubled", ignore="11"), 2 * VALUES[:, 1:])
     with pytest.raises(InputError, match=r"layer names 'counts'.*'doubled'"):
         lvgg.read_table(path, layer="counts")
@@ -161,7 +161,7 @@ def test_npy_has_samples_in_rows_and_may_be_gzipped(tmp_path):
 def test_an_array_that_is_no_table_is_refused(tmp_path, array, cause):
     np.save(tmp_path / "x.npy", array)
     with pytest.raises(InputError, match=cause):
-        read(tmp_path / "x.npy")
+        read_file(tmp_path / "x.npy")
 
 
 def test_a_missing_extra_gives_its_install_command(tmp_path, monkeypatch):
@@ -170,7 +170,7 @@ def test_a_missing_extra_gives_its_install_command(tmp_path, monkeypatch):
     h5py.File(tmp_path / "cells", "w").close()
     for extra, path in {"xlsx": workbook(tmp_path, a=SHEET), "h5ad": tmp_path / "cells"}.items():
         with pytest.raises(InputError, match=rf'pip install "lvgg\[{extra}\]"'):
-            read(path)
+            read_file(path)
 
 
 def test_reading_text_loads_no_heavy_library(tmp_path):
@@ -205,7 +205,7 @@ def test_every_public_file_has_its_true_shape(shared_data):
 
 
 def test_the_gasch_compendium_has_its_known_account(shared_data):
-    reading = read(shared_data / "gasch2000_complete_dataset.txt")
+    reading = read_file(shared_data / "gasch2000_complete_dataset.txt")
     assert (np.isnan(reading.table.values).sum(), reading.table.values[0, 0]) == (32022, 1.53)
     assert reading.account == (
         "6152 variables \N{MULTIPLICATION SIGN} 173 samples, variables in rows; "
@@ -221,7 +221,7 @@ def test_the_gasch_compendium_has_its_known_account(shared_data):
 def test_a_small_file_that_unpacks_past_a_limit_is_refused(tmp_path, piece, times, cause):
     (tmp_path / "table").write_bytes(gzip.compress(piece) * times)
     with pytest.raises(InputError, match=f"too large.*{cause}"):
-        read(tmp_path / "table")
+        read_file(tmp_path / "table")
 
 
 @pytest.mark.parametrize(("limit", "cause"), [("MAX_BYTES", "unpacked"), ("MAX_CELLS", "cells")])
@@ -229,7 +229,7 @@ def test_the_limits_count_what_is_unpacked(tmp_path, monkeypatch, limit, cause):
     (tmp_path / "table").write_bytes(gzip.compress(b"a,b\n" + b"1,2\n" * 1000))
     monkeypatch.setattr(limits, limit, 1000)
     with pytest.raises(InputError, match=f"too large.*{cause}"):
-        read(tmp_path / "table")
+        read_file(tmp_path / "table")
 
 
 def test_a_small_binary_file_that_declares_a_huge_table_is_refused(tmp_path):
@@ -241,4 +241,4 @@ def test_a_small_binary_file_that_declares_a_huge_table_is_refused(tmp_path):
         file["obs"] = file["var"] = 0
     for name in ("book", "cells"):
         with pytest.raises(InputError, match="too large"):
-            read(tmp_path / name)
+            read_file(tmp_path / name)

@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from lvgg.data.read import read_matrix
+from lvgg.data.readers.formats import read_matrix
 from lvgg.data.sources import source_of
 from lvgg.errors import InputError
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.analysis.record import Analysis
 from lvgg.biology.enrichment import enriched_terms
 from lvgg.biology.gene_sets import read_gene_sets
-from lvgg.report.analysis import Analysis
 
 ODD_NAMES = [
     "</script><img src=x onerror=alert(1)>",

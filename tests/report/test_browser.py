@@ -11,8 +11,8 @@ from playwright.sync_api import expect, sync_playwright
 from scipy import sparse
 
 import lvgg
-from lvgg.biology.factors import canonical_factors
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
+from lvgg.model.factors import canonical_factors
 from lvgg.report.page import write_report
 
 GRAPH = "document.getElementById('graph')._cyreg.cy"

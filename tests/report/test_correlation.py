@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lvgg
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
 from lvgg.report.correlation import MAX_VARIABLES, correlations, typical
 from lvgg.report.edges import edge_columns
 

@@ -10,17 +10,17 @@ import pandas as pd
 import pytest
 
 import lvgg
-from lvgg.data.normalise import Account
-from lvgg.report.analysis import Analysis
+from lvgg.analysis.record import Analysis
 from lvgg.report.correlation import Correlations
 from lvgg.report.fit_figures import correlation_figure
 from lvgg.report.methods import methods_paragraph
 from lvgg.report.numbers import number
 from lvgg.report.page import write_report
-from lvgg.report.study import Study
-from lvgg.report.tables import comparison_table
-from lvgg.selection.grid import GridPoint
 from lvgg.store import load_summary
+from lvgg.study.cv.grid import GridPoint
+from lvgg.study.normalise import Account
+from lvgg.study.report.study import Study
+from lvgg.study.report.tables import comparison_table
 
 READING = Account(2, 9, 0.0, 0, 0, None, None)
 

@@ -7,9 +7,9 @@ import pytest
 
 import lvgg
 from lvgg.report.figures import timing_figure, write_figure
-from lvgg.report.latex import write_fits_latex
-from lvgg.report.tables import fits_table, timing_table, write_table
 from lvgg.store import TimedOut, load_summary
+from lvgg.study.report.latex import write_fits_latex
+from lvgg.study.report.tables import fits_table, timing_table, write_table
 
 STOPPED = TimedOut(n_variables=3, solver="logdet-ppa", lambda1=1e-5, lambda2=math.inf, time_limit=9)
 

@@ -6,9 +6,9 @@ from scipy import sparse
 
 import lvgg
 from lvgg.data.table import Table
-from lvgg.selection.held_out import fit_and_score
 from lvgg.selection.resampling import draw_folds, draw_subsamples, group_numbers
 from lvgg.selection.stability import edges_with_stability, instability
+from lvgg.study.cv.held_out import fit_and_score
 
 pytestmark = pytest.mark.filterwarnings("ignore::lvgg.DataWarning")
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from lvgg.selection.grid import GridPoint, choose, read_grid, write_grid
+from lvgg.study.cv.grid import GridPoint, choose, read_grid, write_grid
 
 
 def bowl(centre, lambda2=(1.0, 2.0, 3.0), unconverged=0):

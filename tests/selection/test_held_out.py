@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from lvgg.data.table import Table
-from lvgg.selection.held_out import fit_and_score
+from lvgg.study.cv.held_out import fit_and_score
 
 TRAINING, HELD_OUT = range(40), range(40, 60)
 

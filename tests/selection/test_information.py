@@ -6,9 +6,9 @@ import pytest
 from scipy import optimize, sparse
 
 import lvgg
-from lvgg.problem import Covariance
-from lvgg.selection.information import Ebic, n_parameters
-from lvgg.selection.refit import misfits, transposed_factor
+from lvgg.model.problem import Covariance
+from lvgg.selection.ebic import Ebic, n_parameters
+from lvgg.selection.mle import likelihood_path, transposed_factor
 
 
 def drawn(n, p):
@@ -51,7 +51,7 @@ def test_the_refit_reaches_the_likelihood_that_brute_force_finds(n, p, lambda1, 
     assert (fit.rank > 0) == math.isfinite(lambda2)
     expected = by_brute_force(fit, X.T @ X, 0.01)
     for covariance in (Covariance(factor=X), Covariance(dense=X.T @ X)):
-        values = list(misfits(fit, transposed_factor(covariance), 0.01))
+        values = list(likelihood_path(fit, transposed_factor(covariance), 0.01))
         assert values[-1] == pytest.approx(expected, abs=1e-4)
         assert values[0] > values[-1] + 0.1
 

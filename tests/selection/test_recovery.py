@@ -11,8 +11,8 @@ from scipy import sparse
 import lvgg
 from lvgg.data.simulation import Simulation
 from lvgg.data.synthetic import simulate
-from lvgg.report.recovery import recovery_table
-from lvgg.selection.recovery import recoveries, recovery
+from lvgg.study.recovery import recoveries, recovery
+from lvgg.study.report.recovery import recovery_table
 
 AXES = np.eye(4)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from lvgg.selection.splits import draw_split
+from lvgg.study.cv.splits import draw_split
 
 DESIGN = {"folds": 10, "test_fraction": 0.3333, "seed": 1, "number": 1}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import dense
-from lvgg.certificate import DenseCertificate
+from lvgg.solvers.certificate import DenseCertificate
 from tests.solvers.cases import TALL
 
 

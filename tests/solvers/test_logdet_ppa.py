@@ -6,7 +6,7 @@ import pytest
 import lvgg
 from benchmarks import dense
 from benchmarks.inputs import Case
-from lvgg.solvers.barrier_blocks import Entries, Matrix
+from lvgg.solvers.paper.barrier_blocks import Entries, Matrix
 
 P = 60
 SAMPLES = Case("yeast", P, 0.01, 0.1).samples()

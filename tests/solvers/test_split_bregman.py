@@ -8,8 +8,8 @@ import pytest
 
 import lvgg
 from benchmarks import dense
-from lvgg.problem import Covariance, Penalty, Problem
-from lvgg.solvers.split_bregman import iterates
+from lvgg.model.problem import Covariance, Penalty, Problem
+from lvgg.solvers.paper.split_bregman import iterates
 from tests.solvers.cases import SMALL, TALL, assert_not_trivial, assert_same_optimum
 
 every_case = pytest.mark.parametrize("case", SMALL, ids=str)

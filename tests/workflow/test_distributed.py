@@ -12,7 +12,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import lvgg
-from lvgg.aggregate import aggregate
+from lvgg.study.cv.aggregate import aggregate
 from tests.workflow.runs import FIT, SCORES, run
 
 # A worker lists the fits that it opens, and is killed at the `last` of them.

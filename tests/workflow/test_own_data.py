@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import lvgg
-from lvgg.analyse import Settings
+from lvgg.analysis.steps import Settings
 from lvgg.data.settings import ReadSettings
 from lvgg.store import load_table
 from tests.cli import studies

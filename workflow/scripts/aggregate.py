@@ -1,5 +1,5 @@
-from lvgg.aggregate import aggregate
-from lvgg.selection.grid import choose, write_grid
+from lvgg.study.cv.aggregate import aggregate
+from lvgg.study.cv.grid import choose, write_grid
 from lvgg.study.log import job_log
 
 # Dask's worker processes import this file again.

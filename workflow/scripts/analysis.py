@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from lvgg.analyse import Settings, analyse
-from lvgg.cli.output_folder import staged
+from lvgg.analysis.steps import Settings, analyse
 from lvgg.data.settings import ReadSettings
-from lvgg.export import write_results
+from lvgg.report.export import write_results
+from lvgg.report.output_folder import staged
 from lvgg.study.log import job_log
 
 with job_log(snakemake.log[0]) as log:

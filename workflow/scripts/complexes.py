@@ -1,8 +1,8 @@
 from lvgg.biology.complexes import shared_complexes
 from lvgg.biology.gene_sets import read_gene_sets
-from lvgg.report.tables import write_table
 from lvgg.store import load, load_table
 from lvgg.study.log import job_log
+from lvgg.study.report.tables import write_table
 
 with job_log(snakemake.log[0]):
     files = snakemake.input

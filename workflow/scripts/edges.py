@@ -1,6 +1,6 @@
-from lvgg.report.tables import write_table
 from lvgg.store import load
 from lvgg.study.log import job_log
+from lvgg.study.report.tables import write_table
 
 with job_log(snakemake.log[0]):
     fit = load(snakemake.input.fit)

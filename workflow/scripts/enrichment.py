@@ -4,9 +4,9 @@ import pandas as pd
 
 from lvgg.biology.enrichment import enriched_terms
 from lvgg.biology.gene_sets import read_gene_sets
-from lvgg.report.tables import write_table
 from lvgg.store import load
 from lvgg.study.log import job_log
+from lvgg.study.report.tables import write_table
 
 with job_log(snakemake.log[0]):
     fit, options = load(snakemake.input.fit), snakemake.params.options

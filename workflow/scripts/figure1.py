@@ -1,7 +1,7 @@
 from lvgg.report.figures import timing_figure, write_figure
-from lvgg.report.tables import timing_table, write_table
 from lvgg.store import load_outcome
 from lvgg.study.log import job_log
+from lvgg.study.report.tables import timing_table, write_table
 
 with job_log(snakemake.log[0]):
     table = timing_table({data: map(load_outcome, fits) for data, fits in snakemake.input.items()})

@@ -1,6 +1,6 @@
-from lvgg.selection.held_out import fit_and_score
-from lvgg.selection.splits import read_split
 from lvgg.store import load_table, save
+from lvgg.study.cv.held_out import fit_and_score
+from lvgg.study.cv.splits import read_split
 from lvgg.study.log import job_log
 
 with job_log(snakemake.log[0]) as log:

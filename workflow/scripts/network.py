@@ -1,7 +1,7 @@
-from lvgg.api import fit
 from lvgg.data.impute import impute
-from lvgg.selection.grid import choose, read_grid
+from lvgg.fitting.api import fit
 from lvgg.store import load_table, save
+from lvgg.study.cv.grid import choose, read_grid
 from lvgg.study.log import job_log
 
 with job_log(snakemake.log[0]) as log:

@@ -1,15 +1,15 @@
 from dataclasses import asdict
 
-from lvgg.data.normalise import normalise
-from lvgg.data.read import read
+from lvgg.data.readers.formats import read_file
 from lvgg.data.settings import ReadSettings
-from lvgg.files import write_json
-from lvgg.notices import collected_warnings
 from lvgg.store import save_table
 from lvgg.study.log import job_log
+from lvgg.study.normalise import normalise
+from lvgg.utils.files import write_json
+from lvgg.utils.notices import collected_warnings
 
 with job_log(snakemake.log[0]) as log, collected_warnings(log.warning) as cautions:
-    found = read(snakemake.input.table, ReadSettings(**snakemake.params.reading))
+    found = read_file(snakemake.input.table, ReadSettings(**snakemake.params.reading))
     log.info("%s", found.account)
     table, account = normalise(found.table, **snakemake.params.options)
     save_table(table, snakemake.output.table)

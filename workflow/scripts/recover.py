@@ -1,7 +1,7 @@
-from lvgg.files import write_tsv
-from lvgg.selection.recovery import recoveries
 from lvgg.store import load_simulation
 from lvgg.study.log import job_log
+from lvgg.study.recovery import recoveries
+from lvgg.utils.files import write_tsv
 
 with job_log(snakemake.log[0]):
     data = load_simulation(snakemake.input.simulation)

@@ -1,14 +1,14 @@
 from pathlib import Path
 
 from lvgg.data.impute import impute
-from lvgg.data.normalise import Account
-from lvgg.files import read_json
 from lvgg.report.page import write_report
-from lvgg.report.study import Study
-from lvgg.report.tables import read_results
-from lvgg.selection.grid import read_grid
 from lvgg.store import load, load_outcome, load_summary, load_table
+from lvgg.study.cv.grid import read_grid
 from lvgg.study.log import job_log
+from lvgg.study.normalise import Account
+from lvgg.study.report.study import Study
+from lvgg.study.report.tables import read_results
+from lvgg.utils.files import read_json
 
 with job_log(snakemake.log[0]):
     files, trials = snakemake.input, snakemake.params.trials

@@ -1,5 +1,5 @@
-from lvgg.selection.splits import draw_split, write_split
 from lvgg.store import load_table
+from lvgg.study.cv.splits import draw_split, write_split
 from lvgg.study.log import job_log
 
 with job_log(snakemake.log[0]):

@@ -1,8 +1,8 @@
-from lvgg.report.latex import write_comparison_latex
-from lvgg.report.tables import comparison_table, grids_table, write_table
-from lvgg.selection.grid import read_grid
 from lvgg.store import load_summary
+from lvgg.study.cv.grid import read_grid
 from lvgg.study.log import job_log
+from lvgg.study.report.latex import write_comparison_latex
+from lvgg.study.report.tables import comparison_table, grids_table, write_table
 
 with job_log(snakemake.log[0]):
     trials = snakemake.params.trials

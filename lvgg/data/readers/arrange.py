@@ -5,15 +5,16 @@ import warnings
 
 import numpy as np
 
+from lvgg.data.parsed import ParsedTable
 from lvgg.data.readers import names as naming
 from lvgg.data.readers.cells import code_value
 from lvgg.data.readers.grid import Grid, unknown_name
-from lvgg.data.reading import Reading
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
 from lvgg.errors import DataWarning, InputError
-from lvgg.problem import Array
-from lvgg.wording import listed
+from lvgg.utils.arrays import Array
+from lvgg.utils.names import unique
+from lvgg.utils.wording import listed
 
 # The tallies of unassigned reads that HTSeq and STAR put among the genes.
 _UNASSIGNED = re.compile(
@@ -22,7 +23,7 @@ _UNASSIGNED = re.compile(
 )
 
 
-def arrange(grid: Grid, settings: ReadSettings) -> Reading:
+def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
     _drop_ignored(grid, settings.ignore)
     if settings.covariance_samples is None:
         _drop_other_rows(grid)
@@ -44,8 +45,8 @@ def arrange(grid: Grid, settings: ReadSettings) -> Reading:
     naming.notice_mangled(names)
     _notice_symmetry(values)
     _notice_code(grid.values)
-    table = Table(values, tuple(samples), naming.unique(names))
-    return Reading(
+    table = Table(values, tuple(samples), unique(names))
+    return ParsedTable(
         table, grid.format, variables, tuple(grid.ignored), tuple(grid.notes), annotations
     )
 
@@ -129,7 +130,7 @@ def _has_sample_fields(grid: Grid) -> bool:
     return any(map(naming.describes_samples, grid.beside)) or any(coded)
 
 
-def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int) -> Reading:
+def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int) -> ParsedTable:
     """One triangle is enough, and the rows may come in another order than the columns."""
     values = grid.values
     if len(rows) != len(columns):
@@ -150,14 +151,14 @@ def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int)
                     f"a covariance needs the same names down and across, but the row {row!r} is "
                     f"where the column {column!r} is"
                 )
-    names = naming.unique(rows if grid.rows else columns)
+    names = unique(rows if grid.rows else columns)
     values = np.where(np.isnan(values), values.T, values)
     if np.isnan(values).any():
         i, j = np.argwhere(np.isnan(values))[0]
         raise InputError(f"the covariance of {names[i]!r} and {names[j]!r} is missing")
     naming.notice_mangled(names)
     ignored, notes = tuple(grid.ignored), tuple(grid.notes)
-    return Reading(
+    return ParsedTable(
         Table(values, names, names), grid.format, "columns", ignored, notes, {}, n_samples
     )
 

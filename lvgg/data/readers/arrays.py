@@ -9,8 +9,8 @@ from lvgg.data import limits
 from lvgg.data.readers.grid import Grid, missing_extra, unknown_name
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError
-from lvgg.files import PathLike
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
+from lvgg.utils.files import PathLike
 
 
 def read_npy(path: PathLike, settings: ReadSettings) -> Grid:

@@ -15,8 +15,8 @@ from lvgg.data.readers.header import Head, has_remark_sign
 from lvgg.data.readers.layouts import Layout, find_layout
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError
-from lvgg.problem import Array
-from lvgg.wording import counted, listed
+from lvgg.utils.arrays import Array
+from lvgg.utils.wording import counted, listed
 
 _SENTENCE = re.compile(r"\W*[^\W\d]+[:.]? +[^\W\d]")
 

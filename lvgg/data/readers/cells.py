@@ -9,7 +9,7 @@ from enum import Enum
 import numpy as np
 
 from lvgg.errors import InputError
-from lvgg.problem import Array
+from lvgg.utils.arrays import Array
 
 _GAPS = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "-", "--", "."}
 _GAPS |= {"?", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "\\n"}

@@ -15,7 +15,7 @@ from lvgg.data.readers.names import check_guessed_letters
 from lvgg.data.settings import ReadSettings
 from lvgg.data.text import Text
 from lvgg.errors import InputError
-from lvgg.files import PathLike
+from lvgg.utils.files import PathLike
 
 # Of two that fit equally well, the earlier is less likely to be part of a cell.
 _SEPARATORS = "\t;,| "

@@ -7,8 +7,8 @@ from itertools import compress
 from typing import NamedTuple
 
 from lvgg.errors import InputError
-from lvgg.problem import Array
-from lvgg.wording import listed
+from lvgg.utils.arrays import Array
+from lvgg.utils.wording import listed
 
 
 class Row(NamedTuple):

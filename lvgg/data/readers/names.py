@@ -2,11 +2,10 @@
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Collection, Sequence
 
 from lvgg.errors import DataWarning, InputError
-from lvgg.wording import counted, listed
+from lvgg.utils.wording import counted, listed
 
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DAY = (
@@ -98,28 +97,6 @@ def are_labels(heading: str, cells: Sequence[str]) -> bool:
         return not any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell) for cell in cells)
     whole = all(cell.removesuffix(".0").isdigit() for cell in cells)
     return whole and (heads_names(heading) or (len(cells) >= 20 and are_row_numbers(cells)))
-
-
-def unique(names: Sequence[str]) -> tuple[str, ...]:
-    """A name that repeats gets (2), (3) and so on, so that every output can tell them apart."""
-    taken = set(names)
-    if len(taken) == len(names):
-        return tuple(names)
-    seen: Counter[str] = Counter()
-    result = []
-    for name in names:
-        seen[name] += 1
-        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
-            seen[name] += 1
-        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    repeated = [name for name, count in seen.items() if count > 1]
-    warnings.warn(
-        f"variables share a name ({listed(repeated, 3)}): all are kept, and the later ones get "
-        "(2), (3) and so on after it",
-        DataWarning,
-        stacklevel=2,
-    )
-    return tuple(result)
 
 
 def notice_mangled(names: Sequence[str]) -> None:

@@ -15,8 +15,8 @@ from lvgg.data.readers.cells import Exact, Kind, Numbers
 from lvgg.data.readers.grid import Grid, Row, missing_extra, unknown_name
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError
-from lvgg.files import PathLike
-from lvgg.wording import listed
+from lvgg.utils.files import PathLike
+from lvgg.utils.wording import listed
 
 # A cell that closes at once has a style and no value.
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')

@@ -1,0 +1,68 @@
+"""A table as it was read, and the account of how."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from lvgg.data.table import Table
+from lvgg.errors import InputError
+from lvgg.utils.wording import counted, listed
+
+
+@dataclass(frozen=True, eq=False)
+class ParsedTable:
+    """`variables` says how they ran in the file. `annotations` hold a text for each sample."""
+
+    table: Table
+    format: str
+    variables: str
+    ignored: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    annotations: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    covariance_samples: int | None = None
+
+    @property
+    def is_covariance(self) -> bool:
+        return self.covariance_samples is not None
+
+    @property
+    def n_samples(self) -> int:
+        return self.covariance_samples or len(self.table.index)
+
+    @property
+    def account(self) -> str:
+        """One line that lets a user see a misreading at a glance."""
+        p = counted(len(self.table.columns), "variable", "d")
+        n = counted(self.n_samples, "sample", "d")
+        if self.is_covariance:
+            parts = [f"covariance of {p} from {n}"]
+        else:
+            parts = [f"{p} \N{MULTIPLICATION SIGN} {n}, variables in {self.variables}"]
+        parts += self.notes
+        if self.ignored:
+            parts.append(f"ignored {listed(self.ignored, quote=False)}")
+        if share := np.isnan(self.table.values).mean():
+            parts.append(f"{share:.1%} missing" if share >= 0.0005 else "under 0.1% missing")
+        return "; ".join(parts)
+
+    def with_annotation(self, name: str) -> Self:
+        """With `name` among the annotations. A variable of that name stops being one."""
+        if name in self.annotations:
+            return self
+        if name in self.table.columns:
+            at = self.table.columns.index(name)
+            labels = [f"{value:.15g}" for value in self.table.values[:, at]]
+            table = self.table.take_variables(np.delete(np.arange(len(self.table.columns)), at))
+            annotations = {**self.annotations, name: labels}
+            return replace(
+                self, table=table, annotations=annotations, ignored=(*self.ignored, name)
+            )
+        if self.variables == "rows" and (name in self.ignored or name in self.table.index):
+            raise InputError(
+                f"{name!r} is a column, but the rows were read as variables. If they are samples, "
+                'set variables to "columns"'
+            )
+        known = f": they have {listed(list(self.annotations))}" if self.annotations else ""
+        raise InputError(f"the samples have no annotation {name!r}{known}")

@@ -1,0 +1,68 @@
+"""Sparse symmetric matrices taken apart into their connected components."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from lvgg.utils.arrays import Array
+
+
+class Blocks:
+    """The components of a pattern, stacked by size so that NumPy treats each size in one call."""
+
+    def __init__(self, pattern: sparse.sparray) -> None:
+        _, labels = connected_components(pattern, directed=False)
+        sizes = np.bincount(labels)[labels]
+        order = np.lexsort((labels, sizes))
+        self.p = len(labels)
+        self.members = [order[sizes[order] == size].reshape(-1, size) for size in np.unique(sizes)]
+        self.largest = int(sizes.max())
+
+    def entries(self) -> Iterator[tuple[Array, Array]]:
+        """The row and the column of each entry, one count x size x size stack for each size."""
+        for members in self.members:
+            rows, columns = np.broadcast_arrays(members[:, :, None], members[:, None, :])
+            yield rows, columns
+
+    def split(self, matrix: sparse.csr_array) -> list[Array]:
+        return [matrix[i.ravel(), j.ravel()].reshape(i.shape) for i, j in self.entries()]
+
+    def join(self, stacks: list[Array]) -> sparse.csr_array:
+        rows, columns = (
+            np.concatenate([index.ravel() for index in side])
+            for side in zip(*self.entries(), strict=True)
+        )
+        values = np.concatenate([stack.ravel() for stack in stacks])
+        return sparse.csr_array((values, (rows, columns)), shape=(self.p, self.p))
+
+
+def rescaled(S: sparse.csr_array, scale: Array) -> sparse.csr_array:
+    """diag(scale) S diag(scale), exactly symmetric if S is."""
+    entries = S.tocoo()
+    values = entries.data * (scale[entries.row] * scale[entries.col])
+    return sparse.csr_array((values, entries.coords), shape=S.shape)
+
+
+def times_blocks(matrices: Array, rows: Array) -> Array:
+    """A product of stacks. Most blocks are 1 x 1, and matmul would call BLAS for each."""
+    product: Array = matrices * rows if matrices.shape[1] == 1 else matrices @ rows
+    return product
+
+
+def logdet(matrices: Array) -> float:
+    """Summed over a stack. Raises LinAlgError unless every matrix is positive definite."""
+    return float(2 * np.log(np.linalg.cholesky(matrices).diagonal(axis1=-2, axis2=-1)).sum())
+
+
+def logdet_difference(S: sparse.csr_array, H: Array) -> float:
+    """logdet(S - HH'), with no array larger than a component of S."""
+    blocks = Blocks(S)
+    total, core = 0.0, np.eye(H.shape[1])
+    for members, stack in zip(blocks.members, blocks.split(S), strict=True):
+        total += logdet(stack)
+        if H.shape[1]:
+            solved = times_blocks(np.linalg.inv(stack), H[members])
+            core -= H[members.ravel()].T @ solved.reshape(members.size, -1)
+    return total + logdet(core)

@@ -1,0 +1,66 @@
+"""The hidden part of a fit as factors that can be read, under one rotation and one sign.
+
+With precision S - HH', the covariance is inv(S) + BB' for B = inv(S) H (I - H' inv(S) H)^(-1/2).
+So x = Bz + e, where the factors z are independent with unit variance and e has precision S. H says
+on whom a factor acts directly, in units of 1/x; B says how far each variable moves with it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvgg.model.blocks import Blocks, rescaled, times_blocks
+from lvgg.model.result import Fit
+from lvgg.utils.arrays import Array
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """`loadings[i, k]` is the correlation of variable i with factor k under the fitted model.
+
+    `variance_share[k]` is the share of a variable's variance that factor k explains, averaged over
+    the variables. `(samples - fit.mean) @ weights` gives each sample's expected factors.
+    """
+
+    loadings: Array
+    variance_share: Array
+    weights: Array
+
+
+def canonical_factors(fit: Fit) -> Factors:
+    """The principal axes of the loadings, largest first, each with a positive sum of cubes.
+
+    The result depends on H only through HH', and the loadings not on the variables' units. Factors
+    with equal shares can still be rotated among themselves.
+    """
+    if not fit.rank:
+        return Factors(np.zeros_like(fit.loadings), np.zeros(0), np.zeros_like(fit.loadings))
+    # A unit diagonal keeps the inverse accurate whatever the units.
+    scale = 1 / np.sqrt(fit.sparse.diagonal())
+    S, H = rescaled(fit.sparse, scale), fit.loadings * scale[:, None]
+    solved, own_variance = np.empty_like(H), np.empty(len(H))
+    blocks = Blocks(S)
+    for members, stack in zip(blocks.members, blocks.split(S), strict=True):
+        inverse = np.linalg.inv(stack)
+        solved[members] = times_blocks(inverse, H[members])
+        own_variance[members] = inverse.diagonal(axis1=1, axis2=2)
+    root = np.linalg.cholesky(np.eye(fit.rank) - H.T @ solved)
+    B = np.linalg.solve(root, solved.T).T
+    deviation = np.sqrt(own_variance + np.sum(B**2, axis=1))[:, None]
+
+    axes, lengths, _ = np.linalg.svd(B / deviation, full_matrices=False)
+    loadings = axes * lengths * _signs(axes)
+    B = loadings * deviation
+    weights = (S @ B - H @ (H.T @ B)) / scale[:, None]
+    return Factors(loadings, lengths**2 / len(H), weights)
+
+
+def _signs(axes: Array) -> Array:
+    """Make the heavier tail positive or, if the two balance, the first of the largest entries."""
+    size, skew = np.abs(axes), np.sum(axes**3, axis=0)
+    largest = np.argmax(size >= (1 - _ROUNDING) * size.max(axis=0), axis=0)
+    balanced = np.abs(skew) <= _ROUNDING * np.sum(size**3, axis=0)
+    signs: Array = np.sign(np.where(balanced, axes[largest, np.arange(axes.shape[1])], skew))
+    return signs

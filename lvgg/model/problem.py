@@ -1,0 +1,93 @@
+"""The optimisation problem that every solver takes.
+
+    minimise  -logdet(S - L) + tr(C (S - L)) + sum_ij Lambda_ij |S_ij| + lambda2 tr L
+
+over positive definite S - L and positive semidefinite L. These letters keep their meaning in
+every solver: C is the covariance, X a factor of it (C = X'X), S the sparse part, L = HH' the
+low-rank part, A = S - L the precision, W its inverse, and U the dual variable (W = C + U at the
+optimum).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lvgg.utils.arrays import Array
+
+
+class Covariance:
+    """C, held as a thin factor, as a dense matrix, or as both."""
+
+    def __init__(self, factor: Array | None = None, dense: Array | None = None) -> None:
+        self.factor = factor
+        self._dense = dense
+
+    @property
+    def dense(self) -> Array:
+        """The p x p matrix, built on first use and then shared: do not write to it."""
+        if self._dense is None:
+            assert self.factor is not None
+            self._dense = self.factor.T @ self.factor
+        return self._dense
+
+    @cached_property
+    def diagonal(self) -> Array:
+        if self.factor is None:
+            return self.dense.diagonal().copy()
+        return np.einsum("ki,ki->i", self.factor, self.factor)
+
+    def times(self, vectors: Array) -> Array:
+        if self.factor is None:
+            return self.dense @ vectors
+        return self.factor.T @ (self.factor @ vectors)
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """Lambda: `lambda1` times symmetric `weights`, where an infinite weight forces a zero."""
+
+    lambda1: float
+    weights: Array | None = None
+    on_diagonal: bool = True
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        if self.weights is None:
+            values = np.full(len(rows), self.lambda1)
+        else:
+            values = self.lambda1 * self.weights[rows, columns]
+        return values if self.on_diagonal else np.where(rows == columns, 0.0, values)
+
+    def diagonal(self, p: int) -> Array:
+        return self.at(np.arange(p), np.arange(p))
+
+    def dense(self, p: int) -> Array:
+        if self.weights is None:
+            values = np.full((p, p), self.lambda1)
+        else:
+            values = self.lambda1 * self.weights
+        np.fill_diagonal(values, self.diagonal(p))
+        return values
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Checked input. `lambda2` is infinite for the sparse-only model."""
+
+    covariance: Covariance
+    penalty: Penalty
+    lambda2: float
+
+    @property
+    def p(self) -> int:
+        return len(self.covariance.diagonal)
+
+    def restricted(self, members: Array) -> "Problem":
+        """The same problem on some of the variables."""
+        X, weights, block = self.covariance.factor, self.penalty.weights, np.ix_(members, members)
+        if X is None:
+            covariance = Covariance(dense=self.covariance.dense[block])
+        else:
+            covariance = Covariance(factor=np.ascontiguousarray(X[:, members]))
+        penalty = replace(self.penalty, weights=None if weights is None else weights[block])
+        return Problem(covariance, penalty, self.lambda2)

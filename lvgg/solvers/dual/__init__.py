@@ -1,0 +1,1 @@
+"""The two methods for many edges, which work on the dense dual."""

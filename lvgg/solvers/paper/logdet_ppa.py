@@ -1,0 +1,147 @@
+"""A re-implementation of LogdetPPA (Wang, Sun and Toh, 2010), the baseline of Ye et al.
+
+It is a proximal point method on the blocks A, L, S+ and S- under A + L - S+ + S- = 0. Each step is
+found from its dual, a smooth concave function of U, by Newton-CG. All blocks but A have a tiny
+barrier that keeps them strictly positive, so S has no zeros and L's rank needs a threshold.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+from lvgg.model.problem import Problem
+from lvgg.solvers.certificate import dense_certificate, dense_objective
+from lvgg.solvers.guesses import precision_diagonal
+from lvgg.solvers.paper.barrier_blocks import Entries, Matrix
+from lvgg.solvers.run import Run
+from lvgg.utils import memory
+from lvgg.utils.arrays import Array
+
+# An eigenvalue of L counts towards the rank if it is above this share of A's mean diagonal.
+RANK_THRESHOLD = 1e-5
+LARGEST_SIGMA = 1e4
+NEWTON_STEPS, CG_STEPS = 25, 200
+
+
+@dataclass(frozen=True)
+class Block:
+    kind: type[Entries] | type[Matrix]
+    cost: Array
+    sign: int  # in the equality
+    barrier: float
+
+
+class Step:
+    """The blocks that minimise the proximal Lagrangian at U."""
+
+    def __init__(self, blocks: list[Block], centre: list[Array], sigma: float, U: Array) -> None:
+        self.blocks, self.centre, self.sigma, self.U = blocks, centre, sigma, U
+        self.parts = [
+            block.kind(X - sigma * (block.cost + block.sign * U), sigma * block.barrier)
+            for block, X in zip(blocks, centre, strict=True)
+        ]
+        # The dual function is minus the energy, over sigma. The residual is its gradient.
+        self.energy = sum(part.energy for part in self.parts)
+        self.residual = np.asarray(
+            sum(block.sign * part.X for block, part in zip(blocks, self.parts, strict=True))
+        )
+        self.infeasibility = float(np.linalg.norm(self.residual))
+        self.length = math.hypot(
+            *(np.linalg.norm(part.X - X) for part, X in zip(self.parts, centre, strict=True))
+        )
+
+    def newton(self) -> "Step | None":
+        """A Newton step on U with a backtracking search. None if it gains nothing."""
+        direction = self._direction() / self.sigma
+        gain = self.sigma * float(np.vdot(self.residual, direction))
+        for halvings in range(20):
+            size = 0.5**halvings
+            trial = Step(self.blocks, self.centre, self.sigma, self.U + size * direction)
+            if trial.energy <= self.energy - 1e-4 * size * gain:
+                return trial
+            # Near the solution the gain is below the rounding error of the energy.
+            if gain < 1e-11 * abs(self.energy) and trial.infeasibility < self.infeasibility:
+                return trial
+        return None
+
+    def _direction(self) -> Array:
+        shape, size = self.U.shape, self.U.size
+        ridge = np.float32(1e-4 * min(self.infeasibility, 1) / self.sigma)
+        diagonal = sum(part.diagonal for part in self.parts) + ridge
+
+        def hessian(vector: Array) -> Array:
+            change = vector.reshape(shape)
+            return np.ravel(sum(part.derivative(change) for part in self.parts) + ridge * change)
+
+        solution = cg(
+            LinearOperator((size, size), hessian, dtype=np.float32),
+            (self.residual / self.infeasibility).astype(np.float32).ravel(),
+            rtol=0.05,
+            maxiter=CG_STEPS,
+            M=LinearOperator((size, size), lambda v: v / np.ravel(diagonal), dtype=np.float32),
+        )[0]
+        half = solution.reshape(shape).astype(float) * (self.infeasibility / 2)
+        return half + half.T
+
+
+def solve(problem: Problem, run: Run) -> bool:
+    p = problem.p
+    memory.require(400 * p**2, p, 'Use solver="auto"')
+    unit = 1 / float(np.median(precision_diagonal(problem)))  # so that A's diagonal is near 1
+    blocks = _blocks(problem, unit, run.target)
+    start = run.start or run.best
+    S, L = start.S.toarray() * unit, start.H @ start.H.T * unit
+    centre = [np.maximum(S, 0), np.maximum(-S, 0), S - L, L][: len(blocks)]
+    U, sigma, last_length = np.diag(problem.penalty.diagonal(p)) / unit, 1.0, math.inf
+    while run.unfinished:
+        step = Step(blocks, centre, sigma, U)
+        for _ in range(NEWTON_STEPS):
+            if step.infeasibility <= 0.1 * step.length / math.sqrt(sigma) or run.last_step:
+                break
+            if (better := step.newton()) is None:
+                break
+            step = better
+            run.step()
+        stuck = step.length < 1e-13 * p
+        if step.length / sigma < 100 * run.target / math.sqrt(p) or run.last_step or stuck:
+            _certify(problem, step, unit, run)
+        if not run.step() or stuck:
+            break
+        # The length over sigma is how far U is from feasible.
+        if step.length / sigma > 0.2 * last_length:
+            sigma = min(3 * sigma, LARGEST_SIGMA)
+        centre, U, last_length = [part.X for part in step.parts], step.U, step.length / step.sigma
+    if not run.certified:
+        run.prove(dense_certificate(problem, np.zeros((p, p)), excess=0.0))
+    return run.certified
+
+
+def _blocks(problem: Problem, unit: float, target: float) -> list[Block]:
+    """S+, S-, A and L. A barrier m adds m to the gap for each entry or eigenvalue."""
+    p = problem.p
+    box = np.minimum(problem.penalty.dense(p) / unit, 1e8)
+    blocks = [
+        Block(Entries, box, -1, 0.01 * target / p**2),
+        Block(Entries, box, 1, 0.01 * target / p**2),
+        Block(Matrix, problem.covariance.dense / unit, 1, 1.0),
+    ]
+    if math.isfinite(problem.lambda2):
+        blocks.append(Block(Matrix, problem.lambda2 / unit * np.eye(p), 1, 0.001 * target / p))
+    return blocks
+
+
+def _certify(problem: Problem, step: Step, unit: float, run: Run) -> None:
+    positive, negative, A, *hidden = step.parts
+    S = (positive.X - negative.X) / unit
+    S[np.isinf(problem.penalty.dense(problem.p))] = 0
+    H = S[:, :0].copy()
+    for L in hidden:
+        assert isinstance(L, Matrix)
+        kept = RANK_THRESHOLD * A.X.diagonal().mean() < L.spectrum.X
+        H = L.vectors[:, kept] * np.sqrt(L.spectrum.X[kept] / unit)
+    candidate = sparse.csr_array(S)
+    run.offer(candidate, H, dense_objective(problem, candidate, H))
+    run.prove(dense_certificate(problem, step.U * unit))

@@ -1,0 +1,1 @@
+"""The method for few edges, which holds no p x p array."""

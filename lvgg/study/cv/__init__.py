@@ -1,0 +1,1 @@
+"""Cross-validation as one job for each pair of penalties and fold."""

@@ -1,0 +1,1 @@
+"""The study's tables and figures, and its part of the page."""
