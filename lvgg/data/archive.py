@@ -5,9 +5,9 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from lvgg.errors import InputError
+from lvgg.data import limits
+from lvgg.errors import InputError, Setting
 
-MAX_MEMBER_BYTES = 4 * 2**30
 _LISTED = 20
 
 
@@ -25,10 +25,10 @@ def table_bytes(path: Path, member: str | None) -> bytes:
             if member is None and "[Content_Types].xml" in archive.namelist():
                 return path.read_bytes()
             entry = _entry(archive, member)
-            if entry.file_size > MAX_MEMBER_BYTES:
+            if entry.file_size > limits.MAX_BYTES:
                 raise InputError(
                     f"{entry.filename!r} in {path} unpacks to {entry.file_size:,} bytes, and the "
-                    f"limit is {MAX_MEMBER_BYTES:,}"
+                    f"limit is {limits.MAX_BYTES:,}"
                 )
             return archive.read(entry.filename)
     # zipfile raises RuntimeError for a password, and for a compression method that it lacks.
@@ -53,6 +53,7 @@ def _entry(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
     names = matches or list(files)
     more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
     raise InputError(
-        f"{archive.filename} holds {problem}: set data.member to one of "
-        f"{', '.join(map(repr, names[:_LISTED]))}{more}"
+        f"{archive.filename} holds {problem}: set ",
+        Setting("member"),
+        f" to one of {', '.join(map(repr, names[:_LISTED]))}{more}",
     )

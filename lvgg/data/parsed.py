@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from lvgg.data.table import Table
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.wording import counted, listed
 
 
@@ -62,7 +62,9 @@ class ParsedTable:
         if self.variables == "rows" and (name in self.ignored or name in self.table.index):
             raise InputError(
                 f"{name!r} is a column, but the rows were read as variables. If they are samples, "
-                'set variables to "columns"'
+                "set ",
+                Setting("variables"),
+                ' to "columns"',
             )
         known = f": they have {listed(list(self.annotations))}" if self.annotations else ""
         raise InputError(f"the samples have no annotation {name!r}{known}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils import checks
 
 FORMATS = ("csv", "tsv", "xlsx", "pcl", "gct", "geo", "featurecounts", "otu", "h5ad", "npy")
@@ -33,9 +33,11 @@ class ReadSettings:
     def __post_init__(self) -> None:
         check_format(self.format)
         if self.variables not in (None, "rows", "columns"):
-            raise InputError(f'variables must be "rows" or "columns", not {self.variables!r}')
+            raise InputError(
+                Setting("variables"), f' must be "rows" or "columns", not {self.variables!r}'
+            )
         if self.decimal not in (None, *_DECIMALS):
-            raise InputError(f'decimal must be "." or ",", not {self.decimal!r}')
+            raise InputError(Setting("decimal"), f' must be "." or ",", not {self.decimal!r}')
         for name, least in (("header", 0), ("covariance_samples", 2)):
             if getattr(self, name) is not None:
                 checks.count(getattr(self, name), name, least)
@@ -53,7 +55,7 @@ class ReadSettings:
 
 def check_format(format: str | None) -> None:
     if format is not None and format not in FORMATS:
-        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+        raise InputError(Setting("format"), f" must be one of {', '.join(FORMATS)}, not {format!r}")
 
 
 def _texts(given: Any) -> tuple[str, ...]:
@@ -69,7 +71,8 @@ def _separator(given: str | None) -> str | None:
     separator = _SEPARATORS.get(str(given), str(given))
     if len(separator) != 1 or separator in '"\r\n':
         raise InputError(
-            f"separator must be one character, or tab, comma, semicolon or space, not {given!r}"
+            Setting("separator"),
+            f" must be one character, or tab, comma, semicolon or space, not {given!r}",
         )
     return separator
 
@@ -80,5 +83,6 @@ def _check_encoding(encoding: str | None) -> None:
             "a".encode(codecs.lookup(encoding).name)
     except (LookupError, TypeError):
         raise InputError(
-            f"encoding must be the name of one, such as utf-8 or cp1252, not {encoding!r}"
+            Setting("encoding"),
+            f" must be the name of one, such as utf-8 or cp1252, not {encoding!r}",
         ) from None

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from lvgg.data import limits
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting, message_of
 from lvgg.utils.files import PathLike
 
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
@@ -95,7 +95,9 @@ class Text:
                 yield text
         except UnicodeError as error:
             raise InputError(
-                f"it is not {self.encoding} text ({error}): set encoding to the one it was saved in"
+                f"it is not {self.encoding} text ({error}): set ",
+                Setting("encoding"),
+                " to the one it was saved in",
             ) from None
 
     def _guess(self, match: re.Match[str]) -> str:
@@ -111,7 +113,7 @@ def read_text(path: PathLike) -> str:
         text.count_lines()
         return "".join(text.lines())
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: ", message_of(error)) from None
 
 
 def _evident_encoding(start: bytes) -> str:

@@ -2,17 +2,17 @@
 
 import csv
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lvgg.data.readers.cells import tidy
 from lvgg.data.text import read_text
-from lvgg.errors import DataWarning, InputError
+from lvgg.errors import InputError, Message, Setting
 from lvgg.utils import memory
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
+from lvgg.utils.notices import warn
 from lvgg.utils.wording import listed
 
 _Rows = list[tuple[int, list[str]]]
@@ -22,7 +22,7 @@ _Entry = tuple[int, str, str, str]
 
 def read_weights(path: PathLike, names: Sequence[str]) -> Array:
     """A matrix for `lvgg.fit`. A pair that the file does not give has the weight 1."""
-    memory.require(24 * len(names) ** 2, len(names), "Do without weights")
+    memory.require(24 * len(names) ** 2, len(names), Message("Do without ", Setting("weights")))
     lines = read_text(path).splitlines()
     first = next((line for line in lines if line.strip()), "")
     separator = max("\t;,", key=first.count)
@@ -49,8 +49,7 @@ def read_weights(path: PathLike, names: Sequence[str]) -> Array:
     if np.isnan(weights).all():
         raise InputError(f"{path} has no pair of the fitted variables, such as {names[0]!r}")
     if outside:
-        message = f"{path}: skipped the pairs of names outside the fit: {listed(sorted(outside))}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{path}: skipped the pairs of names outside the fit: {listed(sorted(outside))}")
     weights[np.isnan(weights)] = 1
     return weights
 

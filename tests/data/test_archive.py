@@ -2,7 +2,7 @@ import zipfile
 
 import pytest
 
-from lvgg.data import archive
+from lvgg.data import limits
 from lvgg.data.archive import table_bytes
 from lvgg.errors import InputError
 
@@ -36,8 +36,8 @@ def test_the_member_is_found_and_nothing_is_unpacked(tmp_path, names, member, wa
 @pytest.mark.parametrize(
     ("names", "member", "cause"),
     [
-        (["a", "b"], None, "holds 2 files: set data.member to one of 'a', 'b'"),
-        (["a"], "b", "no files named 'b': set data.member to one of 'a'"),
+        (["a", "b"], None, "holds 2 files: set member to one of 'a', 'b'"),
+        (["a"], "b", "no files named 'b': set member to one of 'a'"),
         (["x/a", "y/a", "b"], "a", "2 files named 'a'.* 'x/a', 'y/a'$"),
         (list(map(str, range(25))), None, "'19' and 5 more"),
         ([], None, "empty zip"),
@@ -64,6 +64,6 @@ def test_a_damaged_zip_or_a_plain_file_is_refused(tmp_path):
 
 
 def test_a_member_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(archive, "MAX_MEMBER_BYTES", 4)
+    monkeypatch.setattr(limits, "MAX_BYTES", 4)
     with pytest.raises(InputError, match="unpacks to 5 bytes"):
         table_bytes(zip_of(tmp_path, ["a.pcl"]), None)

@@ -175,7 +175,8 @@ def test_a_missing_extra_gives_its_install_command(tmp_path, monkeypatch):
 
 def test_reading_text_loads_no_heavy_library(tmp_path):
     code = (
-        "import sys, lvgg.data.read, lvgg.data.prepare; lvgg.data.read.read(sys.argv[1]); "
+        "import sys, lvgg.data.prepare; from lvgg.data.readers.formats import read_file; "
+        "read_file(sys.argv[1]); "
         "print(*{'pandas', 'scipy', 'h5py', 'anndata', 'python_calamine'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", code, written(tmp_path, TEXTS["pcl"])]

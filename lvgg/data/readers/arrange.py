@@ -1,7 +1,6 @@
 """From a grid to samples by variables: which way it runs, and what in it is not data."""
 
 import re
-import warnings
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from lvgg.data.readers.cells import code_value
 from lvgg.data.readers.grid import Grid, unknown_name
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
-from lvgg.errors import DataWarning, InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
 from lvgg.utils.names import unique
+from lvgg.utils.notices import warn
 from lvgg.utils.wording import listed
 
 # The tallies of unassigned reads that HTSeq and STAR put among the genes.
@@ -84,9 +84,10 @@ def _drop_other_rows(grid: Grid) -> None:
     for at in range(end, last):
         kept[at] = not _summarises(grid.values[at], grid.values[:end])
         if kept[at]:
-            _warn(
+            warn(
                 f"the row {grid.rows[at]!r} is not the sum or the mean of those above, so it is "
-                "read as data. If it is not data, add it to ignore"
+                "read as data. If it is not data, add it to ",
+                Setting("ignore"),
             )
     grid.ignored += [name for name, keep in zip(grid.rows, kept, strict=True) if not keep]
     grid.keep_rows(kept)
@@ -116,9 +117,11 @@ def _orientation(grid: Grid) -> str:
     ):
         return "columns"
     if numbered or naming.heads_samples(grid.corner):
-        _warn(
+        warn(
             f"the rows ({listed(grid.rows, 3)}) are taken for variables, but they may be samples: "
-            'set variables to "rows" or "columns"'
+            "set ",
+            Setting("variables"),
+            ' to "rows" or "columns"',
         )
     return "rows"
 
@@ -135,8 +138,9 @@ def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int)
     values = grid.values
     if len(rows) != len(columns):
         raise InputError(
-            f"covariance_samples is set, so it must be a square matrix, but it has {len(rows)} "
-            f"rows and {len(columns)} columns of numbers"
+            Setting("covariance_samples"),
+            f" is set, so it must be a square matrix, but it has {len(rows)} "
+            f"rows and {len(columns)} columns of numbers",
         )
     if grid.rows and grid.columns and rows != columns:
         if sorted(rows) == sorted(set(columns)):
@@ -165,15 +169,19 @@ def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int)
 
 def _notice_annotations(samples: list[str]) -> None:
     if suspects := [name for name in samples if naming.heads_annotation(name)]:
-        _warn(f"read as samples: {listed(suspects)}. If one describes the genes, add it to ignore")
+        warn(
+            f"read as samples: {listed(suspects)}. If one describes the genes, add it to ",
+            Setting("ignore"),
+        )
 
 
 def _notice_symmetry(values: Array) -> None:
     n, p = values.shape
     if n == p > 2 and np.allclose(values[:200, :200], values[:200, :200].T, rtol=1e-6, atol=0):
-        _warn(
-            "the table is square and symmetric. If it is a covariance or a correlation matrix, set "
-            "covariance_samples to the number of samples that it came from"
+        warn(
+            "the table is square and symmetric. If it is a covariance or a correlation matrix, set ",
+            Setting("covariance_samples"),
+            " to the number of samples that it came from",
         )
 
 
@@ -184,11 +192,8 @@ def _notice_code(values: Array) -> None:
     others = some[some > lowest]
     recurs = lowest <= -9 and lowest.is_integer() and np.count_nonzero(some == lowest) > 2
     if recurs and others.size and others.min() > lowest / 4:
-        _warn(
+        warn(
             f"{lowest:g} recurs, far below all other values. If it stands for a missing value, add "
-            "it to missing"
+            "it to ",
+            Setting("missing"),
         )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)

@@ -14,7 +14,7 @@ from lvgg.data.readers.grid import Grid, Row
 from lvgg.data.readers.header import Head, has_remark_sign
 from lvgg.data.readers.layouts import Layout, find_layout
 from lvgg.data.settings import ReadSettings
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
 from lvgg.utils.wording import counted, listed
 
@@ -143,13 +143,19 @@ class _Body:
         if Numbers(other, (), None).one(cell) is not None:
             return InputError(
                 f"{place} with the decimal mark {self.numbers.mark or '.'!r}. Correct it, or if "
-                f'all numbers are written so, set decimal to "{other}"'
+                "all numbers are written so, set ",
+                Setting("decimal"),
+                f' to "{other}"',
             )
-        naming = self.columns.labels is None and position == 0
-        return InputError(
-            f"{place}. Correct it, add it to missing if it stands for a missing value, or add the "
-            f"column to ignore{'. If it names the rows, set labels to it' * naming}"
-        )
+        advice = [
+            ". Correct it, add it to ",
+            Setting("missing"),
+            " if it stands for a missing value, or add the column to ",
+            Setting("ignore"),
+        ]
+        if self.columns.labels is None and position == 0:
+            advice += [". If it names the rows, set ", Setting("labels"), " to it"]
+        return InputError(place, *advice)
 
     def finish(self) -> Grid:
         columns, layout = self.columns, self.layout
@@ -168,16 +174,18 @@ class _Body:
                 for name, cells in self.above.items()
             },
             ignored=[columns.title(each) for each in columns.texts],
-            notes=["no header"] * (not self.header)
-            + ["decimal comma"] * (self.numbers.mark == ","),
         )
+        if not self.header:
+            grid.notes.append("no header")
+        if self.numbers.mark == ",":
+            grid.notes.append("decimal comma")
         self._drop_empty_columns(grid)
         grid.ignored += self.skipped
         if layout.shape and not self.settings.ignore and grid.values.shape != layout.shape:
+            promised, found = layout.shape, grid.values.shape
             raise InputError(
-                "its second line promises {} rows of {} values, but it has {} of {}".format(
-                    *layout.shape, *grid.values.shape
-                )
+                f"its second line promises {promised[0]} rows of {promised[1]} values, but it has "
+                f"{found[0]} of {found[1]}"
             )
         return grid
 
@@ -194,7 +202,10 @@ class _Body:
             if filled[position] and self.header and not name:
                 raise InputError(
                     f"{title} has numbers but no name. If the header is shifted, correct it; if "
-                    f"it is on another line, set header; or add {title!r} to ignore"
+                    "it is on another line, set ",
+                    Setting("header"),
+                    f"; or add {title!r} to ",
+                    Setting("ignore"),
                 )
             placed = first <= position and (bool(name) or (not self.header and position < last))
             kept.append(bool(filled[position]) or (placed and position not in self.late_texts))

@@ -8,7 +8,7 @@ from enum import Enum
 
 import numpy as np
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
 
 _GAPS = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "-", "--", "."}
@@ -144,7 +144,9 @@ class Numbers:
             return mark
         raise InputError(
             f"line {line}: the {mark!r} in {text!r} may be a decimal mark or may group thousands: "
-            'set decimal to "." or ","'
+            "set ",
+            Setting("decimal"),
+            ' to "." or ","',
         )
 
 

@@ -1,7 +1,6 @@
 """The part that each column plays: the rows' names, an annotation, or data."""
 
 import re
-import warnings
 from collections import Counter
 from dataclasses import dataclass
 
@@ -11,7 +10,8 @@ from lvgg.data.readers.grid import unknown_name
 from lvgg.data.readers.header import Head
 from lvgg.data.readers.layouts import Layout
 from lvgg.data.settings import ReadSettings
-from lvgg.errors import DataWarning, InputError
+from lvgg.errors import InputError, Setting
+from lvgg.utils.notices import warn
 
 
 @dataclass(frozen=True)
@@ -81,15 +81,21 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> Columns:
     for each in sorted((worded & texts) - ignored - {labels}):
         found = counts[each]
         if each >= layout.first_column and 4 * found[Kind.NUMBER] >= found[Kind.WORD]:
-            warnings.warn(
+            warn(
                 f"column {titles[each]!r} has some numbers but more text, so it is left out. If "
-                "the text stands for missing values, add it to missing",
-                DataWarning,
-                stacklevel=2,
+                "the text stands for missing values, add it to ",
+                Setting("missing"),
             )
     data = [each for each in range(width) if each not in texts and each != labels]
     if not data:
-        raise InputError("no column of numbers is left in it: check separator, header and ignore")
+        raise InputError(
+            "no column of numbers is left in it: check ",
+            Setting("separator"),
+            ", ",
+            Setting("header"),
+            " and ",
+            Setting("ignore"),
+        )
     empty = {each for each in data if not counts[each][Kind.NUMBER]}
     return Columns(names, labels, sorted(texts - {labels}), data, empty)
 

@@ -105,7 +105,9 @@ def _separator(sample: list[str]) -> str:
         # Spaces occur in all kinds of text, so they need stronger evidence.
         if separator == " " and any("\t" in line for line in sample[-3:]):
             return 0, 0
+        if not found or 2 * len(even) < len(rows):
+            return 0, len(even)
         weak = separator == " " and 2 * found < len(kinds)
-        return (2 - weak if found and 2 * len(even) >= len(rows) else 0), len(even)
+        return (1 if weak else 2), len(even)
 
     return max(_SEPARATORS, key=merit) if sample else "\t"

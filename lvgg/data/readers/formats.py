@@ -14,7 +14,7 @@ from lvgg.data.readers.workbook import read_workbook
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
 from lvgg.data.text import unpacked
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting, message_of
 from lvgg.utils.files import PathLike
 
 _MAGIC = {
@@ -32,14 +32,16 @@ def read_file(path: PathLike, settings: ReadSettings | None = None) -> ParsedTab
     try:
         with _rereadable(Path(path).expanduser()) as (file, binary):
             if settings.format in _READERS and settings.format != binary:
-                raise InputError(f"format is {settings.format}, but it is not such a file")
+                raise InputError(
+                    Setting("format"), f" is {settings.format}, but it is not such a file"
+                )
             for name, format in (("sheet", "xlsx"), ("layer", "h5ad")):
                 if getattr(settings, name) is not None and binary != format:
-                    raise InputError(f"{name} is set, but it is not an {format} file")
+                    raise InputError(Setting(name), f" is set, but it is not an {format} file")
             grid = (_READERS[binary] if binary else read_delimited)(file, settings)
         return arrange(grid, settings)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: ", message_of(error)) from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
 

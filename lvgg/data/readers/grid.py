@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from itertools import compress
 from typing import NamedTuple
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
 from lvgg.utils.wording import listed
 
@@ -52,7 +52,7 @@ def unknown_name(setting: str, name: str, what: str, known: Collection[str]) -> 
     names = list(known)
     close = get_close_matches(name, names[:5000])
     hint = f"the closest: {listed(close)}" if close else f"it has {listed(names) or 'none'}"
-    return InputError(f"{setting} names {name!r}, but it has no such {what} ({hint})")
+    return InputError(Setting(setting), f" names {name!r}, but it has no such {what} ({hint})")
 
 
 def missing_extra(package: str, extra: str) -> InputError:

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from lvgg.data.readers.cells import Kind, Numbers, tidy
 from lvgg.data.readers.grid import Row
 from lvgg.data.readers.names import heads_names
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 
 _MOST_ROWS, _MOST_CELLS, _FEWEST_ROWS = 5000, 30_000, 12
 _REMARK = re.compile(r"\s*(#|!|//|```|sep=)")
@@ -43,7 +43,9 @@ class Head:
         for at, row in enumerate(self.rows):
             if row.line == line:
                 return at
-        raise InputError(f"header is {line}, but that line is empty or is not near the top")
+        raise InputError(
+            Setting("header"), f" is {line}, but that line is empty or is not near the top"
+        )
 
 
 def has_remark_sign(row: Row) -> bool:
@@ -54,11 +56,16 @@ def find_header(head: Head) -> tuple[int | None, int]:
     """The positions in `head` of the header, if there is one, and of the first row below it."""
     rows = [at for at in range(len(head.rows)) if not head.is_remark(at)]
     numeric = [at for at in rows if Kind.NUMBER in head.kinds[at]]
+    if not numeric and len(rows) <= 1:
+        raise InputError("it has no rows of numbers, at most a header")
     if not numeric:
         raise InputError(
-            "no numbers were found in it. If it has some, set separator, decimal or encoding"
-            if len(rows) > 1
-            else "it has no rows of numbers, at most a header"
+            "no numbers were found in it. If it has some, set ",
+            Setting("separator"),
+            ", ",
+            Setting("decimal"),
+            " or ",
+            Setting("encoding"),
         )
     lower = numeric[len(numeric) // 2 :]
     counts = Counter(
@@ -70,7 +77,8 @@ def find_header(head: Head) -> tuple[int | None, int]:
     def tally(at: int) -> Counter[Kind]:
         kinds = head.kinds[at]
         # A header may be one cell short, with none above the rows' names.
-        shift = len(kinds) == columns[-1] and columns[0] > 0 and Kind.NUMBER not in kinds
+        one_short = len(kinds) == columns[-1] and columns[0] > 0 and Kind.NUMBER not in kinds
+        shift = 1 if one_short else 0
         return Counter(kinds[each - shift] for each in columns if each - shift < len(kinds))
 
     def is_wide(at: int) -> bool:
@@ -107,7 +115,9 @@ def _merit_as_header(head: Head, at: int) -> tuple[int, bool]:
     """Names differ from one another, unlike groups and units. A title has an empty line below."""
     following = head.rows[min(at + 1, len(head.rows) - 1)]
     names = head.names(at)
-    distinct = len(set(names[1:]) - {""}) + (bool(names[0]) or len(set(names)) == len(names))
+    distinct = len(set(names[1:]) - {""})
+    if names[0] or len(set(names)) == len(names):
+        distinct += 1
     return distinct, following.line == head.rows[at].line + 1
 
 
@@ -140,6 +150,7 @@ def _numbers_are_names(head: Head, at: int, columns: list[int], lower: list[int]
         return False
     line = head.rows[at].line
     raise InputError(
-        f"line {line} holds numbers, which may be the columns' names or may be data: set header to "
-        f"{line} if they are names, or to 0 if there is no header"
+        f"line {line} holds numbers, which may be the columns' names or may be data: set ",
+        Setting("header"),
+        f" to {line} if they are names, or to 0 if there is no header",
     )

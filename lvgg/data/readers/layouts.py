@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from lvgg.data.readers.header import Head, find_header
 from lvgg.data.settings import ReadSettings
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 
 _PCL_COLUMNS = {"name", "description", "gweight", "gorder"}
 _PCL_ROWS = {"eweight", "eorder"}
@@ -54,7 +54,9 @@ def find_layout(head: Head, plain: str, settings: ReadSettings) -> Layout:
             if layout and layout.header == header:
                 return layout
     if settings.format in _MARKS:
-        raise InputError(f"format is {settings.format}, but it lacks {_MARKS[settings.format]}")
+        raise InputError(
+            Setting("format"), f" is {settings.format}, but it lacks {_MARKS[settings.format]}"
+        )
     if settings.format == "pcl" and header is not None:
         return _pcl_at(head, header)
     if settings.format == "otu":
@@ -88,7 +90,9 @@ def _gct(head: Head, starts: list[list[str]]) -> Layout | None:
     wanted = 2 if starts[0][0].endswith("2") else 4
     if len(sizes) != wanted or not all(size.isdecimal() and len(size) < 12 for size in sizes):
         raise InputError(f"a GCT file needs {wanted} sizes on its second line, and then a header")
-    rows, columns, beside, above = [*map(int, sizes), 1, 0][:4]
+    rows, columns = int(sizes[0]), int(sizes[1])
+    # Version 1.2 has one column of descriptions, and no rows of metadata.
+    beside, above = (1, 0) if wanted == 2 else (int(sizes[2]), int(sizes[3]))
     return Layout(
         "gct",
         2,

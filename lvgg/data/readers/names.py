@@ -1,10 +1,10 @@
 """What the names of rows and columns tell, and what can be wrong with them."""
 
 import re
-import warnings
 from collections.abc import Collection, Sequence
 
-from lvgg.errors import DataWarning, InputError
+from lvgg.errors import InputError, Setting
+from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
 
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
@@ -104,12 +104,10 @@ def notice_mangled(names: Sequence[str]) -> None:
     if 2 * sum(name[:1].isdigit() for name in names) < len(names):
         mangled += [name for name in names if _MANGLED_NUMBER.fullmatch(name)]
     if 0 < len(mangled) < len(names):
-        warnings.warn(
+        warn(
             f"a spreadsheet seems to have turned {counted(len(mangled), 'name')} into dates or "
             f"numbers, as it does with the genes SEPT2 and MARCH1: {listed(mangled, 5)}. They are "
-            "kept as they stand; export the table again with the names as text",
-            DataWarning,
-            stacklevel=2,
+            "kept as they stand; export the table again with the names as text"
         )
 
 
@@ -124,12 +122,13 @@ def check_guessed_letters(names: Sequence[str], guessed: Collection[str]) -> Non
     if garbled:
         raise InputError(
             f"it is not UTF-8, and as Western European text a name reads {listed(garbled[:1])}: "
-            "set encoding to the one it was saved in, such as cp1251, gbk, cp932 or cp949"
+            "set ",
+            Setting("encoding"),
+            " to the one it was saved in, such as cp1251, gbk, cp932 or cp949",
         )
     if touched:
-        warnings.warn(
+        warn(
             f"the file is not UTF-8, so it was read as cp1252. If {listed(touched[:1])} is spelt "
-            "wrongly, set encoding",
-            DataWarning,
-            stacklevel=2,
+            "wrongly, set ",
+            Setting("encoding"),
         )

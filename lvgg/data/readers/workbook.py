@@ -14,7 +14,7 @@ from lvgg.data.readers.body import read_rows
 from lvgg.data.readers.cells import Exact, Kind, Numbers
 from lvgg.data.readers.grid import Grid, Row, missing_extra, unknown_name
 from lvgg.data.settings import ReadSettings
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.files import PathLike
 from lvgg.utils.wording import listed
 
@@ -56,7 +56,7 @@ def _named(book: Any, names: list[str], wanted: str) -> Any:
 
 def _only_table(book: Any, names: list[str]) -> Any:
     if not names:
-        raise InputError("it has no visible sheet: set sheet to read a hidden one")
+        raise InputError("it has no visible sheet: set ", Setting("sheet"), " to read a hidden one")
     numbers = Numbers(None, (), None)
     tables: dict[str, Any] = {}
     for name in names:
@@ -66,7 +66,11 @@ def _only_table(book: Any, names: list[str]) -> Any:
             tables[name] = None if tables else sheet
     if len(tables) != 1:
         found = "several of its sheets hold" if tables else "none of its sheets seems to hold"
-        raise InputError(f"{found} a table: set sheet to one of {listed(list(tables) or names)}")
+        raise InputError(
+            f"{found} a table: set ",
+            Setting("sheet"),
+            f" to one of {listed(list(tables) or names)}",
+        )
     return tables.popitem()[1]
 
 
