@@ -1,11 +1,11 @@
 """A table as it was read, and the account of how."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
+from lvgg.data.annotations import annotation_texts
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.utils.wording import counted, listed
@@ -13,14 +13,13 @@ from lvgg.utils.wording import counted, listed
 
 @dataclass(frozen=True, eq=False)
 class ParsedTable:
-    """`variables` says how they ran in the file. `annotations` hold a text for each sample."""
+    """`variables` is "rows" or "columns", as they ran in the file."""
 
     table: Table
     format: str
     variables: str
     ignored: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    annotations: Mapping[str, Sequence[str]] = field(default_factory=dict)
     covariance_samples: int | None = None
 
     @property
@@ -48,17 +47,16 @@ class ParsedTable:
         return "; ".join(parts)
 
     def with_annotation(self, name: str) -> Self:
-        """With `name` among the annotations. A variable of that name stops being one."""
-        if name in self.annotations:
+        """With `name` in `table.annotations`. If only a variable has that name, it is moved."""
+        annotations = self.table.annotations
+        if name in annotations:
             return self
         if name in self.table.columns:
             at = self.table.columns.index(name)
-            labels = [f"{value:.15g}" for value in self.table.values[:, at]]
+            texts = annotation_texts(self.table.values[:, at])
             table = self.table.take_variables(np.delete(np.arange(len(self.table.columns)), at))
-            annotations = {**self.annotations, name: labels}
-            return replace(
-                self, table=table, annotations=annotations, ignored=(*self.ignored, name)
-            )
+            table = replace(table, annotations={**annotations, name: texts})
+            return replace(self, table=table, ignored=(*self.ignored, name))
         if self.variables == "rows" and (name in self.ignored or name in self.table.index):
             raise InputError(
                 f"{name!r} is a column, but the rows were read as variables. If they are samples, "
@@ -66,5 +64,5 @@ class ParsedTable:
                 Setting("variables"),
                 ' to "columns"',
             )
-        known = f": they have {listed(list(self.annotations))}" if self.annotations else ""
+        known = f": they have {listed(list(annotations))}" if annotations else ""
         raise InputError(f"the samples have no annotation {name!r}{known}")

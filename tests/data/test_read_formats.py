@@ -66,7 +66,7 @@ def test_a_format_is_recognised_and_its_annotations_are_not_data(tmp_path, name)
 @pytest.mark.parametrize("name", ["gct 1.3", "geo"])
 def test_the_samples_annotations_can_serve_as_groups(tmp_path, name):
     reading = read_file(written(tmp_path, TEXTS[name]))
-    assert reading.annotations["dose"] == ["1", "1", "2"]
+    assert reading.table.annotations["dose"] == ("1", "1", "2")
     with pytest.raises(InputError, match="no annotation 'batch': they have 'dose'"):
         reading.with_annotation("batch")
 
@@ -136,7 +136,7 @@ def test_h5ad_is_read_dense_or_sparse_with_its_layers(tmp_path, store):
     data.write_h5ad(path := tmp_path / "cells.h5ad")
     assert_is_the_table(read_file(path))
     assert_is_the_table(read_file(path, ReadSettings(layer="raw")))
-    assert read_file(path).annotations["donor"] == ["x", "x", "y"]
+    assert read_file(path).table.annotations["donor"] == ("x", "x", "y")
     assert_array_equal(lvgg.read_table(path, layer="doubled", ignore="11"), 2 * VALUES[:, 1:])
     with pytest.raises(InputError, match=r"layer names 'counts'.*'doubled'"):
         lvgg.read_table(path, layer="counts")

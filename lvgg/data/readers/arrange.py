@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 
+from lvgg.data.annotations import display_names, heads_symbols
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.readers import names as naming
 from lvgg.data.readers.cells import code_value
-from lvgg.data.readers.grid import Grid, unknown_name
+from lvgg.data.readers.fields import annotations_of
+from lvgg.data.readers.grid import Fields, Grid, add_field, unknown_name
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
@@ -37,18 +39,34 @@ def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
         return _covariance(grid, rows, columns, settings.covariance_samples)
     variables = settings.variables or grid.variables or _orientation(grid)
     if variables == "rows":
-        values, samples, names, annotations = grid.values.T, columns, rows, grid.above
+        values, samples, names = grid.values.T, columns, rows
         _notice_annotations(columns)
     else:
-        values, samples, names, annotations = grid.values, rows, columns, grid.beside
-        annotations = {grid.corner: rows, **annotations} if grid.corner else annotations
+        values, samples, names = grid.values, rows, columns
     naming.notice_mangled(names)
     _notice_symmetry(values)
     _notice_code(grid.values)
-    table = Table(values, tuple(samples), unique(names))
-    return ParsedTable(
-        table, grid.format, variables, tuple(grid.ignored), tuple(grid.notes), annotations
-    )
+    ids = unique(names)
+    fields = _sample_fields(grid, variables)
+    annotations = annotations_of(fields, settings.missing, grid.decimal, grid.separator)
+    table = Table(values, tuple(samples), ids, _shown(grid, variables, ids), annotations)
+    return ParsedTable(table, grid.format, variables, tuple(grid.ignored), tuple(grid.notes))
+
+
+def _sample_fields(grid: Grid, variables: str) -> Fields:
+    if variables == "rows":
+        return grid.above
+    # The column that names the rows may be a date or a group.
+    fields = {grid.corner: grid.rows} if grid.corner and grid.rows else {}
+    for name, cells in grid.beside.items():
+        add_field(fields, name, cells)
+    return fields
+
+
+def _shown(grid: Grid, variables: str, ids: tuple[str, ...]) -> tuple[str, ...] | None:
+    if variables == "columns":
+        return display_names(ids, grid.above)
+    return None if heads_symbols(grid.corner) else display_names(ids, grid.beside)
 
 
 def _named(names: list[str] | None, count: int) -> list[str]:
@@ -64,7 +82,13 @@ def _drop_ignored(grid: Grid, ignore: tuple[str, ...]) -> None:
     for name in left:
         if name not in columns and name not in rows:
             raise unknown_name("ignore", name, "column or row", [*grid.ignored, *columns, *rows])
+    for at, name in enumerate(columns):
+        if name in left:
+            grid.set_column_aside(at, name)
     grid.keep_columns([name not in left for name in columns])
+    for at, name in enumerate(rows):
+        if name in left:
+            grid.set_row_aside(at, name)
     grid.keep_rows([name not in left for name in rows])
     grid.ignored += left
 
@@ -89,7 +113,11 @@ def _drop_other_rows(grid: Grid) -> None:
                 "read as data. If it is not data, add it to ",
                 Setting("ignore"),
             )
-    grid.ignored += [name for name, keep in zip(grid.rows, kept, strict=True) if not keep]
+    for at, name in enumerate(grid.rows):
+        if not kept[at]:
+            grid.ignored.append(name)
+            if not np.isnan(grid.values[at]).all():
+                grid.set_row_aside(at, name)
     grid.keep_rows(kept)
 
 
@@ -130,12 +158,13 @@ def _has_sample_fields(grid: Grid) -> bool:
     """A column such as `batch`, of text or of a few codes. A sample may be called `treatment`."""
     named = [at for at, name in enumerate(grid.columns or ()) if naming.describes_samples(name)]
     coded = (len(np.unique(grid.values[:, at])) <= min(5, len(grid.values) / 4) for at in named)
-    return any(map(naming.describes_samples, grid.beside)) or any(coded)
+    texts = (name for name in grid.beside if name not in grid.late)
+    return any(map(naming.describes_samples, texts)) or any(coded)
 
 
 def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int) -> ParsedTable:
     """One triangle is enough, and the rows may come in another order than the columns."""
-    values = grid.values
+    values, beside = grid.values, grid.beside
     if len(rows) != len(columns):
         raise InputError(
             Setting("covariance_samples"),
@@ -145,7 +174,9 @@ def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int)
     if grid.rows and grid.columns and rows != columns:
         if sorted(rows) == sorted(set(columns)):
             position = {name: at for at, name in enumerate(rows)}
-            values, rows = values[[position[name] for name in columns]], columns
+            order = [position[name] for name in columns]
+            values, rows = values[order], columns
+            beside = {name: [cells[at] for at in order] for name, cells in beside.items()}
         elif naming.are_row_numbers(rows):
             rows = columns
         # R respells a header's names, as in X1.a for 1-a.
@@ -161,9 +192,9 @@ def _covariance(grid: Grid, rows: list[str], columns: list[str], n_samples: int)
         i, j = np.argwhere(np.isnan(values))[0]
         raise InputError(f"the covariance of {names[i]!r} and {names[j]!r} is missing")
     naming.notice_mangled(names)
-    ignored, notes = tuple(grid.ignored), tuple(grid.notes)
+    table = Table(values, names, names, display_names(names, beside))
     return ParsedTable(
-        Table(values, names, names), grid.format, "columns", ignored, notes, {}, n_samples
+        table, grid.format, "columns", tuple(grid.ignored), tuple(grid.notes), n_samples
     )
 
 
@@ -179,7 +210,8 @@ def _notice_symmetry(values: Array) -> None:
     n, p = values.shape
     if n == p > 2 and np.allclose(values[:200, :200], values[:200, :200].T, rtol=1e-6, atol=0):
         warn(
-            "the table is square and symmetric. If it is a covariance or a correlation matrix, set ",
+            "the table is square and symmetric. If it is a covariance or a correlation matrix, "
+            "set ",
             Setting("covariance_samples"),
             " to the number of samples that it came from",
         )

@@ -1,12 +1,12 @@
 """Binary arrays: AnnData's h5ad and NumPy's npy."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from lvgg.data import limits
-from lvgg.data.readers.grid import Grid, missing_extra, unknown_name
+from lvgg.data.annotations import annotation_texts
+from lvgg.data.readers.grid import Fields, Grid, missing_extra, unknown_name
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError
 from lvgg.utils.arrays import Array
@@ -23,24 +23,25 @@ def read_npy(path: PathLike, settings: ReadSettings) -> Grid:
 
 
 def read_h5ad(path: PathLike, settings: ReadSettings) -> Grid:
-    """Only the one matrix and its two tables of names are loaded."""
+    """Only the one matrix and its two tables of names are loaded.
+
+    anndata warns of every array that one of its early versions wrote, so h5py reads the arrays.
+    """
     import h5py
 
     try:
-        from anndata.io import read_elem
+        from anndata.io import sparse_dataset
     except ImportError:
         raise missing_extra("anndata", "h5ad") from None
     try:
-        with h5py.File(path, "r", locking=False) as file, warnings.catch_warnings():
-            # anndata warns of files from its own earlier versions, which it reads well.
-            warnings.simplefilter("ignore")
+        with h5py.File(path, "r", locking=False) as file:
             matrix, variables = _places(file, settings.layer)
             stored = file[matrix]
             shape = stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
             _check_shape(stored.shape if shape is None else tuple(map(int, shape)))
-            values = read_elem(stored)
-            rows, beside = _names(read_elem(file["obs"]))
-            columns, _ = _names(read_elem(file[variables]))
+            values = stored[()] if _is_array(stored) else sparse_dataset(stored).to_memory()
+            rows, beside = _names_and_fields(file["obs"])
+            columns, above = _names_and_fields(file[variables])
     except InputError:
         raise
     except Exception as error:  # anndata's own errors share no other base.
@@ -49,7 +50,17 @@ def read_h5ad(path: PathLike, settings: ReadSettings) -> Grid:
     if values.shape != (len(rows), len(columns)):
         raise InputError(f"its matrix is {values.shape}, which does not fit its obs and var")
     notes = [f"layer {settings.layer!r}"] if settings.layer else []
-    return Grid(values, "h5ad", rows, columns, variables="columns", beside=beside, notes=notes)
+    return Grid(
+        values,
+        "h5ad",
+        rows,
+        columns,
+        variables="columns",
+        beside=beside,
+        above=above,
+        decimal=".",
+        notes=notes,
+    )
 
 
 def _places(file: Any, layer: str | None) -> tuple[str, str]:
@@ -66,12 +77,45 @@ def _places(file: Any, layer: str | None) -> tuple[str, str]:
     return places[layer or "X"]
 
 
-def _names(table: Any) -> tuple[list[str], dict[str, list[str]]]:
-    """The index and the other columns of a DataFrame, or of the records that old files have."""
-    if isinstance(table, np.ndarray):
-        index, *fields = list(table.dtype.names or [])
-        return _texts(table[index]), {name: _texts(table[name]) for name in fields}
-    return _texts(table.index), {str(name): _texts(table[name]) for name in table.columns}
+def _is_array(element: Any) -> bool:
+    """As opposed to an HDF5 group."""
+    return hasattr(element, "dtype")
+
+
+def _names_and_fields(table: Any) -> tuple[list[str], Fields]:
+    """The index and the other columns of obs or var."""
+    if _is_array(table):
+        # Before anndata 0.7 a table was an array of records, and its categories were kept in uns.
+        records = table[()]
+        index, *names = records.dtype.names
+        columns = {
+            name: _decoded(records[name], table.file.get(f"uns/{name}_categories"))
+            for name in names
+        }
+        labels = records[index]
+    else:
+        columns = {name: _column(table[name]) for name in _texts(table.attrs["column-order"])}
+        labels = _column(table[table.attrs["_index"]])
+    return _texts(labels), {name: list(annotation_texts(items)) for name, items in columns.items()}
+
+
+def _column(element: Any) -> Any:
+    from anndata.io import read_elem
+
+    if not _is_array(element):
+        return read_elem(element)
+    # anndata 0.7 kept a reference to the categories beside their codes.
+    reference = element.attrs.get("categories")
+    return _decoded(element[()], None if reference is None else element.file[reference])
+
+
+def _decoded(codes: Any, categories: Any) -> Any:
+    if categories is None or codes.dtype.kind not in "iu":
+        return codes
+    labels = np.atleast_1d(categories[()])
+    if codes.max() >= len(labels):
+        return codes
+    return [None if code < 0 else labels[code] for code in codes]
 
 
 def _texts(items: Any) -> list[str]:

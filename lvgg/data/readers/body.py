@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
 
 from lvgg.data import limits
-from lvgg.data.readers.cells import Kind, Numbers, tidy
+from lvgg.data.readers.cells import Kind, Numbers, tidy, tidy_value
 from lvgg.data.readers.columns import Columns, find_columns
-from lvgg.data.readers.grid import Grid, Row
+from lvgg.data.readers.grid import Fields, Grid, Row, add_field
+from lvgg.data.readers.group_rows import group_row, rows_above, unmerged
 from lvgg.data.readers.header import Head, has_remark_sign
 from lvgg.data.readers.layouts import Layout, find_layout
 from lvgg.data.settings import ReadSettings
@@ -19,13 +20,15 @@ from lvgg.utils.arrays import Array
 from lvgg.utils.wording import counted, listed
 
 _SENTENCE = re.compile(r"\W*[^\W\d]+[:.]? +[^\W\d]")
+# What CMap writes for a missing value in the metadata of a GCT file.
+_GCT_GAP = "-666"
 
 
 def read_rows(
     rows: Iterable[Row], most: int, plain: str, settings: ReadSettings, separator: str | None = None
 ) -> Grid:
     """Read at most `most` rows. `plain` is the format to report if no other is recognised."""
-    filled = (row for row in rows if any(cell.strip(" \t\xa0\0\x1a") for cell in row.cells))
+    filled = filled_rows(rows)
     numbers = Numbers(settings.decimal, settings.missing, separator)
     head = Head(filled, numbers, settings.header)
     if not head.rows:
@@ -41,6 +44,9 @@ def read_rows(
     body = _Body(most, layout, columns, numbers, settings)
     if layout.header is not None:
         body.header = head.rows[layout.header].cells
+        if not layout.only_numbers:
+            for name, cells in rows_above(head, layout.header, columns):
+                add_field(body.above, name, cells)
     for at, row in enumerate(chain(head.rows[layout.first_row :], filled), layout.first_row):
         if row.cells[0].strip() == layout.end:
             break
@@ -55,6 +61,10 @@ def read_rows(
     return grid
 
 
+def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if any(cell.strip(" \t\xa0\0\x1a") for cell in row.cells))
+
+
 class _Body:
     def __init__(
         self, most: int, layout: Layout, columns: Columns, numbers: Numbers, settings: ReadSettings
@@ -65,10 +75,19 @@ class _Body:
         self.header: list[str] = []
         self.labels: list[str] = []
         self.beside: dict[int, list[str]] = {column: [] for column in columns.texts}
-        self.above = dict(layout.above)
+        self.above: Fields = {
+            name: [cells[each - 1] if 0 < each <= len(cells) else "" for each in columns.data]
+            for name, cells in layout.above.items()
+        }
         self.skipped: list[str] = []
         # Data columns that were empty at first, and then showed text.
         self.late_texts: set[int] = set()
+        # The cells of each data column that has shown no number yet, by its position among them.
+        self.undecided: dict[int, list[str]] = {
+            position: []
+            for position, column in enumerate(columns.data)
+            if column in columns.empty and not layout.only_numbers
+        }
         first, last = columns.data[0], columns.data[-1]
         self.span = slice(first, last + 1) if last - first + 1 == len(columns.data) else None
         named = [each for each in columns.data if columns.names[each] or layout.header is None]
@@ -76,7 +95,12 @@ class _Body:
 
     def add(self, row: Row, annotation: bool) -> None:
         columns, width = self.columns, len(self.columns.names)
-        if row.cells == self.header or self._is_note(row):
+        if row.cells == self.header:
+            return
+        if self._is_note(row):
+            # NetworkAnalyst, for one, gives the groups in a row that starts with #CLASS.
+            if has_remark_sign(row) and (found := group_row(row, columns)):
+                add_field(self.above, *found)
             return
         if not annotation and (len(row.cells) < self.needed or "".join(row.cells[width:]).strip()):
             above = "the header has" if self.header else "other rows have"
@@ -87,18 +111,33 @@ class _Body:
         cells = row.cells + [""] * (width - len(row.cells))
         label = "" if columns.labels is None else tidy(cells[columns.labels])
         data = cells[self.span] if self.span else [cells[column] for column in columns.data]
-        if annotation or label in self.settings.ignore or self._describes_columns(label, data):
-            title = label or f"line {row.line}"
-            self.above[title] = [tidy(cell) for cell in cells]
-            self.skipped.append(title)
-            return
+        if annotation or label in self.settings.ignore:
+            self._set_aside(label or f"line {row.line}", [tidy_value(cell) for cell in data])
+        elif self._describes_columns(label, data):
+            groups = unmerged([tidy_value(cell) for cell in data])
+            self._set_aside(label or f"line {row.line}", groups)
+        else:
+            self._add_numbers(data, row)
+            self.labels.append(label)
+            for column, texts in self.beside.items():
+                texts.append(tidy_value(cells[column]))
+
+    def _set_aside(self, title: str, cells: list[str]) -> None:
+        if self.layout.format == "gct":
+            cells = ["" if cell == _GCT_GAP else cell for cell in cells]
+        add_field(self.above, title, cells)
+        self.skipped.append(title)
+
+    def _add_numbers(self, data: list[str], row: Row) -> None:
+        for position, texts in self.undecided.items():
+            texts.append(tidy_value(data[position]))
         for position in self.late_texts:
             data[position] = ""
         values = self.numbers.row(data, row.line)
-        self.values[len(self.labels)] = self._one_by_one(data, row) if values is None else values
-        self.labels.append(label)
-        for column, texts in self.beside.items():
-            texts.append(tidy(cells[column]))
+        stored = self.values[len(self.labels)]
+        stored[:] = self._one_by_one(data, row) if values is None else values
+        for position in [each for each in self.undecided if not math.isnan(stored[each])]:
+            del self.undecided[position]
 
     def _is_note(self, row: Row) -> bool:
         """A comment, or a sentence that has a line to itself."""
@@ -125,12 +164,7 @@ class _Body:
         for position, cell in enumerate(data):
             value = self.numbers.one(cell)
             if value is None:
-                worded = self.numbers.kind(cell) is Kind.WORD and not self.layout.only_numbers
-                column, so_far = (
-                    self.columns.data[position],
-                    self.values[: len(self.labels), position],
-                )
-                if not (worded and column in self.columns.empty and np.isnan(so_far).all()):
+                if self.numbers.kind(cell) is not Kind.WORD or position not in self.undecided:
                     raise self._not_a_number(cell, position, row.line)
                 self.late_texts.add(position)
             values.append(math.nan if value is None else value)
@@ -168,13 +202,16 @@ class _Body:
             columns=[columns.names[each] for each in columns.data] if self.header else None,
             corner="" if columns.labels is None else columns.names[columns.labels],
             variables=layout.variables,
-            beside={columns.title(each): texts for each, texts in self.beside.items()},
-            above={
-                name: [cells[each] if each < len(cells) else "" for each in columns.data]
-                for name, cells in self.above.items()
-            },
+            above=self.above,
+            decimal=self.numbers.mark,
+            separator=self.numbers.separator,
             ignored=[columns.title(each) for each in columns.texts],
         )
+        for column, texts in self.beside.items():
+            add_field(grid.beside, columns.title(column), texts)
+        for position in sorted(self.late_texts):
+            title = columns.title(columns.data[position])
+            grid.late.add(add_field(grid.beside, title, self.undecided[position]))
         if not self.header:
             grid.notes.append("no header")
         if self.numbers.mark == ",":

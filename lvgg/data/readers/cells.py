@@ -28,6 +28,10 @@ _SPELLINGS = {".": _spelling(r"\.", ","), ",": _spelling(",", r"\.")}
 _NEARLY = re.compile(r"[<>≤≥~≈$€£]=? ?-?[\d.,]+|[+-]?[\d.,]+ ?[%€$£*]|[+-]?(inf|infinity|∞)")
 
 
+# A cell's line, if it is known, its column, and its text.
+_Cell = tuple[int | None, int, str]
+
+
 class Exact(str):
     """A number that a workbook stored as one, so its point says nothing about those in text."""
 
@@ -44,6 +48,11 @@ def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip("\ufeff\u200b")
     return cell.replace("\0", "").strip()
+
+
+def tidy_value(cell: str) -> str:
+    """As `tidy`, but a workbook's number stays marked as one."""
+    return cell if isinstance(cell, Exact) else tidy(cell)
 
 
 def _plain(cell: str) -> str:
@@ -64,7 +73,7 @@ class Numbers:
 
     def __init__(self, mark: str | None, missing: Sequence[str], separator: str | None) -> None:
         self.mark = mark
-        self._separator = separator
+        self.separator = separator
         self._gaps = _GAPS | {_plain(code) for code in missing if code_value(code) is None}
         self._common = dict.fromkeys(("", "NA", "N/A", "null", "NULL", "#N/A"), "nan")
 
@@ -106,7 +115,7 @@ class Numbers:
             return None if np.isinf(values).any() else values
         return None
 
-    def settle(self, cells: Iterable[tuple[int, int, str]]) -> None:
+    def settle(self, cells: Iterable[_Cell]) -> None:
         """Take the mark from (line, column, cell)s. 1,5 and 0,125 show it, but 1,250 does not."""
         if self.mark is not None:
             return
@@ -130,7 +139,7 @@ class Numbers:
         elif doubts:
             self.mark = self._by_custom(doubts, wholes)
 
-    def _by_custom(self, doubts: list[tuple[int, int, str]], wholes: list[tuple[int, str]]) -> str:
+    def _by_custom(self, doubts: list[_Cell], wholes: list[tuple[int, str]]) -> str:
         """The mark, when each number that has one might have its thousands grouped instead."""
         line, _, text = next((doubt for doubt in doubts if "," in doubt[2]), doubts[0])
         mark = "," if "," in text else "."
@@ -138,19 +147,19 @@ class Numbers:
         if any(len(digits) > 3 and digits.isdigit() for _, digits in wholes):
             return mark
         mixed = {column for _, column, _ in doubts} & {column for column, _ in wholes}
-        if self._separator == "," and (mark == "." or (mixed and _has_last_zero(doubts))):
+        if self.separator == "," and (mark == "." or (mixed and _has_last_zero(doubts))):
             return "."
-        if not mixed and (mark == "." or self._separator == ";"):
+        if not mixed and (mark == "." or self.separator == ";"):
             return mark
+        place = "" if line is None else f"line {line}: "
         raise InputError(
-            f"line {line}: the {mark!r} in {text!r} may be a decimal mark or may group thousands: "
-            "set ",
+            f"{place}the {mark!r} in {text!r} may be a decimal mark or may group thousands: set ",
             Setting("decimal"),
             ' to "." or ","',
         )
 
 
-def _has_last_zero(doubts: list[tuple[int, int, str]]) -> bool:
+def _has_last_zero(doubts: list[_Cell]) -> bool:
     """What writes 15 for 15,000 would not leave the zeros on 1,200 if they were decimals."""
     return any(text.endswith("0") for _, _, text in doubts)
 

@@ -6,9 +6,14 @@ from difflib import get_close_matches
 from itertools import compress
 from typing import NamedTuple
 
+from lvgg.data.annotations import annotation_texts
+from lvgg.data.readers.cells import Exact
 from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
 from lvgg.utils.wording import listed
+
+# From a heading to a cell for each row, or for each column.
+Fields = dict[str, list[str]]
 
 
 class Row(NamedTuple):
@@ -21,7 +26,8 @@ class Grid:
     """`rows` and `columns` are None if the file does not name them. `corner` heads the rows' names.
 
     `variables` is set if the format fixes it. `beside` holds texts that have an entry for each row,
-    and `above` those with one for each column.
+    and `above` those with one for each column. `late` names those of `beside` that began with gaps
+    and were first taken for data. `decimal` and `separator` say how the texts spell numbers.
     """
 
     values: Array
@@ -30,8 +36,11 @@ class Grid:
     columns: list[str] | None = None
     corner: str = ""
     variables: str | None = None
-    beside: dict[str, list[str]] = field(default_factory=dict)
-    above: dict[str, list[str]] = field(default_factory=dict)
+    beside: Fields = field(default_factory=dict)
+    above: Fields = field(default_factory=dict)
+    late: set[str] = field(default_factory=set)
+    decimal: str | None = None
+    separator: str | None = None
     ignored: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -46,6 +55,28 @@ class Grid:
             self.values = self.values[:, list(kept)]
             self.columns = self.columns and list(compress(self.columns, kept))
             self.above = {name: list(compress(text, kept)) for name, text in self.above.items()}
+
+    def set_row_aside(self, at: int, name: str) -> None:
+        """Copy a row of numbers into `above`, before it is dropped."""
+        add_field(self.above, name, _cells(self.values[at]))
+
+    def set_column_aside(self, at: int, name: str) -> None:
+        """Copy a column of numbers into `beside`, before it is dropped."""
+        add_field(self.beside, name, _cells(self.values[:, at]))
+
+
+def _cells(values: Array) -> list[str]:
+    return [Exact(text) for text in annotation_texts(values)]
+
+
+def add_field(fields: Fields, name: str, cells: list[str]) -> str:
+    """Add the cells under `name`, or under `name (2)` and so on if it is taken, and return that."""
+    free, number = name, 1
+    while free in fields:
+        number += 1
+        free = f"{name} ({number})"
+    fields[free] = cells
+    return free
 
 
 def unknown_name(setting: str, name: str, what: str, known: Collection[str]) -> InputError:

@@ -20,6 +20,7 @@ class Head:
     def __init__(self, rows: Iterator[Row], numbers: Numbers, header_line: int | None) -> None:
         self.rows: list[Row] = []
         self.kinds: list[list[Kind]] = []
+        self._rest, self._numbers = rows, numbers
         cells = taken = 0
         for row in islice(rows, _MOST_ROWS):
             self.rows.append(row)
@@ -29,6 +30,12 @@ class Head:
                 cells, taken = cells + len(row.cells), taken + 1
             if cells > _MOST_CELLS and taken >= _FEWEST_ROWS:
                 break
+
+    def reach_below(self, at: int) -> None:
+        """Take more rows if there are too few from `at` on to tell what each column holds."""
+        for row in islice(self._rest, max(min(at, _MOST_ROWS) + _FEWEST_ROWS - len(self.rows), 0)):
+            self.rows.append(row)
+            self.kinds.append(list(map(self._numbers.kind, row.cells)))
 
     def is_remark(self, at: int) -> bool:
         kinds = self.kinds[at]

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
+from lvgg.data.readers.geo import sample_fields
+from lvgg.data.readers.grid import Fields
 from lvgg.data.readers.header import Head, find_header
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError, Setting
@@ -18,7 +20,8 @@ class Layout:
     """Where the table lies. Rows count in the head, and columns in the header.
 
     `variables` is None for a plain table. `first_column` is the first that may hold data, and
-    `annotation_rows` are below the header. `shape` and `end` reveal a file that was cut short.
+    `annotation_rows` are below the header. `above` has a cell for each column from the second on.
+    `shape` and `end` reveal a file that was cut short.
     """
 
     format: str
@@ -29,7 +32,7 @@ class Layout:
     first_column: int = 1
     only_numbers: bool = False
     annotation_rows: Collection[int] = ()
-    above: dict[str, list[str]] = field(default_factory=dict)
+    above: Fields = field(default_factory=dict)
     shape: tuple[int, int] | None = None
     end: str | None = None
 
@@ -93,6 +96,7 @@ def _gct(head: Head, starts: list[list[str]]) -> Layout | None:
     rows, columns = int(sizes[0]), int(sizes[1])
     # Version 1.2 has one column of descriptions, and no rows of metadata.
     beside, above = (1, 0) if wanted == 2 else (int(sizes[2]), int(sizes[3]))
+    head.reach_below(3 + above)
     return Layout(
         "gct",
         2,
@@ -114,15 +118,7 @@ def _geo(head: Head, starts: list[list[str]]) -> Layout | None:
             "this GEO series matrix has no values. For sequencing studies, GEO keeps them in the "
             "series' supplementary files"
         )
-    above = {}
-    for each in range(at):
-        if keys[each].startswith("!sample_"):
-            key, *texts = head.names(each)
-            name = key[len("!sample_") :]
-            tags = {text.partition(": ")[0] for text in texts if text}
-            if name.startswith("characteristics") and len(tags) == 1:
-                name, texts = tags.pop(), [text.partition(": ")[2] for text in texts]
-            above[name] = ["", *texts]
+    above = sample_fields(map(head.names, range(at)))
     return Layout("geo", at, at + 1, only_numbers=True, above=above, end=end)
 
 
