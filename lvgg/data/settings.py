@@ -1,12 +1,14 @@
 """What a user can say about a file, under the same names in Python, in flags and in the config."""
 
 import codecs
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from lvgg.errors import InputError, Setting
 from lvgg.utils import checks
+from lvgg.utils.files import PathLike
 
 FORMATS = ("csv", "tsv", "xlsx", "pcl", "gct", "geo", "featurecounts", "otu", "h5ad", "npy")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
@@ -29,6 +31,7 @@ class ReadSettings:
     header: int | None = None
     labels: str | None = None
     covariance_samples: int | None = None
+    samples: PathLike | None = None
 
     def __post_init__(self) -> None:
         check_format(self.format)
@@ -42,6 +45,9 @@ class ReadSettings:
             if getattr(self, name) is not None:
                 checks.count(getattr(self, name), name, least)
         _check_encoding(self.encoding)
+        if not isinstance(self.samples, str | os.PathLike | None):
+            kind = type(self.samples).__name__
+            raise InputError(Setting("samples"), f" must be the path of a sample sheet, not {kind}")
         tidied = {
             "ignore": _texts(self.ignore),
             "missing": _texts(self.missing),

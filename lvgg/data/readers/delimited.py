@@ -18,12 +18,25 @@ from lvgg.errors import InputError
 from lvgg.utils.files import PathLike
 
 # Of two that fit equally well, the earlier is less likely to be part of a cell.
-_SEPARATORS = "\t;,| "
+SEPARATORS = "\t;,| "
 _SAMPLE_LINES, _SAMPLE_SIZE = 200, 2**20
 
 
 def read_delimited(path: PathLike, settings: ReadSettings) -> Grid:
     text = Text(path, settings.encoding)
+    sample = first_lines(text)
+    separator = settings.separator or _separator(sample)
+    width = usual_width(trial(sample, separator))
+    lines = text.count_lines(width)
+    limits.check_memory(lines - 1, width)
+    format = "csv" if separator in ",;" else "tsv"
+    grid = read_rows(split_rows(text.lines(), separator), lines, format, settings, separator)
+    check_guessed_letters([*(grid.columns or ()), *(grid.rows or ())], text.guessed)
+    return grid
+
+
+def first_lines(text: Text) -> list[str]:
+    """The lines from which the separator is found. A file that is plainly no table is refused."""
     sample = _sample(text.lines())
     if sum(len(re.findall(r"[\x01-\x08\x0e-\x19]", line[:2000])) for line in sample) > 8:
         raise InputError("it is not text, nor a workbook, an h5ad file or an npy file")
@@ -31,17 +44,10 @@ def read_delimited(path: PathLike, settings: ReadSettings) -> Grid:
         raise InputError("it is a web page or XML, not a table: save or download it as CSV or xlsx")
     if sample and sample[0].startswith("version https://git-lfs"):
         raise InputError("it is a Git LFS pointer, not the table itself: run git lfs pull")
-    separator = settings.separator or _separator(sample)
-    width = _usual_width(_trial(sample, separator))
-    lines = text.count_lines(width)
-    limits.check_memory(lines - 1, width)
-    format = "csv" if separator in ",;" else "tsv"
-    grid = read_rows(_rows(text.lines(), separator), lines, format, settings, separator)
-    check_guessed_letters([*(grid.columns or ()), *(grid.rows or ())], text.guessed)
-    return grid
+    return sample
 
 
-def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
     numbered = enumerate(lines, 1)
     for number, line in numbered:
         if separator == " ":
@@ -77,15 +83,16 @@ def _sample(lines: Iterator[str]) -> list[str]:
     return sample
 
 
-def _trial(sample: list[str], separator: str) -> list[list[str]]:
+def trial(sample: list[str], separator: str) -> list[list[str]]:
+    """The cells that a separator gives, as far as it makes sense of the quotes."""
     rows = []
     with suppress(InputError):
-        for row in _rows(sample, separator):
+        for row in split_rows(sample, separator):
             rows.append(row.cells)
     return rows
 
 
-def _usual_width(rows: list[list[str]]) -> int:
+def usual_width(rows: list[list[str]]) -> int:
     widths = Counter(map(len, rows))
     return max(widths, key=lambda width: (width > 1, widths[width], width), default=1)
 
@@ -97,8 +104,8 @@ def _separator(sample: list[str]) -> str:
     numbers = Numbers(None, (), None)
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = _trial(sample, separator)
-        width = _usual_width(rows)
+        rows = trial(sample, separator)
+        width = usual_width(rows)
         even = [row for row in rows if len(row) > 1 and width - 1 <= len(row) <= width]
         kinds = [numbers.kind(cell) for row in even[-20:] for cell in row[:50] + row[-50:]]
         found = kinds.count(Kind.NUMBER)
@@ -110,4 +117,4 @@ def _separator(sample: list[str]) -> str:
         weak = separator == " " and 2 * found < len(kinds)
         return (1 if weak else 2), len(even)
 
-    return max(_SEPARATORS, key=merit) if sample else "\t"
+    return max(SEPARATORS, key=merit) if sample else "\t"

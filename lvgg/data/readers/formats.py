@@ -1,36 +1,41 @@
 """The one way in for a user's file. Its content tells the format, not its name."""
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from lvgg.data import limits
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.readers.arrange import arrange
 from lvgg.data.readers.arrays import read_h5ad, read_npy
 from lvgg.data.readers.delimited import read_delimited
+from lvgg.data.readers.opening import rereadable
 from lvgg.data.readers.workbook import read_workbook
+from lvgg.data.sample_sheet import with_sample_sheet
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
-from lvgg.data.text import unpacked
 from lvgg.errors import InputError, Setting, message_of
 from lvgg.utils.files import PathLike
 
-_MAGIC = {
-    b"PK\x03\x04": "xlsx",
-    b"\xd0\xcf\x11\xe0": "xlsx",
-    b"\x89HDF": "h5ad",
-    b"\x93NUMPY": "npy",
-}
 _READERS = {"xlsx": read_workbook, "h5ad": read_h5ad, "npy": read_npy}
 
 
 def read_file(path: PathLike, settings: ReadSettings | None = None) -> ParsedTable:
     """Samples by variables, with gaps and constant variables left in."""
     settings = settings or ReadSettings()
+    if settings.samples is None:
+        return _read_table(path, settings)
+    if settings.covariance_samples is not None:
+        raise InputError(
+            f"{settings.samples}: a covariance has no samples for a sample sheet to describe. "
+            "Leave out ",
+            Setting("samples"),
+            " or ",
+            Setting("covariance_samples"),
+        )
+    return with_sample_sheet(_read_table(path, settings), settings.samples, settings)
+
+
+def _read_table(path: PathLike, settings: ReadSettings) -> ParsedTable:
     try:
-        with _rereadable(Path(path).expanduser()) as (file, binary):
+        with rereadable(Path(path).expanduser()) as (file, binary):
             if settings.format in _READERS and settings.format != binary:
                 raise InputError(
                     Setting("format"), f" is {settings.format}, but it is not such a file"
@@ -49,24 +54,3 @@ def read_file(path: PathLike, settings: ReadSettings | None = None) -> ParsedTab
 def read_matrix(path: PathLike, format: str | None = None) -> Table:
     """Read a table that has a row for each variable."""
     return read_file(path, ReadSettings(variables="rows", format=format)).table
-
-
-@contextmanager
-def _rereadable(path: Path) -> Iterator[tuple[Path, str | None]]:
-    """The file and its binary format, if any. A pipe or a packed binary file is copied first."""
-    if path.is_file():
-        with unpacked(path) as stream, path.open("rb") as raw:
-            start = stream.read(8)
-            packed = start != raw.read(8)
-        binary = next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None)
-        if not (binary and packed):
-            yield path, binary
-            return
-    with tempfile.TemporaryDirectory(prefix="lvgg-") as folder:
-        copy = Path(folder) / "table"
-        with unpacked(path) as stream, copy.open("wb") as target:
-            while chunk := stream.read(2**22):
-                limits.check_bytes(target.tell() + len(chunk))
-                target.write(chunk)
-        with _rereadable(copy) as found:
-            yield found

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from lvgg.data.readers.cells import tidy_value
 from lvgg.data.readers.columns import Columns
@@ -41,4 +41,4 @@ def unmerged(cells: list[str]) -> list[str]:
     widths = [end - start for start, end in pairwise([*starts, len(cells)])]
     if len(starts) < 2 or starts[0] > 0 or min(widths) < 2:
         return cells
-    return list(accumulate(cells, lambda last, cell: cell or last))
+    return [cells[start] for start, width in zip(starts, widths, strict=True) for _ in range(width)]

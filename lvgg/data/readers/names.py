@@ -111,7 +111,9 @@ def notice_mangled(names: Sequence[str]) -> None:
         )
 
 
-def check_guessed_letters(names: Sequence[str], guessed: Collection[str]) -> None:
+def check_guessed_letters(
+    names: Sequence[str], guessed: Collection[str], file: str = "the file"
+) -> None:
     """`guessed` are the characters that came from bytes that are not UTF-8, read as cp1252."""
     if not guessed:
         return
@@ -128,7 +130,7 @@ def check_guessed_letters(names: Sequence[str], guessed: Collection[str]) -> Non
         )
     if touched:
         warn(
-            f"the file is not UTF-8, so it was read as cp1252. If {listed(touched[:1])} is spelt "
+            f"{file} is not UTF-8, so it was read as cp1252. If {listed(touched[:1])} is spelt "
             "wrongly, set ",
             Setting("encoding"),
         )

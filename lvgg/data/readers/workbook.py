@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -23,6 +24,26 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>/
 
 
 def read_workbook(path: PathLike, settings: ReadSettings) -> Grid:
+    with _opened(path) as (book, worksheets, visible):
+        if settings.sheet is None:
+            sheet = _only_table(book, visible)
+        else:
+            sheet = _named(book, worksheets, str(settings.sheet))
+        grid = read_rows(_rows(sheet), sheet.height, "xlsx", settings)
+    if len(worksheets) > 1:
+        grid.notes.insert(0, f"sheet {sheet.name!r}")
+    return grid
+
+
+def visible_sheets(path: PathLike) -> list[tuple[str, Iterator[Row]]]:
+    """The name and the rows of each worksheet that is not hidden."""
+    with _opened(path) as (book, _, visible):
+        return [(name, _rows(book.get_sheet_by_name(name))) for name in visible]
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[tuple[Any, list[str], list[str]]]:
+    """The workbook, the names of its worksheets, and the names of the visible ones."""
     if zipfile.is_zipfile(path):
         _check_size(path)
     try:
@@ -33,17 +54,10 @@ def read_workbook(path: PathLike, settings: ReadSettings) -> Grid:
         with Path(path).open("rb") as stream:
             book = calamine.CalamineWorkbook.from_filelike(stream)
         worksheets = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
-        if settings.sheet is None:
-            shown = [s.name for s in worksheets if s.visible == calamine.SheetVisibleEnum.Visible]
-            sheet = _only_table(book, shown)
-        else:
-            sheet = _named(book, [s.name for s in worksheets], str(settings.sheet))
-        grid = read_rows(_rows(sheet), sheet.height, "xlsx", settings)
+        visible = [s.name for s in worksheets if s.visible == calamine.SheetVisibleEnum.Visible]
+        yield book, [s.name for s in worksheets], visible
     except calamine.CalamineError as error:
         raise InputError(f"it cannot be read as a workbook: {error}") from None
-    if len(worksheets) > 1:
-        grid.notes.insert(0, f"sheet {sheet.name!r}")
-    return grid
 
 
 def _named(book: Any, names: list[str], wanted: str) -> Any:
