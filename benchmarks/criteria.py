@@ -16,8 +16,8 @@ from scipy import sparse
 from benchmarks.inputs import yeast
 from lvgg.data.simulation import Simulation
 from lvgg.data.synthetic import Synthetic, synthetic
-from lvgg.selection.choose import select
-from lvgg.selection.outcome import CRITERIA
+from lvgg.selection.api import select
+from lvgg.selection.criterion import CRITERIA
 from lvgg.study.recovery import recovery
 
 HIDDEN = 3

@@ -13,9 +13,8 @@ if TYPE_CHECKING:
     from lvgg.estimators import LatentGraphicalLasso, LatentGraphicalLassoCV
     from lvgg.fitting.api import fit, fit_path, solve
     from lvgg.model.result import Fit
-    from lvgg.selection.choose import select, select_from_covariance
+    from lvgg.selection.api import edge_stability, select, select_from_covariance
     from lvgg.selection.outcome import Selection
-    from lvgg.selection.stability import edge_stability
     from lvgg.store import load, save
 
 __all__ = [
@@ -44,15 +43,15 @@ _HOMES = {
     "LatentGraphicalLasso": "lvgg.estimators",
     "LatentGraphicalLassoCV": "lvgg.estimators",
     "Selection": "lvgg.selection.outcome",
-    "edge_stability": "lvgg.selection.stability",
+    "edge_stability": "lvgg.selection.api",
     "fit": "lvgg.fitting.api",
     "fit_path": "lvgg.fitting.api",
     "load": "lvgg.store",
     "prepare_table": "lvgg.data.frames",
     "read_table": "lvgg.data.frames",
     "save": "lvgg.store",
-    "select": "lvgg.selection.choose",
-    "select_from_covariance": "lvgg.selection.choose",
+    "select": "lvgg.selection.api",
+    "select_from_covariance": "lvgg.selection.api",
     "solve": "lvgg.fitting.api",
 }
 

@@ -9,36 +9,169 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.covariance import EmpiricalCovariance
 from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 
+from lvgg.data.convert import as_table
 from lvgg.errors import InputError
 from lvgg.fitting import api
 from lvgg.model.factors import canonical_factors
 from lvgg.model.result import Fit
-from lvgg.selection.choose import Values, select
+from lvgg.selection.api import select
+from lvgg.selection.choose import Values
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 
 _SQUARE = ("precision", "covariance", "sparse", "low_rank")
 
 
+def _as_frame(X: Any) -> Any:
+    """scikit-learn does not know AnnData."""
+    return X.to_df() if checks.is_anndata(X) else X
+
+
 class _Model(TransformerMixin, BaseEstimator):
     """What both estimators offer once they are fitted."""
 
+    result_: Fit
+
     def score(self, X: ArrayLike, y: object = None) -> float:
-        """The mean Gaussian log-likelihood of the samples: higher is better."""
+        """Score samples under the fitted model.
+
+        Returns
+        -------
+        float
+            Their mean Gaussian log-likelihood: higher is better.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.score(samples) > model.score(3 * samples)
+        True
+        """
         values = self._new_samples(X)
         constant = values.shape[1] * math.log(2 * math.pi)
         return -(self.result_.negative_log_likelihood(values) + constant) / 2
 
     def transform(self, X: ArrayLike) -> Array:
-        """Each sample's expected hidden factors, n x `rank_`, the strongest first."""
-        scores: Array = (self._new_samples(X) - self.location_) @ self._factor_weights
-        return scores
+        """Estimate the hidden factors of samples.
+
+        Returns
+        -------
+        ndarray
+            Each sample's expected factors, n x `rank_`, the strongest first.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.transform(samples).shape
+        (500, 1)
+        """
+        values = self._new_samples(X)
+        return self._factors.scores(values, self.location_)
+
+    def mahalanobis(self, X: ArrayLike) -> Array:
+        """Measure how far samples are from the training mean, under the fitted precision.
+
+        Returns
+        -------
+        ndarray
+            The squared Mahalanobis distance of each sample, as in scikit-learn.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.mahalanobis([model.location_]).tolist()
+        [0.0]
+        """
+        centred = self._new_samples(X) - self.location_
+        return np.asarray(np.einsum("ij,ij->i", centred @ self.precision_, centred))
+
+    def get_precision(self) -> Array:
+        """Get the precision matrix, as from scikit-learn's covariance estimators.
+
+        Returns
+        -------
+        ndarray
+            `precision_`, which is S - L.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> np.allclose(model.get_precision() @ model.covariance_, np.eye(10))
+        True
+        """
+        check_is_fitted(self)
+        return np.asarray(self.precision_)
+
+    def error_norm(
+        self,
+        comp_cov: ArrayLike,
+        norm: str = "frobenius",
+        scaling: bool = True,
+        squared: bool = True,
+    ) -> float:
+        """Compare `covariance_` with another covariance, as scikit-learn does.
+
+        Parameters
+        ----------
+        comp_cov
+            A p x p matrix.
+        norm
+            "frobenius" or "spectral".
+        scaling, squared
+            Whether the squared norm is divided by p, and whether it stays squared.
+
+        Returns
+        -------
+        float
+            The size of the difference.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> round(model.error_norm(model.covariance_ + 2 * np.eye(10)), 6)
+        4.0
+        """
+        check_is_fitted(self)
+        other = checks.matrix_of(comp_cov, "comp_cov")
+        if other.shape != self.covariance_.shape:
+            raise InputError(f"comp_cov must be {self.covariance_.shape}, not {other.shape}")
+        return float(EmpiricalCovariance.error_norm(self, other, norm, scaling, squared))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array:
-        """factor1, factor2 and so on, as in the command line's tables."""
+        """Name the columns that `transform` gives.
+
+        Returns
+        -------
+        ndarray
+            factor1, factor2 and so on, as in the command line's tables.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.get_feature_names_out().tolist()
+        ['factor1']
+        """
         check_is_fitted(self)
         if input_features is not None:
             given = np.asarray(input_features, dtype=object)
@@ -49,15 +182,45 @@ class _Model(TransformerMixin, BaseEstimator):
                     f"input_features should have length equal to {self.n_features_in_}, "
                     f"not {len(given)}"
                 )
-        return np.array([f"factor{k}" for k in range(1, self.rank_ + 1)], dtype=object)
+        return np.array(self._factors.labels, dtype=object)
 
     def edges(self) -> pd.DataFrame:
-        """One row for each edge, strongest first, with the variables' names."""
+        """List the edges.
+
+        Returns
+        -------
+        DataFrame
+            As from `lvgg.Fit.edges`: one row for each edge, strongest first.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.edges().columns.tolist()
+        ['source', 'target', 'precision', 'partial_correlation']
+        """
         check_is_fitted(self)
         return self.result_.edges()
 
     def to_frame(self, name: str) -> pd.DataFrame:
-        """The matrix "precision", "covariance", "sparse", "low_rank" or "loadings", labelled."""
+        """Label the matrix "precision", "covariance", "sparse", "low_rank" or "loadings".
+
+        Returns
+        -------
+        DataFrame
+            A copy, with a row for each variable.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.to_frame("loadings").shape
+        (10, 1)
+        """
         check_is_fitted(self)
         if name not in (*_SQUARE, "loadings"):
             raise InputError(f"name must be {', '.join(_SQUARE)} or loadings, not {name!r}")
@@ -65,18 +228,25 @@ class _Model(TransformerMixin, BaseEstimator):
         columns = names if name in _SQUARE else self.get_feature_names_out()
         return pd.DataFrame(getattr(self, f"{name}_"), index=names, columns=columns, copy=True)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        # The first release pickled only the factors' weights.
+        if self.__dict__.pop("_factor_weights", None) is not None:
+            self._factors = canonical_factors(self.result_)
+
     def _training_samples(self, X: ArrayLike) -> Any:
-        values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
-        names = checks.names_of(X)
-        return values if names is None else pd.DataFrame(values, columns=list(names))
+        values = validate_data(self, _as_frame(X), dtype=np.float64, ensure_min_samples=2)
+        if checks.names_of(X) is None:
+            return values
+        return as_table(X, "the samples").with_values(values)
 
     def _new_samples(self, X: ArrayLike) -> Array:
         check_is_fitted(self)
-        values: Array = validate_data(self, X, dtype=np.float64, reset=False)
+        values: Array = validate_data(self, _as_frame(X), dtype=np.float64, reset=False)
         return values
 
     def _adopt(self, fit: Fit) -> Self:
-        factors = canonical_factors(fit)
+        self._factors = canonical_factors(fit)
         self.result_, self.location_ = fit, fit.mean
         self.sparse_, self.low_rank_ = fit.sparse.toarray(), fit.loadings @ fit.loadings.T
         self.precision_ = self.sparse_ - self.low_rank_
@@ -84,7 +254,7 @@ class _Model(TransformerMixin, BaseEstimator):
         root = linalg.cholesky(self.precision_, lower=True)
         inverse_root = linalg.solve_triangular(root, np.eye(len(root)), lower=True)
         self.covariance_ = inverse_root.T @ inverse_root
-        self.loadings_, self._factor_weights = factors.loadings, factors.weights
+        self.loadings_ = self._factors.loadings
         # scikit-learn counts the check of a start that is already optimal as an iteration.
         self.rank_, self.gap_, self.n_iter_ = fit.rank, fit.gap, max(fit.n_iter, 1)
         return self
@@ -110,6 +280,16 @@ class LatentGraphicalLasso(_Model):
         The proved bound on the objective's error, and the solver's iterations.
     result_
         The `lvgg.Fit`, which `lvgg.save` takes.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> model = lvgg.LatentGraphicalLasso(lambda1=0.15, lambda2=0.3).fit(samples)
+    >>> model.rank_, len(model.edges())
+    (1, 1)
     """
 
     def __init__(
@@ -132,6 +312,22 @@ class LatentGraphicalLasso(_Model):
         self.max_iter = max_iter
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Fit the n x p samples `X`. `y` is ignored.
+
+        Returns
+        -------
+        LatentGraphicalLasso
+            This estimator, fitted.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLasso().fit(samples)
+        >>> model.precision_.shape
+        (10, 10)
+        """
         return self._adopt(api.fit(self._training_samples(X), **self.get_params(deep=False)))
 
 
@@ -150,6 +346,16 @@ class LatentGraphicalLassoCV(_Model):
         A DataFrame with a row for each pair that was tried.
 
     The other attributes are those of `LatentGraphicalLasso`.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> model = lvgg.LatentGraphicalLassoCV(criterion="ebic").fit(samples)
+    >>> model.rank_, len(model.edges())
+    (1, 1)
     """
 
     def __init__(
@@ -188,11 +394,28 @@ class LatentGraphicalLassoCV(_Model):
         self.max_iter = max_iter
 
     def fit(self, X: ArrayLike, y: object = None, groups: Any = None) -> Self:
-        """Samples that share a label in `groups` stay together in folds and subsamples."""
+        """Choose the penalties for the n x p samples `X`, and fit them. `y` is ignored.
+
+        Samples that share a label in `groups` stay together in folds and subsamples.
+
+        Returns
+        -------
+        LatentGraphicalLassoCV
+            This estimator, fitted.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> model = lvgg.LatentGraphicalLassoCV().fit(samples, groups=np.arange(500) // 5)
+        >>> int(model.cv_results_["chosen"].sum())
+        1
+        """
         samples, settings = self._training_samples(X), self.get_params(deep=False)
         folds, seed = settings.pop("cv"), settings.pop("random_state")
         if not isinstance(folds, Integral):
-            folds = list(check_cv(folds).split(samples, y, groups))
+            folds = list(check_cv(folds).split(np.asarray(samples), y, groups))
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
         selection = select(samples, folds=folds, groups=groups, seed=seed, **settings)

@@ -55,7 +55,18 @@ class DamagedFiles(InputError):
 
 
 def save(fit: Fit, path: PathLike) -> None:
-    """Write a fit to an HDF5 file. An earlier file is replaced only once the new one is whole."""
+    """Write a fit to an HDF5 file. An earlier file is replaced only once the new one is whole.
+
+    Returns
+    -------
+    None
+        The file has all of the fit but its certificate.
+
+    Examples
+    --------
+    >>> import math, lvgg
+    >>> lvgg.save(lvgg.solve([[1.0, 0.6], [0.6, 1.0]], 0.2, math.inf), "fit.h5")
+    """
     if not isinstance(fit, Fit):
         raise InputError(f"save takes a fit and then a path, but got a {type(fit).__name__} first")
     with _writing(path, "lvgg-fit") as file:
@@ -69,7 +80,20 @@ def save(fit: Fit, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Fit:
-    """Read a fit that `save` wrote. A damaged or foreign file raises a ValueError naming it."""
+    """Read a fit that `save` wrote. A damaged or foreign file raises a ValueError naming it.
+
+    Returns
+    -------
+    Fit
+        As it was saved, with None for its certificate.
+
+    Examples
+    --------
+    >>> import math, lvgg
+    >>> lvgg.save(lvgg.solve([[1.0, 0.6], [0.6, 1.0]], 0.2, math.inf), "fit.h5")
+    >>> lvgg.load("fit.h5").n_edges
+    1
+    """
     with _reading(path, "lvgg-fit") as file:
         return Fit(
             **_model(file),
@@ -80,7 +104,20 @@ def load(path: PathLike) -> Fit:
 
 
 def load_summary(path: PathLike) -> Summary:
-    """Read a stored fit's scores and settings, and none of its matrices."""
+    """Read a stored fit's scores and settings, and none of its matrices.
+
+    Returns
+    -------
+    Summary
+        The attributes of a `Fit` that are single values, such as `objective`, `gap` and `rank`.
+
+    Examples
+    --------
+    >>> import math, lvgg
+    >>> lvgg.save(lvgg.solve([[1.0, 0.6], [0.6, 1.0]], 0.2, math.inf), "fit.h5")
+    >>> load_summary("fit.h5").lambda1
+    0.2
+    """
     with _reading(path, "lvgg-fit") as file:
         return Summary(**_scalars(file, Summary))
 
@@ -124,12 +161,27 @@ def save_table(table: Table, path: PathLike) -> None:
         _put_array(file, "values", table.values)
         _put_array(file, "variables", _encoded(table.columns))
         _put_array(file, "samples", _encoded(table.index))
+        if table.display_names is not None:
+            _put_array(file, "display_names", _encoded(table.display_names))
+        if table.annotations:
+            # Not a dataset for each, since an annotation's name may be no name in HDF5.
+            texts = [text for column in table.annotations.values() for text in column]
+            _put_array(file, "annotations/name", _encoded(list(table.annotations)))
+            _put_array(file, "annotations/text", _encoded(texts).reshape(-1, len(table.index)))
 
 
 def load_table(path: PathLike) -> Table:
     with _reading(path, "lvgg-table") as file:
+        annotations = {}
+        if "annotations" in file:
+            names, texts = _decoded(file["annotations/name"][()]), file["annotations/text"][()]
+            annotations = dict(zip(names, map(_decoded, texts), strict=True))
         return Table(
-            file["values"][()], _decoded(file["samples"][()]), _decoded(file["variables"][()])
+            file["values"][()],
+            _decoded(file["samples"][()]),
+            _decoded(file["variables"][()]),
+            _decoded(file["display_names"][()]) if "display_names" in file else None,
+            annotations,
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.covariance import EmpiricalCovariance
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
 from sklearn.pipeline import make_pipeline
@@ -70,6 +71,19 @@ def test_transform_is_the_regression_of_the_factors_on_the_sample(frame, model):
         (frame - frame.mean()).to_numpy() @ model.precision_ @ covariances
     )
     assert np.corrcoef(scores[:, 0], FACTOR)[0, 1] > 0.9
+
+
+def test_scikit_learn_s_covariance_methods_agree_with_its_own(frame, model):
+    theirs = EmpiricalCovariance().fit(frame)
+    theirs.covariance_, theirs.precision_ = model.covariance_, model.precision_
+    assert model.mahalanobis(frame) == pytest.approx(theirs.mahalanobis(frame))
+    assert model.get_precision() == pytest.approx(theirs.get_precision())
+    error = frame.cov() - model.covariance_
+    assert model.error_norm(frame.cov()) == pytest.approx((error**2).to_numpy().sum() / 12)
+    spectral = model.error_norm(frame.cov(), "spectral", scaling=False, squared=False)
+    assert spectral == pytest.approx(np.linalg.norm(error, 2))
+    with pytest.raises(ValueError, match=r"must be \(12, 12\)"):
+        model.error_norm(np.ones((1, 12)))
 
 
 def test_column_names_reach_every_output(frame):

@@ -14,7 +14,7 @@ import lvgg
 from lvgg.data.table import Table
 from lvgg.store import FORMAT_VERSION, load_summary, load_table, save_table
 
-NAMES = ["YAL001C", "=1+1", "tab\there", "<b>", "Prelić", "", "twin", "twin"]
+NAMES = ["YAL001C", "=1+1", "tab\there", "<b>", "Prelić", "", "twin", "twin (2)"]
 
 
 @pytest.fixture(scope="module")
@@ -138,8 +138,10 @@ def test_a_write_that_fails_midway_keeps_the_earlier_file_and_leaves_no_other(pa
 
 
 def test_a_table_comes_back_with_its_names_and_gaps(tmp_path):
-    table = Table(np.array([[1.0, np.nan], [3.0, 4.0]]), ("s1", "s1"), ("ć", "=b"))
+    values, annotations = np.array([[1.0, np.nan], [3.0, 4.0]]), {"a/b": ("ć", ""), "": ("1", "2")}
+    table = Table(values, ("s1", "s1"), ("ć", "=b"), ("C", "B"), annotations)
     save_table(table, tmp_path / "table.h5")
     loaded = load_table(tmp_path / "table.h5")
     assert (loaded.index, loaded.columns) == (table.index, table.columns)
+    assert (loaded.display_names, loaded.annotations) == (("C", "B"), annotations)
     assert_array_equal(loaded.values, table.values)

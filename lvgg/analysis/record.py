@@ -1,47 +1,72 @@
-"""What a report says about one fitted network."""
+"""The record of one analysis, from which its report and its tables are written."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
 
+from lvgg.data.provenance import Provenance
+from lvgg.fitting.dataset import Dataset
+from lvgg.model.edges import edges_by_position
+from lvgg.model.factors import Factors, canonical_factors
 from lvgg.model.result import Fit
+from lvgg.selection.criterion import Criterion
 from lvgg.utils.arrays import Array
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """`shares` is p x p, as from `lvgg.edge_stability`."""
+
+    shares: sparse.csr_array
+    subsamples: int
+    seed: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Analysis:
     """A fit, with its data and its history. The page leaves out what is not given.
 
-    `samples` (n x p) or else `covariance` is the data as it was fitted, and `account` tells in
-    whole sentences how it got there. `criterion` follows the words "chosen by", and is None if the
-    user gave the penalties. `grid` has the columns lambda1, lambda2, score and perhaps converged.
-    `stability` has source, target and stability. `enrichment` comes from `enriched_terms`.
+    `criterion` is None if the user gave the penalties. `grid` has the columns lambda1, lambda2,
+    score and converged. `enrichment` comes from `enriched_in_each`.
     """
 
     fit: Fit
+    data: Dataset
     source: str
-    samples: "pd.DataFrame | None" = None
-    covariance: Array | None = None
-    account: Sequence[str] = ()
-    criterion: str | None = None
-    grid: "pd.DataFrame | None" = None
-    score_label: str = "Held-out negative log-likelihood"
-    stability: "pd.DataFrame | None" = None
-    enrichment: "pd.DataFrame | None" = None
+    provenance: Provenance
+    criterion: Criterion | None = None
+    grid: pd.DataFrame | None = None
+    stability: Stability | None = None
+    enrichment: pd.DataFrame | None = None
     warnings: Sequence[str] = ()
 
     @property
-    def names(self) -> Sequence[str]:
-        return self.fit.names or [str(position) for position in range(self.fit.n_variables)]
+    def names(self) -> tuple[str, ...]:
+        return self.data.table.columns
 
-    def numbered_edges(self) -> "pd.DataFrame":
-        """`Fit.edges` by the variables' positions, since names may repeat."""
-        return replace(self.fit, names=None).edges()
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        """The one table of edges, by the variables' positions, strongest first."""
+        edges = edges_by_position(self.fit.sparse)
+        if self.stability is None:
+            return edges
+        pairs = edges["source"].to_numpy(), edges["target"].to_numpy()
+        return edges.assign(stability=self.stability.shares[pairs] if len(edges) else np.zeros(0))
+
+    @cached_property
+    def factors(self) -> Factors:
+        return canonical_factors(self.fit)
+
+    @cached_property
+    def scores(self) -> Array | None:
+        """Each sample's expected factors. A covariance has none."""
+        if not self.data.has_samples:
+            return None
+        return self.factors.scores(self.data.table.values, self.data.mean)
 
     @property
     def certified(self) -> bool:
@@ -51,12 +76,4 @@ class Analysis:
     @property
     def n_unconverged(self) -> int:
         """The number of grid points whose score rests on a fit that stopped early."""
-        if self.grid is None or "converged" not in self.grid:
-            return 0
-        return int((~self.grid.converged.astype(bool)).sum())
-
-    def centred(self) -> Array | None:
-        if self.samples is None:
-            return None
-        values: Array = np.asarray(self.samples, dtype=float)
-        return values - values.mean(axis=0)
+        return 0 if self.grid is None else int((~self.grid["converged"]).sum())

@@ -3,18 +3,20 @@
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse, stats
 
 from lvgg.biology.correlation import strongest_pairs
 from lvgg.biology.gene_sets import GeneSets
+from lvgg.data.convert import as_table
 from lvgg.data.impute import impute
 from lvgg.data.table import Table
 from lvgg.errors import InputError
+from lvgg.model.edges import edges_by_position
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
 
@@ -25,18 +27,46 @@ _BLOCK_ROWS = 256
 
 def shared_complexes(
     fits: Mapping[str, Fit],
-    samples: Table,
+    samples: ArrayLike,
     complexes: GeneSets,
     top: Sequence[int] = (25, 50, 100, 250, 500, 1000),
 ) -> pd.DataFrame:
-    """One row for each number of edges and each fit, then for plain correlation and for chance.
+    """Count how many of each fit's strongest edges join two genes of one complex.
 
     Only pairs with both genes in some complex are ranked, since the catalogue can say nothing of
     the others. A number in `top` is lowered to the fewest such edges that any fit has, so that all
     methods are judged on equally many. A fit with none gets one row with no share.
+
+    Parameters
+    ----------
+    fits
+        Each method's name, and its fit of the samples.
+    samples
+        The n x p table that was fitted, with the genes' names.
+    complexes
+        From `read_gene_sets`.
+    top
+        The numbers of strongest edges to judge.
+
+    Returns
+    -------
+    DataFrame
+        One row for each number of edges and each fit, then for plain correlation and for chance.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = pd.DataFrame(random.normal(size=(500, 40))).add_prefix("g")
+    >>> samples["g1"] += samples["g0"]
+    >>> complexes = GeneSets("mine", {"A": frozenset(["g0", "g1"]), "B": frozenset(["g2", "g3"])})
+    >>> table = shared_complexes({"LVGG": lvgg.fit(samples, 0.3, 2)}, samples, complexes)
+    >>> table["method"].tolist(), table["share"].round(2).tolist()
+    (['LVGG', 'correlation', 'chance'], [1.0, 1.0, 0.33])
     """
-    _check(fits, samples, top)
-    positions, membership = complexes.membership(samples.columns)
+    genes = as_table(samples, "the samples", gaps=True)
+    _check(fits, genes, top)
+    positions, membership = complexes.membership(genes.columns)
     n_pairs, n_shared = math.comb(len(positions), 2), _count_shared(membership)
     ranked = {method: _ranked_edges(fit, positions) for method, fit in fits.items()}
     rows: list[tuple[int, str, float, float, float]] = []
@@ -47,7 +77,7 @@ def shared_complexes(
             del ranked[method]
     most = min(map(len, ranked.values()), default=n_pairs)
     counts = sorted({min(count, most) for count in top})
-    values = impute(samples.take_variables(positions)).values
+    values = impute(genes.take_variables(positions)).values
     ranked["correlation"] = strongest_pairs(values, counts[-1])
     sizes = membership.sum(axis=0)
     for count in counts:
@@ -77,7 +107,7 @@ def _ranked_edges(fit: Fit, positions: Array) -> Array:
     """The edges among `positions`, as pairs of indices into it, strongest first."""
     place = np.full(fit.n_variables, -1)
     place[positions] = np.arange(len(positions))
-    pairs = place[replace(fit, names=None).edges()[["source", "target"]].to_numpy()]
+    pairs = place[edges_by_position(fit.sparse)[["source", "target"]].to_numpy()]
     among: Array = pairs[(pairs >= 0).all(axis=1)]
     return among
 

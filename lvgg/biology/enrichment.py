@@ -1,13 +1,15 @@
 """The terms that are over-represented at either end of each hidden factor."""
 
 import logging
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from lvgg.biology.gene_sets import GeneSets
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.model.factors import canonical_factors
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
@@ -43,11 +45,38 @@ def enriched_terms(
     min_size: int = 5,
     max_size: int = 500,
 ) -> pd.DataFrame:
-    """One row for each discovery, by factor and then by p-value.
+    """Find the terms that are over-represented at either end of each hidden factor.
 
     The background is the fitted genes that have any term, and sizes are counted within it. The
     `top_fraction` of them at each end of each canonical factor get a hypergeometric test for each
     term. Benjamini-Hochberg runs once over all factors, ends and terms.
+
+    Parameters
+    ----------
+    fit
+        A fit whose variables have names.
+    terms
+        From `read_gene_sets`.
+    top_fraction, fdr
+        The share of genes at each end, and the false discovery rate.
+    min_size, max_size
+        The sizes of the terms that are tested.
+
+    Returns
+    -------
+    DataFrame
+        One row for each discovery, by factor and then by p-value.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = pd.DataFrame(random.normal(size=(500, 40))).add_prefix("g")
+    >>> samples.iloc[:, :10] += random.normal(size=(500, 1))  # a factor moves the first ten
+    >>> sets = {"first": frozenset(samples.columns[:10]), "rest": frozenset(samples.columns[10:])}
+    >>> table = enriched_terms(lvgg.fit(samples, 0.3, 2), GeneSets("mine", sets), top_fraction=0.25)
+    >>> table.loc[0, ["side", "term"]].tolist()
+    ['positive', 'first']
     """
     _check(top_fraction, fdr, min_size, max_size)
     if fit.names is None:
@@ -103,11 +132,22 @@ def enriched_terms(
     return table.sort_values(["factor", "p_value", "term"], ignore_index=True)
 
 
+def enriched_in_each(fit: Fit, annotations: Iterable[GeneSets], **options: Any) -> pd.DataFrame:
+    """`enriched_terms` for each file of terms, which the column `annotation` names."""
+    tables = [
+        enriched_terms(fit, terms, **options).assign(annotation=terms.title)
+        for terms in annotations
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
 def _check(top_fraction: float, fdr: float, min_size: int, max_size: int) -> None:
     if not 0 < top_fraction <= 0.5:
-        raise InputError(f"top_fraction must be above 0 and at most 0.5, not {top_fraction!r}")
+        raise InputError(
+            Setting("top_fraction"), f" must be above 0 and at most 0.5, not {top_fraction!r}"
+        )
     if not 0 < fdr <= 1:
-        raise InputError(f"fdr must be above 0 and at most 1, not {fdr!r}")
+        raise InputError(Setting("fdr"), f" must be above 0 and at most 1, not {fdr!r}")
     if not 1 <= min_size <= max_size:
         raise InputError(f"min_size must be from 1 to max_size ({max_size!r}), not {min_size!r}")
 

@@ -2,9 +2,9 @@
 
 import logging
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -70,7 +70,19 @@ def _examples(names: Iterable[str]) -> str:
 
 
 def read_gene_sets(path: PathLike) -> GeneSets:
-    """Read any of the three formats, gzipped or not. The content tells which it is."""
+    """Read CYC2008, SGD's GO slim mapping or a GMT file, gzipped or not. The content tells which.
+
+    Returns
+    -------
+    GeneSets
+        Its `members` lead from each set's name to its genes.
+
+    Examples
+    --------
+    >>> _ = Path("sets.gmt").write_text("glycolysis\\tmade up\\tPGK1\\tENO2\\n")
+    >>> sorted(read_gene_sets("sets.gmt").members["glycolysis"])
+    ['ENO2', 'PGK1']
+    """
     rows = {
         number: [cell.strip().strip('"') for cell in line.split("\t")]
         for number, line in enumerate(re.split(r"\r\n?|\n", read_text(path)), 1)
@@ -89,6 +101,16 @@ def read_gene_sets(path: PathLike) -> GeneSets:
             "or SGD's GO slim mapping"
         )
     return sets
+
+
+def read_each(paths: Iterable[PathLike]) -> list[GeneSets]:
+    """Each file once. Files that share a name are titled by their paths, to tell them apart."""
+    files = list(dict.fromkeys(map(Path, paths)))
+    uses = Counter(file.name for file in files)
+    return [
+        replace(read_gene_sets(file), title=file.name if uses[file.name] == 1 else str(file))
+        for file in files
+    ]
 
 
 def _cyc2008(path: Path, rows: _Rows) -> GeneSets:

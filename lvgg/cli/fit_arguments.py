@@ -1,11 +1,9 @@
 """The flags of `lvgg fit`. One that is not given is left to the library's default."""
 
 import argparse
-import re
-from pathlib import Path
 
-from lvgg.data.settings import FORMATS
-from lvgg.selection.outcome import CRITERIA, DEFAULT_CRITERION
+from lvgg.cli.table_arguments import table_parser
+from lvgg.selection.criterion import CRITERIA, DEFAULT_CRITERION
 from lvgg.solvers import NAMES
 
 EXAMPLES = """examples:
@@ -16,66 +14,13 @@ EXAMPLES = """examples:
   lvgg fit genes.csv --rank 10 --n-edges 500 --out network/
 """
 
-# The library's advice names settings. These are the phrases in which it does.
-_ADVICE = re.compile(
-    r"(?<=\b[Ss]et )(variables|transform|covariance_samples|decimal|encoding|header|labels|sheet"
-    r"|separator)\b|(?<=\bto )(ignore|missing)\b|(?<=\braise )max_iter|(?<=\bwanted )rank"
-    r"|(?<=\bboth )lambda1|(?<=\bboth lambda1 and )lambda2|(?<=\bwanted rank and )n_edges"
-)
-
-
-def with_flags(message: str) -> str:
-    return _ADVICE.sub(lambda name: f"--{name[0].replace('_', '-')}", message)
-
 
 def parser() -> argparse.ArgumentParser:
-    command = argparse.ArgumentParser(
-        prog="lvgg fit",
-        usage="lvgg fit TABLE --out DIR [options]",
-        description="Fit a network with hidden factors to a table, and write a report.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        argument_default=argparse.SUPPRESS,
-        allow_abbrev=False,
-    )
-    add = command.add_argument
-    add("table", metavar="TABLE", type=Path, help="CSV, TSV, xlsx, PCL, GCT, h5ad, npy and more")
-    add("--out", metavar="DIR", type=Path, required=True, help="the folder for the results")
-    add("--overwrite", action="store_true", default=False, help="replace earlier results in DIR")
-    add("--json", action="store_true", default=False, help="print a summary as one JSON object")
-    add("--terms", metavar="FILE", action="append", help="gene sets to test the factors against")
-    _reading(command)
+    description = "Fit a network with hidden factors to a table, and write a report."
+    command = table_parser("fit", description, EXAMPLES)
     _penalties(command)
     _model(command)
     return command
-
-
-def _reading(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("reading, each told from the file unless given").add_argument
-    add("--variables", choices=("rows", "columns"), help="which way the variables run")
-    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    add("--ignore", metavar="NAME", action="append", help="leave out a column or row; repeatable")
-    add("--missing", metavar="CODE", action="append", help="a code for a gap, as in --missing=-200")
-    add("--separator", metavar="CHAR", help="a character, or tab, comma, semicolon or space")
-    add("--decimal", metavar="MARK", help="point or comma")
-    add("--encoding", metavar="NAME", help="such as cp1252")
-    add("--header", metavar="LINE", type=int, help="the header's line, or 0 for none")
-    add("--labels", metavar="NAME", help="the column that names the rows, or none")
-    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or number")
-    add("--layer", metavar="NAME", help="an h5ad file's layer, or raw")
-    add("--covariance-samples", metavar="N", type=int, help="TABLE is a covariance of N samples")
-
-    add = command.add_argument_group("preparing").add_argument
-    add(
-        "--transform",
-        metavar="NAME",
-        action="extend",
-        type=lambda text: text.split(","),
-        help="log, log-cpm, clr, normal-scores, standardise or none; several with commas",
-    )
-    add("--top", metavar="N", type=int, help="keep the N variables of highest variance")
-    add("--max-missing", metavar="SHARE", type=float, help="drop variables with more gaps (0.5)")
-    add("--repair", action="store_true", help="mend a covariance with negative eigenvalues")
 
 
 def _penalties(command: argparse.ArgumentParser) -> None:
@@ -89,7 +34,7 @@ def _penalties(command: argparse.ArgumentParser) -> None:
     add("--instability", metavar="X", type=float, help="the most that StARS accepts (0.05)")
     add("--subsamples", metavar="N", type=int, help="for StARS (20)")
     add("--folds", metavar="K", type=int, help="for cross-validation (5)")
-    add("--groups", metavar="NAME", help="a column of labels: samples that share one stay together")
+    add("--groups", metavar="NAME", help="an annotation: samples that share a label stay together")
     add("--stability", metavar="N", type=int, help="refit N subsamples, for each edge's stability")
     add("--seed", metavar="N", type=int, help="for folds and subsamples (0)")
 

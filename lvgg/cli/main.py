@@ -13,7 +13,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from lvgg._version import __version__
-from lvgg.errors import InputError
+from lvgg.cli.spelling import flag
+from lvgg.errors import InputError, spelt
 
 COMMANDS = {
     "fit": "fit a network to your own table, and write a report",
@@ -58,4 +59,4 @@ def _parser() -> argparse.ArgumentParser:
 def _explained(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"{error.filename}: {error.strerror}"
-    return str(error) or "out of memory"
+    return spelt(error, flag) or "out of memory"

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from lvgg.data.convert import as_frame, as_table, row_labels
+from lvgg.data.impute import impute
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.prepare import prepare
 from lvgg.data.readers.formats import read_file
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
-from lvgg.errors import InputError
-from lvgg.utils import checks
 from lvgg.utils.files import PathLike
 
 
@@ -30,10 +30,11 @@ def read_table(
     header: int | None = None,
     labels: str | None = None,
     covariance_samples: int | None = None,
+    samples: PathLike | None = None,
 ) -> pd.DataFrame:
-    """Read a file as samples by variables. `attrs["account"]` says in one line what was read.
+    """Read a file as samples by variables.
 
-    Missing values are NaN. A setting that is left out is worked out from the file.
+    A setting that is left out is worked out from the file.
 
     Parameters
     ----------
@@ -62,6 +63,26 @@ def read_table(
     covariance_samples
         Says that the file is a covariance matrix, from this many samples. The result is p x p,
         for `lvgg.solve`, and has the number in `attrs["covariance_samples"]`.
+    samples
+        A sample sheet: a CSV, TSV or xlsx file with a row for each sample, matched by name. Its
+        columns join the samples' annotations.
+
+    Returns
+    -------
+    DataFrame
+        n x p, with NaN for a missing value. `attrs["account"]` says in one line what was read. If
+        there are any, `attrs["annotations"]` has each annotation as a dict from sample to text, and
+        `attrs["display_names"]` is a dict from each variable to its symbol.
+
+    Examples
+    --------
+    >>> import pathlib, lvgg
+    >>> _ = pathlib.Path("genes.csv").write_text("gene,a,b,c\\nTP53,1.5,2,NA\\nMYC,3,0.5,4\\n")
+    >>> lvgg.read_table("genes.csv")
+       TP53  MYC
+    a   1.5  3.0
+    b   2.0  0.5
+    c   NaN  4.0
     """
     settings = ReadSettings(
         variables=variables,
@@ -76,13 +97,14 @@ def read_table(
         header=header,
         labels=labels,
         covariance_samples=covariance_samples,
+        samples=samples,
     )
-    reading = read_file(path, settings)
-    return _frame(reading.table, reading.account, covariance_samples)
+    parsed = read_file(path, settings)
+    return _frame(parsed.table, parsed.account, covariance_samples)
 
 
 def prepare_table(
-    table: pd.DataFrame,
+    table: ArrayLike,
     *,
     transform: str | Iterable[str] = (),
     max_missing: float = 0.5,
@@ -90,13 +112,12 @@ def prepare_table(
 ) -> pd.DataFrame:
     """Make samples by variables ready for `lvgg.fit`, as the command line does.
 
-    Constant variables are dropped, and gaps are filled with means. `attrs["account"]` says what
-    was done.
+    Constant variables are dropped, and gaps are filled with means.
 
     Parameters
     ----------
     table
-        A DataFrame, such as `read_table` returns.
+        A data frame, such as `read_table` returns, an array or an AnnData object.
     transform
         One of "log", "log-cpm" and "clr", or "normal-scores" or "standardise", or a list in that
         order. "none" says that counts are meant to stay as they are.
@@ -104,23 +125,34 @@ def prepare_table(
         Variables with a larger share of missing values are dropped.
     top
         Keep this many variables, those of highest variance.
+
+    Returns
+    -------
+    DataFrame
+        The kept samples by the kept variables. `attrs["account"]` says what was done, and the
+        samples' annotations stay in `attrs`.
+
+    Examples
+    --------
+    >>> import pandas as pd, lvgg
+    >>> intensities = pd.DataFrame({"a": [1, None, 16], "b": [2, 4, 4]})
+    >>> lvgg.prepare_table(intensities, transform="log", top=1)["a"].tolist()
+    [0.0, 2.0, 4.0]
     """
-    values = checks.floats(table, "the table", checks.names_of(table))
-    if values.ndim != 2 or not values.size or np.isinf(values).any():
-        raise InputError("the table must be 2-D, not empty, and free of infinity")
-    frame = table if isinstance(table, pd.DataFrame) else pd.DataFrame(values)
-    samples = getattr(table, "attrs", {}).get("covariance_samples")
-    given = Table(values, tuple(map(str, frame.index)), tuple(map(str, frame.columns)))
-    reading = ParsedTable(given, "", "columns", covariance_samples=samples)
-    prepared = prepare(reading, transform=transform, max_missing=max_missing, top=top)
-    result = _frame(prepared.table, prepared.account, samples)
-    if not samples:
-        result.index = frame.index[list(prepared.kept_samples)]
+    given = as_table(table, "the table", gaps=True)
+    n_samples = getattr(table, "attrs", {}).get("covariance_samples")
+    parsed = ParsedTable(given, "", "columns", covariance_samples=n_samples)
+    prepared = prepare(parsed, transform=transform, max_missing=max_missing, top=top)
+    result = _frame(impute(prepared.table), prepared.provenance.summary(), n_samples)
+    if not n_samples:
+        labels = row_labels(table, len(given.index))
+        index = labels if isinstance(labels, pd.Index) else pd.Index(labels)
+        result.index = index[list(prepared.kept_samples)]
     return result
 
 
 def _frame(table: Table, account: str, covariance_samples: int | None) -> pd.DataFrame:
-    frame = table.frame()
+    frame = as_frame(table)
     frame.attrs["account"] = account
     if covariance_samples:
         frame.attrs["covariance_samples"] = covariance_samples

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 from platformdirs import user_cache_dir
 
 from lvgg.data.settings import check_format
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.files import PathLike
 
 
@@ -114,5 +114,5 @@ def _remote(url: str) -> Source:
 def _checksum(text: str) -> str:
     digits = text.strip().lower().removeprefix("sha256:")
     if not re.fullmatch(r"[0-9a-f]{64}", digits):
-        raise InputError(f"sha256 must be 64 hexadecimal digits, not {text!r}")
+        raise InputError(Setting("sha256"), f" must be 64 hexadecimal digits, not {text!r}")
     return digits

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from lvgg.errors import InputError
 from lvgg.utils.arrays import Array
+from lvgg.utils.wording import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +38,12 @@ class Table:
         import pandas as pd
 
         return pd.DataFrame(self.values, list(self.index), list(self.columns))
+
+    def annotation(self, name: str) -> tuple[str, ...]:
+        if name not in self.annotations:
+            known = f": they have {listed(list(self.annotations))}" if self.annotations else ""
+            raise InputError(f"the samples have no annotation {name!r}{known}")
+        return self.annotations[name]
 
     def with_values(self, values: Array) -> Self:
         return replace(self, values=values)

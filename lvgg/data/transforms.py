@@ -6,7 +6,7 @@ import numpy as np
 
 from lvgg.data.impute import impute
 from lvgg.data.table import Table
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
 
 
@@ -56,10 +56,13 @@ def names_of(transform: str | Iterable[str] | None) -> tuple[str, ...]:
     names = tuple(name.strip() for name in spelt.split(",") if name.strip())
     for name in names:
         if name not in TRANSFORMS:
-            raise InputError(f"transform must be among {', '.join(TRANSFORMS)}, not {name!r}")
+            raise InputError(
+                Setting("transform"), f" must be among {', '.join(TRANSFORMS)}, not {name!r}"
+            )
     if any(name in _SCALE for name in [name for name in names if name != "none"][1:]):
         raise InputError(
-            f"transform can have only one of {', '.join(_SCALE)}, which must come first"
+            Setting("transform"),
+            f" can have only one of {', '.join(_SCALE)}, which must come first",
         )
     return names
 
@@ -70,7 +73,9 @@ def split(transform: str | Iterable[str] | None) -> tuple[tuple[str, ...], tuple
     The first part is empty only if no transform at all was named.
     """
     names = names_of(transform)
-    scale = tuple(name for name in names if name in _SCALE) or ("none",) * bool(names)
+    scale = tuple(name for name in names if name in _SCALE)
+    if names and not scale:
+        scale = ("none",)
     return scale, tuple(name for name in names if name in _SPREAD)
 
 

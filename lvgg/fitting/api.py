@@ -1,16 +1,14 @@
 """The public functions that fit the model."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from itertools import product
 
 from numpy.typing import ArrayLike
 
-from lvgg.fitting.covariances import covariance_of_matrix, covariance_of_samples
+from lvgg.fitting import cautions
+from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.path import Pair, walk
-from lvgg.fitting.runner import Options, run_solver, start_from
-from lvgg.fitting.weights import penalty_pattern
-from lvgg.model.problem import Covariance, Penalty, Problem
+from lvgg.fitting.runner import Options, fit_dataset
 from lvgg.model.result import Fit, Progress
 from lvgg.utils import checks
 
@@ -34,7 +32,8 @@ def fit(
     Parameters
     ----------
     samples
-        An n x p array or DataFrame. It is centred here, and its covariance is divided by n.
+        An n x p array, data frame or AnnData object, with no gaps. It is centred here, and its
+        covariance is divided by n.
     lambda1
         The penalty on the absolute entries of the sparse part, the diagonal too.
     lambda2
@@ -57,14 +56,31 @@ def fit(
         The step of split Bregman.
     callback
         Called after each iteration with an object that has `n_iter`, `gap` and `target`.
+
+    Returns
+    -------
+    Fit
+        The sparse part, the hidden factors, and the duality gap that proves their accuracy.
+
+    References
+    ----------
+    Chandrasekaran, Parrilo and Willsky (2012), Annals of Statistics 40:1935.
+    Ye, Wang, Chen and Xie (2011), arXiv:1110.3076.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> fit = lvgg.fit(samples, lambda1=0.15, lambda2=0.3)
+    >>> fit.rank, fit.n_edges, fit.converged
+    (1, 1, True)
     """
     options = Options(solver, tol, max_iter, mu, callback)
-    covariance, mean, n = covariance_of_samples(samples)
-    names = checks.names_of(samples)
-    pattern = penalty_pattern(weights, penalize_diagonal, covariance, names)
-    problem = _problem(covariance, pattern, lambda1, lambda2)
-    result = run_solver(problem, options, start_from(init, problem))
-    return replace(result, names=names, mean=mean, n_samples=n)
+    data = Dataset.of_samples(samples).with_weights(weights, penalize_diagonal)
+    cautions.oversized_penalty(data.problem(lambda1, lambda2))
+    return fit_dataset(data, lambda1, lambda2, options, init)
 
 
 def solve(
@@ -82,16 +98,33 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     repair: bool = False,
 ) -> Fit:
-    """Fit the model to a p x p covariance matrix. The other arguments are those of `fit`.
+    """Fit a sparse minus low-rank precision matrix to a covariance.
 
-    A matrix that is not positive semidefinite is refused. With `repair`, its negative eigenvalues
-    are set to zero instead, and its variances are kept.
+    Parameters
+    ----------
+    covariance
+        A symmetric p x p array or data frame. One that is not positive semidefinite is refused.
+    repair
+        Set such a matrix's negative eigenvalues to zero instead, and keep its variances.
+    lambda1, lambda2, weights, penalize_diagonal, solver, tol, max_iter, init, mu, callback
+        As for `lvgg.fit`.
+
+    Returns
+    -------
+    Fit
+        As from `lvgg.fit`, but with no `mean` and no `n_samples`.
+
+    Examples
+    --------
+    >>> import math, lvgg
+    >>> fit = lvgg.solve([[1.0, 0.6], [0.6, 1.0]], lambda1=0.2, lambda2=math.inf)
+    >>> fit.edges()["partial_correlation"].round(2).tolist()
+    [0.33]
     """
     options = Options(solver, tol, max_iter, mu, callback)
-    checked, names = covariance_of_matrix(covariance, repair), checks.names_of(covariance)
-    pattern = penalty_pattern(weights, penalize_diagonal, checked, names)
-    problem = _problem(checked, pattern, lambda1, lambda2)
-    return replace(run_solver(problem, options, start_from(init, problem)), names=names)
+    data = Dataset.of_covariance(covariance, repair=repair).with_weights(weights, penalize_diagonal)
+    cautions.oversized_penalty(data.problem(lambda1, lambda2))
+    return fit_dataset(data, lambda1, lambda2, options, init)
 
 
 def fit_path(
@@ -109,23 +142,35 @@ def fit_path(
 ) -> list[Fit]:
     """Fit every pair of penalties, each started from its neighbours on the grid.
 
-    The fits come in the order of `itertools.product(lambda1s, lambda2s)`. The other arguments are
-    those of `fit`.
+    Parameters
+    ----------
+    lambda1s, lambda2s
+        The values of each penalty, in any order.
+    samples, weights, penalize_diagonal, solver, tol, max_iter, mu, callback
+        As for `lvgg.fit`.
+
+    Returns
+    -------
+    list of Fit
+        In the order of `itertools.product(lambda1s, lambda2s)`.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> fits = lvgg.fit_path(samples, [0.15, 1.0], [0.3])
+    >>> [(fit.lambda1, fit.n_edges) for fit in fits]
+    [(0.15, 1), (1.0, 0)]
     """
     options = Options(solver, tol, max_iter, mu, callback)
     rows = checks.grid(lambda1s, "lambda1")
     columns = checks.grid(lambda2s, "lambda2", infinite=True)
-    covariance, mean, n = covariance_of_samples(samples)
-    names = checks.names_of(samples)
-    pattern = penalty_pattern(weights, penalize_diagonal, covariance, names)
+    data = Dataset.of_samples(samples).with_weights(weights, penalize_diagonal)
+    # A path usually starts from penalties that leave nothing, so only its far end can be amiss.
+    cautions.oversized_penalty(data.problem(min(rows), min(columns)))
     done: dict[Pair, Fit] = {}
     for pair, near in walk(rows, columns):
-        problem = _problem(covariance, pattern, *pair)
-        result = run_solver(problem, options, start_from(done[near] if near else None, problem))
-        done[pair] = replace(result, names=names, mean=mean, n_samples=n)
+        done[pair] = fit_dataset(data, *pair, options, done[near] if near else None)
     return [done[pair] for pair in product(rows, columns)]
-
-
-def _problem(covariance: Covariance, pattern: Penalty, lambda1: float, lambda2: float) -> Problem:
-    penalty = replace(pattern, lambda1=checks.positive(lambda1, "lambda1"))
-    return Problem(covariance, penalty, checks.positive(lambda2, "lambda2", infinite=True))

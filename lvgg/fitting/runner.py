@@ -1,16 +1,17 @@
 """Runs a solver on a checked problem, and writes up the result."""
 
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from lvgg.errors import ConvergenceWarning, InputError
+from lvgg.errors import ConvergenceWarning, InputError, Message, Setting
+from lvgg.fitting.dataset import Dataset
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit, Progress
 from lvgg.solvers import solver_named
-from lvgg.solvers.run import Run, Start
+from lvgg.solvers.run import MAX_ITER, Run, Start
 from lvgg.utils import checks
+from lvgg.utils.notices import warn
 from lvgg.utils.threads import thread_limit
 
 
@@ -18,11 +19,11 @@ from lvgg.utils.threads import thread_limit
 class Options:
     """The keywords that the public functions share. See `lvgg.fit`."""
 
-    solver: str
-    tol: float
-    max_iter: int | None
-    mu: float | None
-    callback: Callable[[Progress], object] | None
+    solver: str = "auto"
+    tol: float = 1e-6
+    max_iter: int | None = None
+    mu: float | None = None
+    callback: Callable[[Progress], object] | None = None
 
     def __post_init__(self) -> None:
         solver_named(self.solver)
@@ -33,26 +34,38 @@ class Options:
             checks.positive(self.mu, "mu")
             if self.solver != "split-bregman":
                 raise InputError(
-                    f'mu is the step of solver="split-bregman": {self.solver!r} has no use for it'
+                    Setting("mu"),
+                    f' is the step of solver="split-bregman": {self.solver!r} has no use for it',
                 )
         if self.callback is not None and not callable(self.callback):
-            raise InputError(f"callback must be a function, not {self.callback!r}")
+            raise InputError(Setting("callback"), f" must be a function, not {self.callback!r}")
 
 
-def start_from(init: Fit | None, problem: Problem) -> Start | None:
-    if init is None:
-        return None
-    if not isinstance(init, Fit) or init.n_variables != problem.p:
-        raise InputError(f"init must be a fit of the same {problem.p} variables, not {init!r}")
-    return Start(init.sparse, init.loadings, init.lambda1, init.lambda2, init.certificate)
+def fit_dataset(
+    data: Dataset, lambda1: float, lambda2: float, options: Options, init: Fit | None = None
+) -> Fit:
+    """The fit that a user gets: with the data's names, and a warning if it stopped early."""
+    fit = run_solver(data.problem(lambda1, lambda2), options, init)
+    if not fit.converged:
+        if fit.n_iter >= (options.max_iter or MAX_ITER):
+            remedy = Message(Setting("max_iter"), " or ", Setting("tol"))
+        else:
+            remedy = Message(Setting("tol"), " or ", Setting("lambda1"))
+        warn(
+            f"{fit.solver} stopped after {fit.n_iter} iterations with a duality gap of "
+            f"{fit.gap:.3g}, where tol * p is {fit.tol * fit.n_variables:.3g}: raise ",
+            remedy,
+            category=ConvergenceWarning,
+        )
+    return data.labelled(fit)
 
 
-def run_solver(problem: Problem, options: Options, start: Start | None) -> Fit:
+def run_solver(problem: Problem, options: Options, init: Fit | None = None) -> Fit:
     run = Run(
         problem,
         tol=options.tol,
         max_iter=options.max_iter,
-        start=start,
+        start=_start_from(init, problem),
         mu=options.mu,
         callback=options.callback,
     )
@@ -61,14 +74,6 @@ def run_solver(problem: Problem, options: Options, start: Start | None) -> Fit:
         cpu, wall = time.process_time(), time.perf_counter()
         converged = bool(method(problem, run))
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    if not converged:
-        remedy = "raise max_iter or tol" if run.n_iter >= run.max_iter else "raise tol or lambda1"
-        warnings.warn(
-            f"{options.solver} stopped after {run.n_iter} iterations with a duality gap of "
-            f"{run.gap:.3g}, where tol * p is {run.target:.3g}: {remedy}",
-            ConvergenceWarning,
-            stacklevel=3,
-        )
     return Fit(
         sparse=run.best.S,
         loadings=run.best.H,
@@ -87,3 +92,13 @@ def run_solver(problem: Problem, options: Options, start: Start | None) -> Fit:
         weighted=problem.penalty.weights is not None,
         certificate=run.certificate,
     )
+
+
+def _start_from(init: Fit | None, problem: Problem) -> Start | None:
+    if init is None:
+        return None
+    if not isinstance(init, Fit) or init.n_variables != problem.p:
+        raise InputError(
+            Setting("init"), f" must be a fit of the same {problem.p} variables, not {init!r}"
+        )
+    return Start(init.sparse, init.loadings, init.lambda1, init.lambda2, init.certificate)

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.errors import InputError
+from lvgg.data.convert import row_labels
+from lvgg.errors import InputError, Setting
 from lvgg.model.problem import Covariance, Penalty
 from lvgg.utils.arrays import Array
-from lvgg.utils.checks import floats, names_of, positions
+from lvgg.utils.checks import floats, names_of
+from lvgg.utils.names import positions
 
 
 def penalty_pattern(
@@ -15,7 +17,9 @@ def penalty_pattern(
 ) -> Penalty:
     """The penalty at lambda1 = 1."""
     if not isinstance(penalize_diagonal, bool | np.bool_):
-        raise InputError(f"penalize_diagonal must be True or False, not {penalize_diagonal!r}")
+        raise InputError(
+            Setting("penalize_diagonal"), f" must be True or False, not {penalize_diagonal!r}"
+        )
     p = len(covariance.diagonal)
     matrix = None if weights is None else _checked(weights, p, names)
     pattern = Penalty(1.0, matrix, bool(penalize_diagonal))
@@ -31,9 +35,9 @@ def penalty_pattern(
 
 def _checked(weights: Any, p: int, names: tuple[str, ...] | None) -> Array:
     columns = names_of(weights)
-    matrix = floats(weights, "the weights", columns)
+    matrix = floats(weights, "the weights")
     if columns is not None and names is not None and matrix.shape[0] == matrix.shape[1]:
-        rows = tuple(str(name) for name in getattr(weights, "index", columns))
+        rows = tuple(map(str, row_labels(weights, len(matrix))))
         rows = rows if set(rows) == set(columns) else columns
         if rows != names or columns != names:
             matrix = matrix[

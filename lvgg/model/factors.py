@@ -21,12 +21,21 @@ class Factors:
     """`loadings[i, k]` is the correlation of variable i with factor k under the fitted model.
 
     `variance_share[k]` is the share of a variable's variance that factor k explains, averaged over
-    the variables. `(samples - fit.mean) @ weights` gives each sample's expected factors.
+    the variables. `weights` regress the factors on the centred variables.
     """
 
     loadings: Array
     variance_share: Array
     weights: Array
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"factor{k}" for k in range(1, len(self.variance_share) + 1)]
+
+    def scores(self, samples: Array, mean: Array | None) -> Array:
+        """Each sample's expected factors, n x rank. A gap counts as the training `mean`."""
+        centred = samples if mean is None else samples - mean
+        return np.asarray(np.where(np.isnan(centred), 0.0, centred) @ self.weights)
 
 
 def canonical_factors(fit: Fit) -> Factors:
@@ -34,6 +43,20 @@ def canonical_factors(fit: Fit) -> Factors:
 
     The result depends on H only through HH', and the loadings not on the variables' units. Factors
     with equal shares can still be rotated among themselves.
+
+    Returns
+    -------
+    Factors
+        Each variable's correlation with each factor, and each factor's share of the variance.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> canonical_factors(lvgg.fit(samples, 0.15, 0.3)).variance_share.round(1).tolist()
+    [0.4]
     """
     if not fit.rank:
         return Factors(np.zeros_like(fit.loadings), np.zeros(0), np.zeros_like(fit.loadings))

@@ -42,6 +42,16 @@ class Covariance:
             return self.dense @ vectors
         return self.factor.T @ (self.factor @ vectors)
 
+    def correlations(self, rows: Array, columns: Array) -> Array:
+        """Of the pairs (rows, columns). A constant variable is correlated with nothing."""
+        if self.factor is None:
+            products = self.dense[rows, columns]
+        else:
+            Xt = np.ascontiguousarray(self.factor.T)
+            products = np.array([Xt[i] @ Xt[j] for i, j in zip(rows, columns, strict=True)])
+        scale = np.sqrt(np.where(self.diagonal > 0, self.diagonal, np.inf))
+        return np.asarray(products / scale[rows] / scale[columns])
+
 
 @dataclass(frozen=True)
 class Penalty:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lvgg.errors import InputError
+from lvgg.model.edges import edges_by_position, with_names
 from lvgg.utils.arrays import Array
 
 if TYPE_CHECKING:
@@ -60,7 +61,19 @@ class Fit(Scalars):
     """A fitted model, whose precision matrix is `sparse - loadings @ loadings.T`.
 
     `objective` is at most `gap` above the optimum. `certificate` holds the proof of that, and is
-    the one field that `save` leaves out.
+    the one field that `save` leaves out. `loadings` is the p x rank matrix H, in the units of a
+    precision's root. The variables' correlations with the factors are another matrix, which an
+    estimator has as `loadings_`.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> fit = lvgg.fit(samples, 0.15, 0.3)
+    >>> fit.sparse.shape, fit.loadings.shape, fit.gap <= fit.tol * fit.n_variables
+    ((10, 10), (10, 1), True)
     """
 
     sparse: sparse.csr_array
@@ -83,31 +96,44 @@ class Fit(Scalars):
         return int(self.sparse.count_nonzero() - self.n_variables) // 2
 
     def edges(self) -> "pd.DataFrame":
-        """One row for each edge, strongest first.
+        """List the edges of the sparse part.
 
-        `partial_correlation` is conditional on the other variables and on the hidden ones.
+        Returns
+        -------
+        DataFrame
+            One row for each edge, strongest first. `source` and `target` are names, or positions
+            if the variables have none. `precision` is the entry of `sparse`, and
+            `partial_correlation` is conditional on the other variables and on the hidden ones.
+
+        Examples
+        --------
+        >>> import math, lvgg
+        >>> lvgg.solve([[1.0, 0.6], [0.6, 1.0]], 0.2, math.inf).edges().round(2)
+           source  target  precision  partial_correlation
+        0       0       1      -0.31                 0.33
         """
-        import pandas as pd
-
-        upper = sparse.triu(self.sparse, k=1, format="coo")
-        scale = np.sqrt(self.sparse.diagonal())
-        correlation = -upper.data / scale[upper.row] / scale[upper.col]
-        names = np.arange(self.n_variables) if self.names is None else np.array(self.names, object)
-        table = pd.DataFrame(
-            {
-                "source": names[upper.row],
-                "target": names[upper.col],
-                "precision": upper.data,
-                "partial_correlation": correlation,
-            }
-        )
-        return table.iloc[np.argsort(-np.abs(correlation), kind="stable")].reset_index(drop=True)
+        return with_names(edges_by_position(self.sparse), self.names)
 
     def negative_log_likelihood(self, samples: ArrayLike) -> float:
-        """-logdet A + tr(AC) for the fitted precision A: lower is better.
+        """Score samples that the model has not seen.
 
-        C is the covariance of `samples` (n x p) about the training mean, or about zero if the
-        model was fitted to a covariance.
+        Parameters
+        ----------
+        samples
+            An n x p table. If both it and the fit have names, its variables are matched by name.
+
+        Returns
+        -------
+        float
+            -logdet A + tr(AC) for the fitted precision A: lower is better. C is the covariance of
+            `samples` about the training mean, or about zero if a covariance was fitted.
+
+        Examples
+        --------
+        >>> import math, lvgg
+        >>> fit = lvgg.solve([[0.9]], 0.1, math.inf)  # a variance of 1
+        >>> round(fit.negative_log_likelihood([[2.0], [-2.0]]), 6)
+        4.0
         """
         from lvgg.model.blocks import logdet_difference
         from lvgg.utils.checks import matrix_of

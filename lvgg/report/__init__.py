@@ -1,1 +1,1 @@
-"""The results as tables and as a page."""
+"""The page, the tables and the figures of one analysis."""

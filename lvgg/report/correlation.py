@@ -30,17 +30,14 @@ class Correlations:
 
 def correlations(analysis: Analysis) -> Correlations | None:
     """Of the variables with the strongest edges, and then of those that come first."""
-    fit, names, centred = analysis.fit, analysis.names, analysis.centred()
-    if fit.n_variables < 2 or (centred is None and analysis.covariance is None):
+    fit, names = analysis.fit, analysis.names
+    if fit.n_variables < 2:
         return None
-    linked = analysis.numbered_edges()[["source", "target"]].to_numpy().ravel()
+    linked = analysis.edges[["source", "target"]].to_numpy().ravel()
     shown = pd.unique(np.concatenate([linked, np.arange(fit.n_variables)]))[:MAX_VARIABLES]
 
     def correlation(combinations: Array) -> Array:
-        if centred is None:
-            return _unit_diagonal(combinations.T @ np.asarray(analysis.covariance) @ combinations)
-        combined = centred @ combinations
-        return _unit_diagonal(combined.T @ combined)
+        return _unit_diagonal(combinations.T @ analysis.data.covariance.times(combinations))
 
     selection = np.zeros((fit.n_variables, len(shown)))
     selection[shown, np.arange(len(shown))] = 1

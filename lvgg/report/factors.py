@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from lvgg.analysis.record import Analysis
-from lvgg.model.factors import Factors
 from lvgg.report.edges import rounded
 from lvgg.utils.arrays import Array
 
@@ -31,8 +30,9 @@ class Card:
     n_terms: int
 
 
-def factor_cards(analysis: Analysis, factors: Factors) -> list[Card]:
-    names, (samples, scores) = analysis.names, _scores(analysis, factors)
+def factor_cards(analysis: Analysis) -> list[Card]:
+    names, factors, scores = analysis.names, analysis.factors, analysis.scores
+    samples = analysis.data.table.index
     cards = []
     for k, share in enumerate(factors.variance_share):
         terms = _terms(analysis, k + 1)
@@ -41,7 +41,7 @@ def factor_cards(analysis: Analysis, factors: Factors) -> list[Card]:
                 number=k + 1,
                 share=float(share),
                 variables=_ends(names, factors.loadings[:, k], _TOP_VARIABLES),
-                samples=_ends(samples, scores[:, k], _TOP_SAMPLES) if samples else None,
+                samples=None if scores is None else _ends(samples, scores[:, k], _TOP_SAMPLES),
                 terms=terms[:_TOP_TERMS],
                 n_terms=len(terms),
             )
@@ -49,20 +49,16 @@ def factor_cards(analysis: Analysis, factors: Factors) -> list[Card]:
     return cards
 
 
-def score_columns(analysis: Analysis, factors: Factors) -> dict[str, Any]:
+def score_columns(analysis: Analysis) -> dict[str, Any]:
     """Each factor's scores, on evenly spaced samples if there are too many to draw."""
-    samples, scores = _scores(analysis, factors)
+    samples, scores = analysis.data.table.index, analysis.scores
+    if scores is None:
+        return {"samples": [], "scores": []}
     shown = np.linspace(0, len(samples) - 1, min(len(samples), MAX_SAMPLES)).round().astype(int)
     return {
         "samples": [samples[position] for position in shown],
         "scores": [rounded(column) for column in scores[shown].T],
     }
-
-
-def _scores(analysis: Analysis, factors: Factors) -> tuple[list[str], Array]:
-    if analysis.samples is None:
-        return [], np.zeros((0, analysis.fit.rank))
-    return [str(name) for name in analysis.samples.index], analysis.centred() @ factors.weights
 
 
 def _ends(names: Sequence[str], values: Array, count: int) -> tuple[Ranking, Ranking]:

@@ -32,7 +32,7 @@ def penalties_figure(grid: pd.DataFrame, fit: Fit, score_label: str) -> Figure:
     else:
         x, y = _draw_curve(axes, grid, varying[0] if varying else "lambda1", score_label)
     chosen = np.isclose(grid[list(_AXES)], [fit.lambda1, fit.lambda2], atol=0).all(axis=1)
-    stopped = ~np.asarray(grid.get("converged", [True] * len(grid)), bool)
+    stopped = ~grid.converged.to_numpy(bool)
     for marked, label, marker, colour, size in (
         (chosen, "Chosen", "*", ORANGE, 19),
         (stopped, "Did not converge", "X", "black", 9),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 
 TABLES = ("edges", "loadings", "scores", "penalties", "enrichment")
 FIGURES = ("penalties", "correlation", "factors")
@@ -17,6 +17,7 @@ RESULTS = (
     *(f"{name}.tsv" for name in TABLES),
     *(f"figures/{name}.{kind}" for name in FIGURES for kind in ("png", "svg")),
 )
+_OUT = Setting("out")
 
 
 @contextmanager
@@ -26,10 +27,10 @@ def staged(folder: Path, overwrite: bool, inputs: list[Path]) -> Iterator[Path]:
     Everything that could refuse the results is checked first, before the work that makes them.
     """
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out must be a folder, and {folder} is a file")
+        raise InputError(_OUT, f" must be a folder, and {folder} is a file")
     for path in _earlier(folder, overwrite):
         if any(given.exists() and path.samefile(given) for given in inputs):
-            raise InputError(f"{path} is an input, and a result would replace it: change --out")
+            raise InputError(f"{path} is an input, and a result would replace it: change ", _OUT)
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     try:
         scratch = Path(tempfile.mkdtemp(prefix=".lvgg-", dir=existing))
@@ -51,9 +52,12 @@ def staged(folder: Path, overwrite: bool, inputs: list[Path]) -> Iterator[Path]:
 def _earlier(folder: Path, overwrite: bool) -> list[Path]:
     found = [folder / name for name in RESULTS if (folder / name).exists()]
     if found and not overwrite:
-        raise InputError(f"{found[0]} exists: choose another --out, or add --overwrite")
-    for path in (path for path in found if path.is_dir()):
-        raise InputError(f"{path} is a folder, and a result would replace it: change --out")
+        raise InputError(
+            f"{found[0]} exists: choose another ", _OUT, ", or add ", Setting("overwrite")
+        )
+    for path in found:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, and a result would replace it: change ", _OUT)
     return found
 
 

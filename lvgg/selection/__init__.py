@@ -1,1 +1,1 @@
-"""Choosing penalties by how well a fit predicts samples that it has not seen."""
+"""Choosing the penalties: the criteria, and their search."""

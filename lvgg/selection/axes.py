@@ -1,14 +1,14 @@
 """The values that each penalty may take: the user's, or a ladder set by the data's scale."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from lvgg.fitting.dataset import Dataset
+from lvgg.selection.grid import way_to_extend
 from lvgg.selection.outcome import Trial
-from lvgg.selection.subsets import Data, varying
 from lvgg.utils import checks
 
 RUNGS_PER_DOUBLING = 4
@@ -37,14 +37,13 @@ class Axis:
     def edge_reached(self, trial: Trial) -> str | None:
         """The way to extend the axis, if the trial is at an end that is not the model's own."""
         value = getattr(trial, self.name)
-        if self.fixed or math.isinf(value) or (self.name == "lambda2" and not trial.rank):
+        # A ladder's top gives the empty model, and a model still empty at its foot stays so.
+        if not self.given and (value == self.values[0] or not self.size(trial)):
             return None
-        if value == self.values[-1]:
-            return f"smaller {self.name}" if self.given or self.size(trial) else None
-        return f"larger {self.name}" if self.given and value == self.values[0] else None
+        return way_to_extend(self.name, value, self.values, trial.rank)
 
 
-def axes_for(data: Data, lambda1: Any, lambda2: Any) -> tuple[Axis, Axis]:
+def axes_for(data: Dataset, lambda1: Any, lambda2: Any) -> tuple[Axis, Axis]:
     if lambda1 is not None and lambda2 is not None:
         return _given("lambda1", lambda1), _given("lambda2", lambda2)
     first, second = _ladders(data)
@@ -55,21 +54,22 @@ def axes_for(data: Data, lambda1: Any, lambda2: Any) -> tuple[Axis, Axis]:
 
 
 def _given(name: str, values: Any) -> Axis:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    listed = checks.grid(values if several else [values], name, infinite=name == "lambda2")
+    several = values if checks.is_listing(values) else [values]
+    listed = checks.grid(several, name, infinite=name == "lambda2")
     return Axis(name, tuple(sorted(set(listed), reverse=True)), given=True)
 
 
-def _ladders(data: Data) -> tuple[Axis, Axis]:
+def _ladders(data: Dataset) -> tuple[Axis, Axis]:
     """Each starts near the size of the covariance's error: its largest entry, and its norm.
 
     No covariance exceeds the largest variance, and no eigenvalue their sum, so the tops give no
     edges and no factors.
     """
-    variances = data.covariance.diagonal[varying(data.covariance, "the data")]
+    assert data.n_samples is not None
+    variances = data.covariance.diagonal[data.varying()]
     p, typical = len(variances), float(np.median(variances))
     depth = 256 * min(typical / variances.min(), 1e4)
-    entry, norm = (typical * math.sqrt(size / data.n) for size in (math.log(max(p, 2)), p))
+    entry, norm = (typical * math.sqrt(size / data.n_samples) for size in (math.log(max(p, 2)), p))
     weights = np.ones(1) if data.pattern.weights is None else data.pattern.weights
     weights = weights[(weights > 0) & np.isfinite(weights)]
     usual, least = (np.median(weights), weights.min()) if len(weights) else (1.0, 1.0)

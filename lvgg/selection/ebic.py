@@ -10,8 +10,8 @@ from lvgg.model.result import Fit
 from lvgg.selection.mle import likelihood_path, transposed_factor
 from lvgg.utils.threads import thread_limit
 
-# A refit ends when its last few steps gained less than this for each variable, or less than this
-# share of its distance from the best score.
+# The search for an MLE ends when its last few steps gained less than this for each variable, or
+# less than this share of its distance from the best score.
 _STEPS, _GAIN, _SHARE_OF_LAG = 4, 0.01, 0.02
 
 
@@ -21,7 +21,7 @@ def n_parameters(fit: Fit) -> int:
 
 
 class Ebic:
-    """n (-logdet A + tr(AC)) + parameters log n + 4 gamma edges log p, where A is refitted.
+    """n (-logdet A + tr(AC)) + parameters log n + 4 gamma edges log p, where A is the model's MLE.
 
     The fit's own likelihood would reward extra edges and factors for the smaller penalties that
     come with them. Fits with the same edges and rank get exactly the same score.
@@ -47,16 +47,16 @@ class Ebic:
         model = fit.rank, np.sort(rows.astype(np.int64) * fit.n_variables + columns).tobytes()
         if model not in self._scores:
             with thread_limit(fit.n_variables):
-                self._scores[model] = self._refitted(fit)
+                self._scores[model] = self._score_of_mle(fit)
         return self._scores[model]
 
-    def _refitted(self, fit: Fit) -> float:
+    def _score_of_mle(self, fit: Fit) -> float:
         n, p = self._n, fit.n_variables
         price = n_parameters(fit) * math.log(n) + 4 * self._gamma * fit.n_edges * math.log(p)
         best = min(self._scores.values(), default=math.inf)
         recent: deque[float] = deque(maxlen=_STEPS + 1)
-        for misfit in likelihood_path(fit, self._Xt, ridge=0.1 / n):
-            recent.append(n * misfit + price)
+        for value in likelihood_path(fit, self._Xt, ridge=0.1 / n):
+            recent.append(n * value + price)
             enough = max(_GAIN * p, _SHARE_OF_LAG * (recent[-1] - best))
             if len(recent) > _STEPS and recent[0] - recent[-1] < enough:
                 break

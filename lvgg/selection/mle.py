@@ -1,4 +1,4 @@
-"""The best likelihood that a fit's edges and rank allow, with no penalty to shrink them.
+"""The maximum likelihood estimate with a fit's edges and rank, and no penalty to shrink them.
 
 For a given S the best L of rank r is known. With theta the r largest eigenvalues of XSX', it leaves
 
@@ -128,7 +128,7 @@ def transposed_factor(covariance: Covariance) -> Array:
 
 
 def likelihood_path(fit: Fit, Xt: Array, ridge: float) -> Iterator[float]:
-    """-logdet A + tr(AC) after each step of the refit. The caller decides when it is low enough.
+    """-logdet A + tr(AC) after each step towards the MLE. The caller decides when to stop.
 
     Each variance is raised by the share `ridge`. Without that the likelihood would be infinite for
     an edge between duplicates, or for a factor that is one variable.

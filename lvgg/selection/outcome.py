@@ -14,8 +14,6 @@ _DESCRIPTIONS = {
     "ebic": "eBIC",
     "stars": "StARS",
 }
-CRITERIA = tuple(_DESCRIPTIONS)
-DEFAULT_CRITERION = "ebic"
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,16 @@ class Selection:
     """The fit of all the samples at the chosen penalties, and the pairs that they were chosen from.
 
     `criterion` is "target" if the arguments left nothing for one to choose.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> selection = lvgg.select(samples, lambda1=[0.05, 0.15, 1.0], lambda2=0.3)
+    >>> selection.criterion, selection.fit.lambda1, len(selection.trials)
+    ('ebic', 0.15, 3)
     """
 
     fit: Fit
@@ -58,7 +66,24 @@ class Selection:
     cautions: tuple[str, ...]
 
     def table(self) -> "pd.DataFrame":
-        """One row for each trial, with the column `chosen`."""
+        """List the pairs of penalties that were tried.
+
+        Returns
+        -------
+        DataFrame
+            One row for each, with `lambda1`, `lambda2`, `score` (lower is better),
+            `standard_error`, `rank`, `n_edges`, `converged` and `chosen`.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> random = np.random.default_rng(0)
+        >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+        >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+        >>> selection = lvgg.select(samples, lambda1=[0.05, 0.15, 1.0], lambda2=0.3)
+        >>> selection.table()["chosen"].tolist()
+        [False, True, False]
+        """
         import pandas as pd
 
         table = pd.DataFrame(self.trials)
@@ -66,6 +91,19 @@ class Selection:
         return table.assign(chosen=chosen)
 
     def describe(self) -> str:
+        """Say what was chosen, and how.
+
+        Returns
+        -------
+        str
+            A phrase with the penalties, and the criterion or the sizes that they give.
+
+        Examples
+        --------
+        >>> import lvgg
+        >>> lvgg.select_from_covariance([[1, 0], [0, 1]], 50, lambda1=0.1, lambda2=2).describe()
+        'lambda1 = 0.1 and lambda2 = 2, which give rank 0 and 0 edges'
+        """
         pair = f"lambda1 = {self.fit.lambda1:g} and lambda2 = {self.fit.lambda2:g}"
         if self.criterion == "target":
             return f"{pair}, which give rank {self.fit.rank} and {self.fit.n_edges:,} edges"

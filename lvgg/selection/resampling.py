@@ -6,41 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Message, Setting
+from lvgg.selection.folds import fewest_samples
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 
-Fold = tuple[Array, Array]
+# The positions of the samples to fit, and of those to score.
+Division = tuple[Array, Array]
+
+GIVE_PENALTIES = Message("give both ", Setting("lambda1"), " and ", Setting("lambda2"))
 
 _FEWEST_TO_SUBSAMPLE = 4
 
 
-def group_numbers(groups: Any, n: int) -> Array:
-    """Each sample's group, numbered from 0. With no groups, each sample is its own."""
-    if groups is None:
-        return np.arange(n)
-    import pandas as pd
-
-    labels = list(groups) if isinstance(groups, Iterable) and not isinstance(groups, str) else []
-    if len(labels) != n:
-        raise InputError(f"groups must have a label for each of {n} samples, but has {len(labels)}")
-    numbers: Array = pd.factorize(pd.Series(labels, dtype=object))[0]
-    if numbers.min() < 0:
-        raise InputError(f"groups has no label at position {numbers.argmin()}")
-    return numbers
-
-
-def draw_folds(groups: Array, folds: Any, seed: int) -> list[Fold]:
+def draw_folds(groups: Array, folds: Any, seed: int) -> list[Division]:
     """The samples to fit and those to score. `folds` is their number, or those pairs already."""
-    if isinstance(folds, Iterable) and not isinstance(folds, str):
+    if checks.is_listing(folds):
         return _checked_folds(folds, len(groups))
     folds, sizes = checks.count(folds, "folds", 2), np.bincount(groups)
-    # Two samples a fold, except that from ten samples up one may be left out at a time.
-    needed = min(2 * folds, max(folds, 10))
+    # A choice by the standard error wants two samples a fold, or ten in all.
+    needed = max(fewest_samples(folds), min(2 * folds, 10))
     if len(groups) < needed:
         raise InputError(
-            f"{folds} folds need at least {needed} samples, but there are {len(groups)}: "
-            "give both lambda1 and lambda2" + (", or use fewer folds" if len(groups) > 3 else "")
+            f"{folds} folds need at least {needed} samples, but there are {len(groups)}: ",
+            GIVE_PENALTIES,
+            ", or use fewer folds" if len(groups) > 3 else "",
         )
     if len(sizes) < folds:
         raise InputError(f"{folds} folds need at least {folds} groups, but there are {len(sizes)}")
@@ -55,15 +45,16 @@ def draw_folds(groups: Array, folds: Any, seed: int) -> list[Fold]:
     ]
 
 
-def _checked_folds(folds: Iterable[Any], n: int) -> list[Fold]:
+def _checked_folds(folds: Iterable[Any], n: int) -> list[Division]:
     try:
         pairs = [(np.arange(n)[list(seen)], np.arange(n)[list(unseen)]) for seen, unseen in folds]
     except (IndexError, TypeError, ValueError):
         pairs = []
     if len(pairs) < 2 or any(len(seen) < 2 or len(unseen) < 1 for seen, unseen in pairs):
         raise InputError(
-            f"folds must be a number, or two or more pairs of positions among the {n} samples: "
-            "at least two samples to fit, and one to score"
+            Setting("folds"),
+            f" must be a number, or two or more pairs of positions among the {n} samples: "
+            "at least two samples to fit, and one to score",
         )
     return pairs
 
@@ -76,7 +67,8 @@ def draw_subsamples(groups: Array, subsamples: int, seed: int) -> list[Array]:
         raise InputError(
             f"subsampling needs at least {_FEWEST_TO_SUBSAMPLE} {unit}, but there are {n}"
         )
-    size, random = int(min(10 * math.sqrt(n), 0.8 * n)), np.random.default_rng(seed)
+    size = int(min(10 * math.sqrt(n), 0.8 * n))
+    random = np.random.default_rng(checks.count(seed, "seed", 0))
     return [
         np.flatnonzero(np.isin(groups, random.choice(n, size, replace=False)))
         for _ in range(subsamples)

@@ -7,14 +7,14 @@ from functools import partial
 
 from lvgg.selection import walks
 from lvgg.selection.axes import RUNGS_PER_DOUBLING, Axis
-from lvgg.selection.criteria import Scorer, trial_of
 from lvgg.selection.outcome import Trial
-from lvgg.selection.subsets import Part
+from lvgg.selection.scorers import Scorer, trial_of
+from lvgg.selection.subsets import Subset
 
 Pair = tuple[float, float]
 
 
-class Record:
+class ScoreCache:
     """A scorer that scores no pair twice."""
 
     def __init__(self, scorer: Scorer) -> None:
@@ -31,10 +31,10 @@ class Targets:
     """Sets lambda1 by a wanted number of edges and lambda2 by a wanted rank, on all the samples."""
 
     def __init__(
-        self, axes: tuple[Axis, Axis], part: Part, n_edges: int | None, rank: int | None
+        self, axes: tuple[Axis, Axis], subset: Subset, n_edges: int | None, rank: int | None
     ) -> None:
         self.axes, self.wanted = axes, (n_edges, rank)
-        self.record = Record(lambda *pair: trial_of([part.exact_fit(*pair)], math.nan))
+        self.record = ScoreCache(lambda *pair: trial_of([subset.exact_fit(*pair)], math.nan))
         self._guesses = [axis.values[axis.start] for axis in axes]
         self._settled: dict[Pair, Pair] = {}
 
@@ -75,7 +75,7 @@ class Search:
     """
 
     targets: Targets
-    record: Record
+    record: ScoreCache
     jump: float = 0.0
 
     @property

@@ -1,1 +1,1 @@
-"""What a workflow needs besides its stages: checked settings, logs, and when to rerun."""
+"""The study of Ye et al. as a workflow: its settings, stages, logs and report."""

@@ -14,12 +14,12 @@ from lvgg.data.settings import FORMATS, ReadSettings
 from lvgg.data.sources import source_of
 from lvgg.data.transforms import names_of
 from lvgg.errors import InputError
-from lvgg.selection.outcome import CRITERIA
+from lvgg.selection.criterion import CRITERIA
 from lvgg.solvers import NAMES
 from lvgg.utils.files import PathLike
 
 _READING = tuple(field.name for field in fields(ReadSettings))
-_ANALYSIS_FILES = ("table", "weights", "terms")
+_ANALYSIS_FILES = ("table", "samples", "weights", "terms")
 
 
 def checked_config(config: Mapping[str, Any], schema_path: PathLike) -> dict[str, Any]:
@@ -57,12 +57,13 @@ def solver_options(
 
 
 def reading_options(section: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords of `ReadSettings`, from `data` or `analysis`."""
-    return {key: section[key] for key in _READING if section.get(key) is not None}
+    """The keywords of `ReadSettings`, from `data` or `analysis`, except the sample sheet's path."""
+    keys = (key for key in _READING if key != "samples")
+    return {key: section[key] for key in keys if section.get(key) is not None}
 
 
 def analysis_options(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords of `lvgg.analyse.Settings` that are given, except those that name files."""
+    """The keywords of `FitSettings` that are given, except those that name files."""
     others = _READING + _ANALYSIS_FILES
     given = sorted(settings["analysis"].items())
     return {key: value for key, value in given if key not in others and value is not None}
@@ -86,7 +87,9 @@ def _named_files(section: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str,
 def _user_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Each path besides `data.source`, after the name of its setting."""
     biology = _named_files(settings["biology"], ("terms", "complexes"))
-    for section, files in {"biology": biology, "analysis": analysis_files(settings)}.items():
+    data = _named_files(settings["data"], ("samples",))
+    sections = {"data": data, "biology": biology, "analysis": analysis_files(settings)}
+    for section, files in sections.items():
         yield from ((f"{section}.{key}", path) for key, paths in files.items() for path in paths)
 
 

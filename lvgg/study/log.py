@@ -7,15 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Spelling, spelt
 from lvgg.store import DamagedFiles
+from lvgg.study.spelling import study_key
 from lvgg.utils.files import PathLike
 
 logger = logging.getLogger("lvgg")
 
 
 @contextmanager
-def job_log(path: PathLike) -> Iterator[logging.Logger]:
+def job_log(path: PathLike, spelling: Spelling = study_key) -> Iterator[logging.Logger]:
     """Send the library's messages to `path`, and its warnings to the terminal too.
 
     An error that the user can put right ends the process with one line and no traceback. Any other
@@ -31,7 +32,9 @@ def job_log(path: PathLike) -> Iterator[logging.Logger]:
         force=True,
     )
     logger.setLevel(logging.INFO)
-    warnings.showwarning = lambda message, *_, **__: logger.warning("%s (%s)", message, path)
+    warnings.showwarning = lambda message, *_, **__: logger.warning(
+        "%s (%s)", spelt(message, spelling), path
+    )
     try:
         yield logger
     except DamagedFiles as error:
@@ -40,7 +43,7 @@ def job_log(path: PathLike) -> Iterator[logging.Logger]:
             _set_aside(damaged)
         sys.exit(1)
     except (InputError, OSError) as error:
-        logger.error("%s", error)
+        logger.error("%s", spelt(error, spelling))
         sys.exit(1)
     except Exception:
         logger.exception("lvgg failed unexpectedly")

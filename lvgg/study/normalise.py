@@ -2,42 +2,25 @@
 
 import logging
 import math
-import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from lvgg.data.parsed import ParsedTable
 from lvgg.data.prepare import prepare
+from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
-from lvgg.errors import DataWarning
+from lvgg.errors import InputError
+from lvgg.study.account import Account
+from lvgg.utils.notices import warn
 
 logger = logging.getLogger(__name__)
 
 _BASES = {"log": 2.0, "log-cpm": 2.0, "clr": math.e}
 
 
-@dataclass(frozen=True)
-class Account:
-    """What was read, and what `normalise` did to it.
-
-    The variances are those of the kept variables in the file's own units, which hint at its base.
-    """
-
-    n_variables: int
-    n_samples: int
-    missing_share: float
-    too_incomplete: int
-    constant: int
-    from_log_base: float | None
-    to_log_base: float | None
-    min_variance: float | None = None
-    max_variance: float | None = None
-    warnings: Sequence[str] = ()
-
-
 def normalise(
-    table: Table,
+    table: ParsedTable | Table,
     *,
     from_log_base: float | None = None,
     to_log_base: float | None = None,
@@ -49,10 +32,11 @@ def normalise(
     The base changes only if both bases are known, and a transform sets that of the values.
     Missing values stay missing, so that each fit can fill them from its own training samples.
     """
-    prepared = prepare(table, transform=transform, max_missing=max_missing, keep_samples=True)
-    kept = prepared.with_gaps
-    if prepared.transform:
-        from_log_base = _BASES.get(prepared.transform[-1])
+    parsed = table if isinstance(table, ParsedTable) else ParsedTable(table, "", "columns")
+    prepared = prepare(parsed, transform=transform, max_missing=max_missing, keep_samples=True)
+    kept, steps = prepared.table, prepared.provenance
+    if steps.transform:
+        from_log_base = _BASES.get(steps.transform[-1])
         to_log_base = to_log_base if from_log_base else None
     values = kept.values - np.nanmean(kept.values, axis=0)
     variances = np.nanmean(values**2, axis=0)
@@ -61,27 +45,28 @@ def normalise(
         *np.quantile(variances, [0, 1, 0.5]),
     )
     if from_log_base is None and to_log_base is not None:
-        warnings.warn(
+        warn(
             "the log base of the file is unknown, so its values are not rescaled. Their variances "
             f"run from {variances.min():.3g} to {variances.max():.3g}; log2 ratios have 11 times "
-            "the variance of log10 ratios. If they are logarithms, set data.log_base",
-            DataWarning,
-            stacklevel=2,
+            "the variance of log10 ratios. If they are logarithms, set data.log_base"
         )
     if from_log_base is None or to_log_base is None:
         to_log_base = from_log_base
     else:
         values *= math.log(from_log_base) / math.log(to_log_base)
     account = Account(
-        n_variables=len(table.columns),
-        n_samples=len(table.index),
-        missing_share=float(np.isnan(table.values).mean()),
-        too_incomplete=len(prepared.incomplete),
-        constant=len(prepared.constant),
+        n_variables=steps.n_variables,
+        n_samples=steps.n_samples,
+        missing_share=float(np.isnan(parsed.table.values).mean()),
+        too_incomplete=steps.n_incomplete,
+        constant=steps.n_constant,
         from_log_base=from_log_base,
         to_log_base=to_log_base,
         min_variance=float(variances.min()),
         max_variance=float(variances.max()),
+        max_missing=max_missing,
+        variables=steps.variables,
+        ignored=steps.ignored,
     )
     logger.info(
         "read %d variables by %d samples, %.1f%% missing",
@@ -90,3 +75,17 @@ def normalise(
         100 * account.missing_share,
     )
     return kept.with_values(values), account
+
+
+def subset(table: Table, size: str, *, exact: bool, transform: Sequence[str]) -> Table:
+    """The `size` most variable, or "all". Unless `exact`, fewer will do if there are no more."""
+    usable = len(table.columns)
+    p = usable if size == "all" else int(size)
+    if p > usable and exact:
+        raise InputError(
+            f"cannot keep {p} variables of the {usable} usable ones: cv.p or table2.p must be from "
+            f"1 to {usable}, or all"
+        )
+    if p > usable:
+        warn(f"figure1.genes asks for {p} variables, and gets the {usable} there are")
+    return most_variable(table, p, then=transform)

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import signal
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from multiprocessing.connection import Connection
@@ -10,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.errors import ConvergenceWarning
 from lvgg.fitting.api import solve
 from lvgg.model.result import Fit
 from lvgg.store import TimedOut
+from lvgg.utils.notices import collected_warnings
 
 
 def timed_fit(
@@ -44,8 +43,7 @@ def timed_fit(
 def _warm_up(options: dict[str, Any]) -> None:
     """Load the solver's compiled code, which takes longer than many a fit."""
     chain = 0.7 ** np.abs(np.subtract.outer(np.arange(40), np.arange(40)))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with collected_warnings():
         for lambda2 in (np.inf, 0.2):
             solve(chain, 0.1, lambda2, **{**options, "max_iter": 2})
 

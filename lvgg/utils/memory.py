@@ -51,6 +51,8 @@ def require(needed: int, p: int, remedy: str) -> None:
         free = max(available(), 0.0)
         raise InputError(
             f"this fit of {p:,} variables needs about {needed / GIB:.1f} GiB of memory, and "
-            f"{free / GIB:.1f} GiB is free. {remedy}, keep at most about "
-            f"{int(p * (free / needed) ** 0.5):,} variables, or use a larger machine."
+            f"{free / GIB:.1f} GiB is free. ",
+            remedy,
+            f", keep at most about {int(p * (free / needed) ** 0.5):,} variables, or use a larger "
+            "machine.",
         )

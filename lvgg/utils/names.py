@@ -34,7 +34,7 @@ def _numbered(names: Sequence[str]) -> tuple[str, ...]:
 
 
 def positions(names: tuple[str, ...], wanted: tuple[str, ...], what: str) -> list[int]:
-    """Where in `names` each of `wanted` is. Names that repeat can be matched only by their order."""
+    """Where in `names` each of `wanted` is. Names that repeat are matched only by their order."""
     if wanted in (names, _numbered(names)):
         return list(range(len(names)))
     position = {name: index for index, name in enumerate(names)}

@@ -1,10 +1,12 @@
 """How many threads a fit uses."""
 
 import os
-from collections.abc import Iterator
+import threading
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
@@ -12,24 +14,58 @@ from threadpoolctl import ThreadpoolController
 SMALL = 1500
 
 
+class _Limits:
+    """BLAS has one limit for the whole process, which fits in several threads must share.
+
+    If each restored the limit that it found, the last could leave another's in place for good.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._active: list[tuple[Collection[Any], int]] = []
+        self._original: dict[Any, int] = {}
+
+    @contextmanager
+    def held(self, libraries: Collection[Any], threads: int) -> Iterator[None]:
+        with self._lock:
+            if not self._active:
+                self._original = {library: library.num_threads for library in _libraries()}
+            self._active.append((libraries, threads))
+            self._apply()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._active.remove((libraries, threads))
+                self._apply()
+
+    def _apply(self) -> None:
+        for library, original in self._original.items():
+            limits = [threads for libraries, threads in self._active if library in libraries]
+            library.set_num_threads(min(limits, default=original))
+
+
+_LIMITS = _Limits()
+
+
 @cache
-def _libraries() -> ThreadpoolController:
+def _libraries() -> list[Any]:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
 
-    return ThreadpoolController().select(user_api="blas")
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def thread_limit(p: int) -> Iterator[int]:
     """Never more threads than BLAS has been allowed (as Snakemake does) or Slurm has granted."""
     # The most, because another package may have loaded a BLAS of its own that has no threads.
-    threads = max((library["num_threads"] for library in _libraries().info()), default=1)
+    threads = max((library.num_threads for library in _libraries()), default=1)
     granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
     if granted.isdecimal():
         threads = min(threads, max(int(granted), 1))
     if p < SMALL:
         threads = 1
-    with _libraries().limit(limits=threads):
+    with _LIMITS.held(_libraries(), threads):
         yield threads
 
 
@@ -40,7 +76,7 @@ def without_threads_in(package: str) -> Iterator[None]:
     Their wheels each bring a BLAS whose idle threads spin, and so take the cores from the other's.
     A BLAS that they share is left alone.
     """
-    files = [library["filepath"] for library in _libraries().info()]
-    own = [file for file in files if {package, f"{package}.libs"} & set(Path(file).parts[-3:-1])]
-    with _libraries().select(filepath=own).limit(limits=1):
+    folders = {package, f"{package}.libs"}
+    own = [each for each in _libraries() if folders & set(Path(each.filepath).parts[-3:-1])]
+    with _LIMITS.held(own, 1):
         yield

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def counted(count: int, noun: str, style: str = ",") -> str:
-    return f"{count:{style}} {noun}{'s' * (count != 1)}"
+    return f"{count:{style}} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 8, *, quote: bool = True) -> str:

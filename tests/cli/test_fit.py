@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -143,6 +144,64 @@ def test_a_column_of_numbers_can_name_the_groups(run, samples):
     _, _, err = run("--variables", "columns", "--groups", "patient", "--criterion", "ebic")
     assert "eBIC takes the samples to be independent" in err
     assert lvgg.load("out/fit.h5").names == tuple(NAMES)
+
+
+@pytest.mark.parametrize("label", [np.nan, ""], ids=["number", "text"])
+def test_a_missing_group_is_refused_and_never_becomes_one(run, samples, label):
+    patients = [label, label, *(i // 4 if label else f"p{i // 4}" for i in range(198))]
+    samples.assign(patient=patients).to_csv("genes.csv")
+    status, _, err = run("--variables", "columns", "--groups", "patient")
+    assert (status, err.count("--groups has no label for 2 samples ('s0', 's1')")) == (1, 1)
+
+
+def test_a_sample_sheet_gives_the_groups_whatever_its_order(run, samples):
+    patients = np.arange(200) // 4
+    sheet = pd.DataFrame({"patient": [*patients, 99]}, [*samples.index, "stray"])
+    sheet[::-1].to_csv("sheet.csv", index_label="sample")
+    flags = ["--samples", "sheet.csv", "--groups", "patient", "--lambda2", "0.6"]
+    status, _, err = run(*flags, "--lambda1", "0.1,0.2")
+    assert (status, "stray" in err) == (0, True)
+    wanted = lvgg.select(samples, groups=patients, lambda1=[0.1, 0.2], lambda2=0.6).table()
+    assert table("penalties")["score"].tolist() == pytest.approx(wanted["score"].tolist(), abs=0.01)
+
+
+def test_each_enriched_term_names_its_file(run, samples):
+    samples[NAMES[10:]] += 2 * np.random.default_rng(1).standard_normal((200, 1))
+    random = np.random.default_rng(2).standard_normal((200, 300))
+    wider = samples.join(pd.DataFrame(random, samples.index).add_prefix("x"))
+    wider.T.to_csv("genes.csv", index_label="gene")
+    rest = "\t".join(f"x{i}" for i in range(300))
+    for folder in ("go", "kegg"):
+        Path(folder).mkdir()
+        Path(folder, "sets.gmt").write_text(
+            f"{folder}\t\t" + "\t".join(NAMES[10:]) + f"\nrest\t\t{rest}"
+        )
+    run("--lambda1", "0.4", "--lambda2", "5", "--terms", "go/sets.gmt", "--terms", "kegg/sets.gmt")
+    found = table("enrichment").query("term != 'rest'")
+    assert set(zip(found["term"], found["annotation"], strict=True)) == {
+        ("go", "go/sets.gmt"),
+        ("kegg", "kegg/sets.gmt"),
+    }
+    assert "(kegg/sets.gmt)" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_repair_reaches_the_methods_and_the_report_s_correlations(run):
+    C = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
+    pd.DataFrame(C, list("abc"), list("abc")).to_csv("covariance.csv")
+    flags = ["--covariance-samples", "50", "--lambda1", "0.1", "--lambda2", "inf"]
+    assert "the --repair option can mend it" in run(*flags, table="covariance.csv")[2]
+    assert run(*flags, "--repair", table="covariance.csv")[0] == 0
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "negative eigenvalues of its correlations were set to zero" in page
+    # The eigenvalues are 1.9, 1.9 and -0.8. Without the last, every correlation is of size 1/2.
+    shown = json.loads(re.search(r'"correlation":(\[.*?\])', page)[1])
+    assert sorted(shown) == [-0.5, 0.5, 0.5]
+
+
+def test_symbols_beside_the_ids_label_the_nodes(run, samples):
+    samples.T.assign(symbol=[f"G{i}" for i in range(20)]).to_csv("genes.csv", index_label="gene")
+    run(*FIXED)
+    assert nx.read_graphml("out/network.graphml").nodes["gene7"]["label"] == "G7"
 
 
 def test_too_few_samples_get_a_warning_and_a_way_forward(run, samples):

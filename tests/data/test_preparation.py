@@ -9,7 +9,7 @@ from lvgg.data.readers.formats import read_matrix
 from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
 from lvgg.errors import DataWarning
-from lvgg.study.normalise import normalise
+from lvgg.study.normalise import normalise, subset
 
 
 def table_of(**columns):
@@ -49,15 +49,13 @@ def test_a_table_with_nothing_usable_is_refused():
 def test_the_subset_has_the_highest_variances_in_the_table_s_order():
     table = table_of(mid=[0, 2, nan], low=[100, 101, 100], high=[0, 9, 0], tied=[0, 2, nan])
     assert most_variable(table, 2).columns == ("mid", "high")
-    with pytest.raises(ValueError, match="5 variables of the 4 usable ones: p must be from 1 to 4"):
-        most_variable(table, 5)
+    with pytest.raises(ValueError, match=r"5 variables of the 4 usable ones: .* from 1 to 4"):
+        subset(table, "5", exact=True, transform=())
 
 
-def test_gaps_are_filled_from_the_training_samples_alone():
-    training = table_of(a=[1, 3, nan], unseen=[nan] * 3)
-    assert_array_equal(impute(training).values, [[1, 0], [3, 0], [2, 0]])
-    held_out = table_of(a=[nan, 100], unseen=[5, nan])
-    assert_array_equal(impute(held_out, training).values, [[2, 0], [100, 0]])
+def test_gaps_are_filled_with_means_and_a_variable_never_seen_with_zero():
+    table = table_of(a=[1, 3, nan], unseen=[nan] * 3)
+    assert_array_equal(impute(table).values, [[1, 0], [3, 0], [2, 0]])
 
 
 def test_the_full_gasch_compendium_is_prepared_as_pandas_prepares_it(shared_data, tmp_path):

@@ -3,11 +3,16 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import lvgg
-from lvgg.analysis.record import Analysis
-from lvgg.biology.enrichment import enriched_terms
+from lvgg.analysis.record import Analysis, Stability
+from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_gene_sets
+from lvgg.data.provenance import Provenance
+from lvgg.fitting.dataset import Dataset
+from lvgg.model.edges import edges_by_position
+from lvgg.selection.criterion import Criterion
 
 ODD_NAMES = [
     "</script><img src=x onerror=alert(1)>",
@@ -30,7 +35,9 @@ def analysis(tmp_path_factory):
     names = ODD_NAMES + [f"gene{j}" for j in range(1, 19)]
     samples = pd.DataFrame(values, [f"<i>sample {i}</i>" for i in range(400)], names)
     fit = lvgg.fit(samples, 0.1, 0.6)
-    edges = fit.edges()
+    # The weakest edge is in no subsample.
+    edges = edges_by_position(fit.sparse)[:-1]
+    shares = np.where(edges.index % 2, 0.9, 0.3), (edges.source, edges.target)
 
     sets = tmp_path_factory.mktemp("sets") / "sets.gmt"
     halves = {"<u>early</u>": names[6:15], "<u>late</u>": names[15:]}
@@ -38,9 +45,9 @@ def analysis(tmp_path_factory):
     return Analysis(
         fit=fit,
         source="<i>genes</i>.csv",
-        samples=samples,
-        account=["Read <i>genes</i>.csv."],
-        criterion="the extended BIC",
+        data=Dataset.of_samples(samples),
+        provenance=Provenance(n_variables=30, n_samples=400, n_kept=24, ignored=("<i>note</i>",)),
+        criterion=Criterion("ebic"),
         grid=pd.DataFrame(
             {
                 "lambda1": [0.1, 0.1, 0.2, 0.4],
@@ -49,15 +56,7 @@ def analysis(tmp_path_factory):
                 "converged": [True, True, False, True],
             }
         ),
-        score_label="eBIC",
-        # Each pair is the other way round, and the weakest edge is missing.
-        stability=pd.DataFrame(
-            {
-                "source": edges.target,
-                "target": edges.source,
-                "stability": np.where(edges.index % 2, 0.9, 0.3),
-            }
-        )[:-1],
-        enrichment=enriched_terms(fit, read_gene_sets(sets), top_fraction=0.25, fdr=1),
+        stability=Stability(sparse.csr_array(shares, shape=(24, 24)), subsamples=10, seed=0),
+        enrichment=enriched_in_each(fit, [read_gene_sets(sets)], top_fraction=0.25, fdr=1),
         warnings=["Mind <b>this</b>."],
     )

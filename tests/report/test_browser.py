@@ -11,9 +11,10 @@ from playwright.sync_api import expect, sync_playwright
 from scipy import sparse
 
 import lvgg
-from lvgg.analysis.record import Analysis
+from lvgg.analysis.record import Stability
 from lvgg.model.factors import canonical_factors
 from lvgg.report.page import write_report
+from tests.report.analyses import analysis_of
 
 GRAPH = "document.getElementById('graph')._cyreg.cy"
 # The page holds four significant digits, and shows three decimals.
@@ -127,7 +128,7 @@ def test_the_table_sorts_and_is_saved_whole_with_inert_names(visit, report, anal
     saved = pd.read_csv(download.value.path(), sep="\t").set_index(["source", "target"])
     inert = edges.replace("=1+1", "'=1+1").set_index(["source", "target"])
     assert set(saved.index) == set(inert.index)
-    saved, correlation = saved.loc[inert.index], analysis.samples.corr()
+    saved, correlation = saved.loc[inert.index], analysis.data.table.frame().corr()
     np.testing.assert_allclose(saved.partial_correlation, partial, rtol=1e-3)
     plain = [correlation.loc[edge.source, edge.target] for edge in edges.itertuples()]
     np.testing.assert_allclose(saved.correlation, plain, rtol=1e-3)
@@ -138,7 +139,7 @@ def test_the_table_sorts_and_is_saved_whole_with_inert_names(visit, report, anal
 
 def test_a_factor_shows_its_genes_scores_and_terms_within_a_phones_width(visit, report, analysis):
     page, factors = visit(report), canonical_factors(analysis.fit)
-    scores = (analysis.samples - analysis.fit.mean) @ factors.weights[:, 1]
+    scores = (analysis.data.table.frame() - analysis.fit.mean) @ factors.weights[:, 1]
     page.set_viewport_size({"width": 360, "height": 740})
     page.get_by_role("button", name="Factor 2").click()
     card = page.locator("article:visible")
@@ -160,7 +161,7 @@ def test_of_50000_edges_the_strongest_are_drawn_and_all_can_be_found(visit, anal
     upper = sparse.coo_array((rng.uniform(-0.007, 0.007, 50_000), (rows, columns)), shape=(p, p))
     S = sparse.csr_array(upper + upper.T + sparse.eye_array(p))
     fit = dataclasses.replace(analysis.fit, sparse=S, loadings=np.zeros((p, 0)), names=None)
-    write_report(Analysis(fit=fit, source="large"), tmp_path / "report.html")
+    write_report(analysis_of(fit), tmp_path / "report.html")
     assert (tmp_path / "report.html").stat().st_size < 3e6
 
     page = visit(tmp_path / "report.html")
@@ -173,7 +174,7 @@ def test_of_50000_edges_the_strongest_are_drawn_and_all_can_be_found(visit, anal
 
 def test_an_empty_graph_of_rank_zero_is_said_in_words(visit, tmp_path):
     covariance = np.array([[1, 0.5], [0.5, 1]])
-    analysis = Analysis(fit=lvgg.solve(covariance, 5, math.inf), source="c", covariance=covariance)
+    analysis = analysis_of(lvgg.solve(covariance, 5, math.inf), covariance)
     write_report(analysis, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     expect(page.locator("h1")).to_have_text("0 edges and 0 hidden factors among 2 variables")
@@ -192,8 +193,7 @@ def pairs(analysis, tmp_path_factory):
         analysis.fit, sparse=sparse.csr_array(S), loadings=loadings, names=names
     )
     path = tmp_path_factory.mktemp("pairs") / "report.html"
-    stability = fit.edges().assign(stability=1.0)
-    subject = Analysis(fit=fit, source="pairs", covariance=np.eye(17), stability=stability)
+    subject = analysis_of(fit, stability=Stability(sparse.csr_array(np.ones((17, 17))), 2, 0))
     write_report(subject, path)
     return path
 

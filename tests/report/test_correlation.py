@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import lvgg
-from lvgg.analysis.record import Analysis
 from lvgg.report.correlation import MAX_VARIABLES, correlations, typical
 from lvgg.report.edges import edge_columns
+from tests.report.analyses import analysis_of
 
 
 @pytest.mark.parametrize("given", ["samples", "covariance"])
 def test_the_maps_show_the_data_and_what_the_factors_leave_of_it(analysis, given):
-    fit, samples = analysis.fit, analysis.samples
+    fit, samples = analysis.fit, analysis.data.table.frame()
     if given == "covariance":
-        analysis = dataclasses.replace(analysis, samples=None, covariance=samples.cov().to_numpy())
+        analysis = analysis_of(fit, samples.cov().to_numpy())
     # For x = hidden + e with independent parts, E[e | x] = cov(e) inv(cov(x)) x.
     S = fit.sparse.toarray()
     left = samples @ np.linalg.solve(S, S - fit.loadings @ fit.loadings.T).T
@@ -30,7 +30,7 @@ def test_a_large_fit_shows_the_variables_with_edges_even_if_names_repeat():
     covariance = np.eye(200)
     covariance[198, 199] = covariance[199, 198] = 0.5
     fit = dataclasses.replace(lvgg.solve(covariance, 0.1, np.inf), names=("same",) * 200)
-    analysis = Analysis(fit=fit, source="", covariance=covariance)
+    analysis = analysis_of(fit, covariance)
     maps, edges = correlations(analysis), edge_columns(analysis)
     assert maps.after is None
     assert maps.before.sum() == MAX_VARIABLES + 2 * 0.5

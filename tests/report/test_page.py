@@ -10,17 +10,19 @@ import pandas as pd
 import pytest
 
 import lvgg
-from lvgg.analysis.record import Analysis
 from lvgg.report.correlation import Correlations
 from lvgg.report.fit_figures import correlation_figure
-from lvgg.report.methods import methods_paragraph
+from lvgg.report.methods import methods_of
 from lvgg.report.numbers import number
 from lvgg.report.page import write_report
+from lvgg.report.works import Work
+from lvgg.selection.criterion import Criterion
 from lvgg.store import load_summary
+from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint
-from lvgg.study.normalise import Account
-from lvgg.study.report.study import Study
+from lvgg.study.report.study import Study, write_study
 from lvgg.study.report.tables import comparison_table
+from tests.report.analyses import analysis_of
 
 READING = Account(2, 9, 0.0, 0, 0, None, None)
 
@@ -43,7 +45,8 @@ class Page(HTMLParser):
 @pytest.fixture
 def text_of(tmp_path):
     def text(subject, **options):
-        write_report(subject, tmp_path / "report.html", **options)
+        write = write_study if isinstance(subject, Study) else write_report
+        write(subject, tmp_path / "report.html", **options)
         return Page(tmp_path / "report.html").text
 
     return text
@@ -63,8 +66,16 @@ def test_the_page_gives_findings_methods_and_licences_and_saves_figures(
     assert "λ₁ = 0.1 and λ₂ = 0.6, chosen by the extended BIC" in findings
     assert "Certified." in findings
     assert "1 of 4 candidates did not converge" in findings
-    assert all(sentence in findings for sentence in [*analysis.account, *analysis.warnings])
-    assert "among 4 candidates by the extended BIC (Foygel and Drton 2010)" in text
+    assert all(
+        sentence in findings
+        for sentence in [
+            "The 24 variables of highest variance were kept.",
+            "<i>note</i>",
+            *analysis.warnings,
+        ]
+    )
+    assert "among 4 candidates by the extended BIC" in text
+    assert "with gamma = 0.5 (Foygel and Drton 2010)" in text
     assert "Foygel R, Drton M (2010)" in text
     assert "Friedman" not in text
     assert "The Cytoscape Consortium" in text
@@ -76,16 +87,18 @@ def test_the_page_gives_findings_methods_and_licences_and_saves_figures(
 
 def test_a_gap_above_the_tolerance_is_not_called_certified(text_of):
     fit = dataclasses.replace(pair(0.1), gap=0.5, converged=True)
-    text = text_of(Analysis(fit=fit, source="a.csv"))
+    text = text_of(analysis_of(fit))
     assert "Not certified." in text
     assert "stopped at a duality gap of 0.5, above the tolerance of 2e\N{MINUS SIGN}06" in text
 
 
 def test_one_variable_and_a_search_with_no_score_still_get_a_page(text_of):
     covariance = np.ones((1, 1))
-    grid = pd.DataFrame({"lambda1": [0.1], "lambda2": [1.0], "score": [math.nan]})
+    grid = pd.DataFrame(
+        {"lambda1": [0.1], "lambda2": [1.0], "score": [math.nan], "converged": True}
+    )
     fit = lvgg.solve(covariance, 0.1, 1.0)
-    text = text_of(Analysis(fit=fit, source="\udcff.csv", covariance=covariance, grid=grid))
+    text = text_of(analysis_of(fit, source="\udcff.csv", criterion=Criterion("target"), grid=grid))
     assert "0 edges and 0 hidden factors among 1 variable " in text
 
 
@@ -111,7 +124,7 @@ def test_a_study_marks_unconverged_fits_and_grid_edges_beside_the_published_ones
 
 
 def test_a_given_penalty_and_a_gap_of_zero_are_said_plainly(text_of):
-    text = text_of(Analysis(fit=dataclasses.replace(pair(100), gap=0.0), source="a.csv"))
+    text = text_of(analysis_of(dataclasses.replace(pair(100), gap=0.0)))
     assert "This fit has λ₁ = 100, as given, so no other values were tried." in text
     assert "proved to be the best possible, up to rounding." in text
 
@@ -119,8 +132,18 @@ def test_a_given_penalty_and_a_gap_of_zero_are_said_plainly(text_of):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_the_methods_say_what_prior_weights_did(weighted):
     fit = dataclasses.replace(pair(0.1), weighted=weighted)
-    text = methods_paragraph(Analysis(fit=fit, source="a.csv"))
+    text = methods_of(analysis_of(fit)).paragraph
     assert ("multiplied λ₁ entry by entry; an infinite weight forbids an edge" in text) == weighted
+
+
+@pytest.mark.parametrize(
+    ("name", "cited"), [("ebic", [Work.FOYGEL]), ("stars", [Work.LIU_STARS]), ("cv", [])]
+)
+def test_the_references_follow_the_criterion_and_never_the_user_s_text(name, cited):
+    analysis = analysis_of(pair(0.1), criterion=Criterion(name))
+    read = dataclasses.replace(analysis.provenance, ignored=(Work.WANG.citation,))
+    methods = methods_of(dataclasses.replace(analysis, provenance=read))
+    assert set(methods.references) == {work.reference for work in [Work.FRIEDMAN, *cited]}
 
 
 def test_only_a_share_that_would_round_to_zero_is_given_as_a_bound():

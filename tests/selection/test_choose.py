@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import lvgg
-from lvgg.selection.outcome import CRITERIA
+from lvgg.selection.criterion import CRITERIA
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.DataWarning")
 

@@ -5,10 +5,14 @@ import pytest
 from scipy import sparse
 
 import lvgg
+from lvgg.analysis.record import Stability
+from lvgg.data.groups import group_numbers
 from lvgg.data.table import Table
-from lvgg.selection.resampling import draw_folds, draw_subsamples, group_numbers
-from lvgg.selection.stability import edges_with_stability, instability
+from lvgg.fitting.runner import Options
+from lvgg.selection.resampling import draw_folds, draw_subsamples
+from lvgg.selection.stability import instability
 from lvgg.study.cv.held_out import fit_and_score
+from tests.report.analyses import analysis_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lvgg.DataWarning")
 
@@ -48,15 +52,17 @@ def test_stability_and_stars_agree_with_fitting_each_subsample(samples):
 def test_each_edge_is_listed_with_its_own_stability(samples):
     table = Table(samples, ("",) * 90, tuple("abcdefghij"))
     stability = lvgg.edge_stability(table, 0.1, 0.4, subsamples=5)
-    edges = edges_with_stability(lvgg.fit(table, 0.1, 0.4), stability)
+    edges = analysis_of(lvgg.fit(table, 0.1, 0.4), stability=Stability(stability, 5, 0)).edges
     assert edges["stability"].nunique() > 1
     for edge in edges.itertuples():
-        assert edge.stability == stability[ord(edge.source) - 97, ord(edge.target) - 97]
+        assert edge.stability == stability[edge.source, edge.target]
 
 
 def test_an_empty_graph_has_an_empty_table_of_stabilities(samples):
     stability = lvgg.edge_stability(samples, 100, math.inf, subsamples=2)
-    edges = edges_with_stability(lvgg.fit(samples, 100, math.inf), stability)
+    edges = analysis_of(
+        lvgg.fit(samples, 100, math.inf), stability=Stability(stability, 2, 0)
+    ).edges
     assert (stability.nnz, len(edges), edges.columns[-1]) == (0, 0, "stability")
 
 
@@ -64,14 +70,15 @@ def test_a_cross_validated_score_is_the_workflow_s_gaps_included(samples):
     gappy = np.where(np.random.default_rng(1).random(samples.shape) < 0.1, np.nan, samples)
     table = Table(gappy, ("",) * 90, tuple("abcdefghij"))
     folds = draw_folds(np.arange(90), 3, seed=0)
-    scores = [fit_and_score(table, *fold, 0.2, 0.4).held_out_score for fold in folds]
+    scores = [fit_and_score(table, *fold, 0.2, 0.4, Options()).held_out_score for fold in folds]
     trial = lvgg.select(gappy, criterion="cv", lambda1=[0.2, 1], lambda2=0.4, folds=3).trials[0]
     assert trial.score == pytest.approx(np.mean(scores), abs=0.01)
     assert trial.standard_error == pytest.approx(np.std(scores, ddof=1) / math.sqrt(3), abs=0.01)
 
 
 def test_folds_and_subsamples_never_part_a_group():
-    groups = group_numbers(np.random.default_rng(0).choice(list("abcdefghijkl"), 100), 100)
+    labels = np.random.default_rng(0).choice(list("abcdefghijkl"), 100)
+    groups = group_numbers(labels, Table(np.zeros((100, 1)), ("",) * 100, ("x",)))
     folds = draw_folds(groups, 4, seed=0)
     assert sorted(np.concatenate([unseen for _, unseen in folds])) == list(range(100))
     assert all(20 <= len(unseen) <= 30 for _, unseen in folds)

@@ -12,12 +12,13 @@ SOLVING = {"fit", "fit_synthetic", "recover", "fit_fold", "refit", "network", "a
 @pytest.mark.parametrize(
     ("edited", "rerun"),
     [
-        ("solvers/split_bregman.py", SOLVING),
+        ("solvers/paper/split_bregman.py", SOLVING),
         ("report/page.html", {"report", "analysis"}),
         ("report/vendor/d3-force/d3-force.min.js", {"report", "analysis"}),
-        ("data/read.py", {"normalise", "analysis"}),
+        ("data/readers/formats.py", {"normalise", "analysis"}),
+        ("study/report/study.html", {"report"}),
         ("data/synthetic.py", {"simulate"}),
-        ("aggregate.py", {"aggregate"}),
+        ("study/cv/aggregate.py", {"aggregate"}),
         ("_version.py", set()),
     ],
 )

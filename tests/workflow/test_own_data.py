@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import lvgg
-from lvgg.analysis.steps import Settings
+from lvgg.analysis.settings import FitSettings
 from lvgg.data.settings import ReadSettings
 from lvgg.store import load_table
 from tests.cli import studies
@@ -30,7 +30,7 @@ def counts(empty):
 
 def test_the_analysis_takes_every_setting_of_lvgg_fit():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
-    names = {field.name for field in fields(ReadSettings) + fields(Settings)}
+    names = {field.name for field in fields(ReadSettings) + fields(FitSettings)}
     assert set(schema["properties"]["analysis"]["properties"]) == {"table", *names}
 
 
@@ -50,11 +50,13 @@ def test_an_analysis_runs_alone_and_agrees_with_a_direct_fit(empty, counts):
 
 def test_the_study_picks_variables_after_the_log_and_before_standardising(empty, counts):
     name, logs = counts
-    data, transform = {"source": name, **READING}, ["log", "standardise"]
+    (empty / "sheet.csv").write_text("id,site\n" + "".join(f"s{i},{i % 2}\n" for i in range(45)))
+    data, transform = {"source": name, "samples": "sheet.csv", **READING}, ["log", "standardise"]
     run(empty, "results/data/p=20.h5", data=data, normalise={"transform": transform})
     top = logs.loc[:, logs.var().rank(ascending=False) <= 20]
     table = load_table(empty / "results/data/p=20.h5")
     assert list(table.columns) == list(top.columns)
+    assert (table.annotations["site"][:3], table.annotations["age"][44]) == (("0", "1", "0"), "44")
     np.testing.assert_allclose(table.values, (top - top.mean()) / top.std(ddof=0), atol=1e-9)
 
 
@@ -76,7 +78,10 @@ def test_a_format_that_fixes_its_orientation_needs_no_setting(empty):
 def test_the_report_repeats_the_warnings_about_the_data(empty):
     (2 ** (genes() + 8)).round().T.to_csv(empty / "genes.tsv", sep="\t")
     run(empty, table1=None, cv=None)
-    assert "look like raw counts" in (empty / "results/report.html").read_text(encoding="utf-8")
+    page = (empty / "results/report.html").read_text(encoding="utf-8")
+    assert (
+        "look like raw counts, which a Gaussian model fits badly: set normalise.transform" in page
+    )
 
 
 def test_jobs_start_from_a_python_whose_path_has_a_space(empty):

@@ -44,7 +44,7 @@ def test_the_report_s_code_runs_the_report(study, tmp_path):
 
 
 def test_a_solver_s_code_runs_the_fits_and_not_the_data_stages(study, tmp_path):
-    library = edited_library(tmp_path, "solvers/reduced.py")
+    library = edited_library(tmp_path, "solvers/reduced/descent.py")
     assert planned(study, python_path=library) == FOLDS | NETWORK | SYNTHETIC_FITS
 
 

@@ -41,7 +41,7 @@ SCALING, SPREADING = split_transforms(SETTINGS["normalise"]["transform"])
 WHOLE_TABLE = table_needs(SOURCE.path)
 RECORD = RunRecord(SETTINGS, "results/runs")
 
-TRIALS = [
+SPLIT_MODELS = [
     (split, model)
     for split in range(1, CV["splits"] + 1 if CV else 1)
     for model in ("lvgg", "sgg")
@@ -52,7 +52,7 @@ PENALTIES = "lambda1={lambda1}_lambda2={lambda2}"
 WHOLE_FIT = f"fits/p={{p}}/solver={{solver}}/{PENALTIES}"
 SIMULATION = "synthetic/p={p}_n={n}_seed={seed}"
 SYNTHETIC_FIT = f"{SIMULATION}/solver={{solver}}/{PENALTIES}"
-TRIAL = "cv/p={p}/split={split}/{model}"
+SPLIT_MODEL = "cv/p={p}/split={split}/{model}"
 FOLD_FIT = f"cv/p={{p}}/split={{split}}/folds/{PENALTIES}_fold={{fold}}"
 
 
@@ -130,11 +130,11 @@ def fold_fits(wildcards):
     )
 
 
-def trial_files(suffix):
-    """One file for each of TRIALS, in their order."""
+def cv_files(suffix):
+    """One file for each of SPLIT_MODELS, in their order."""
     return [
-        f"results/{TRIAL}_{suffix}".format(p=CV["p"], split=split, model=model)
-        for split, model in TRIALS
+        f"results/{SPLIT_MODEL}_{suffix}".format(p=CV["p"], split=split, model=model)
+        for split, model in SPLIT_MODELS
     ]
 
 

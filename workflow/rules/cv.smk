@@ -39,9 +39,9 @@ if CV:
         input:
             fits=fold_fits,
         output:
-            grid=f"results/{TRIAL}_scores.tsv",
+            grid=f"results/{SPLIT_MODEL}_scores.tsv",
         log:
-            f"logs/{TRIAL}_scores.log",
+            f"logs/{SPLIT_MODEL}_scores.log",
         conda:
             "../../envs/lvgg.yaml"
         # A worker process takes about as long to start as a few hundred files take to read.
@@ -60,11 +60,11 @@ if CV:
         input:
             table="results/data/p={p}.h5",
             split="results/splits/split={split}.json",
-            grid=f"results/{TRIAL}_scores.tsv",
+            grid=f"results/{SPLIT_MODEL}_scores.tsv",
         output:
-            fit=f"results/{TRIAL}_refit.h5",
+            fit=f"results/{SPLIT_MODEL}_refit.h5",
         log:
-            f"logs/{TRIAL}_refit.log",
+            f"logs/{SPLIT_MODEL}_refit.log",
         conda:
             "../../envs/lvgg.yaml"
         resources:
@@ -77,8 +77,8 @@ if CV:
 
     rule table3:
         input:
-            grids=trial_files("scores.tsv"),
-            refits=trial_files("refit.h5"),
+            grids=cv_files("scores.tsv"),
+            refits=cv_files("refit.h5"),
         output:
             comparison="results/tables/table3.tsv",
             latex="results/tables/table3.tex",
@@ -90,7 +90,7 @@ if CV:
         resources:
             **requests(),
         params:
-            trials=TRIALS,
+            split_models=SPLIT_MODELS,
             code=code_of("table3"),
         script:
             "../scripts/table3.py"

@@ -3,6 +3,7 @@ FETCHED = (
     SOURCE.url or SOURCE.sha256 or SOURCE.member or SOURCE.path.suffix.lower() == ".zip"
 )
 CONTENT = content_of() if SOURCE.url else content_of(SOURCE.path)
+SAMPLE_SHEETS = [SETTINGS["data"]["samples"]] if SETTINGS["data"]["samples"] else []
 
 
 rule download:
@@ -29,6 +30,7 @@ rule download:
 rule normalise:
     input:
         table=rules.download.output.table if FETCHED else user_file(SOURCE.path),
+        samples=user_files(SAMPLE_SHEETS),
     output:
         table="results/data/normalised.h5",
         account="results/data/normalised.json",
@@ -47,6 +49,7 @@ rule normalise:
         },
         reading={**reading_options(SETTINGS["data"]), "format": SOURCE.format},
         content=CONTENT,
+        sheet=content_of(*SAMPLE_SHEETS),
         code=code_of("normalise"),
     script:
         "../scripts/normalise.py"

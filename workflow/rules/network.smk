@@ -4,7 +4,7 @@ if CV:
     rule network:
         input:
             table=expand("results/data/p={p}.h5", p=CV["p"])[0],
-            grid=trial_files("scores.tsv")[0],
+            grid=cv_files("scores.tsv")[0],
         output:
             fit="results/network/fit.h5",
         log:

@@ -36,6 +36,7 @@ properties:
       layer: { $ref: "#/$defs/text", default: null }
       header: { $ref: "#/$defs/optional_whole", default: null }
       labels: { $ref: "#/$defs/word", default: null }
+      samples: { $ref: "#/$defs/optional_path", default: null }
       cache: { $ref: "#/$defs/optional_path", default: null }
 
   normalise:
@@ -206,6 +207,7 @@ properties:
       layer: { $ref: "#/$defs/text" }
       header: { $ref: "#/$defs/optional_whole" }
       labels: { $ref: "#/$defs/word" }
+      samples: { $ref: "#/$defs/optional_path" }
       covariance_samples: { $ref: "#/$defs/optional_whole" }
       transform: { $ref: "#/$defs/words" }
       max_missing: { $ref: "#/$defs/share" }

@@ -1,6 +1,7 @@
-from lvgg.report.figures import timing_figure, write_figure
+from lvgg.report.figures import write_figure
 from lvgg.store import load_outcome
 from lvgg.study.log import job_log
+from lvgg.study.report.figures import timing_figure
 from lvgg.study.report.tables import timing_table, write_table
 
 with job_log(snakemake.log[0]):

@@ -1,3 +1,4 @@
+from lvgg.fitting.runner import Options
 from lvgg.store import load_table, save
 from lvgg.study.cv.held_out import fit_and_score
 from lvgg.study.cv.splits import read_split
@@ -9,7 +10,7 @@ with job_log(snakemake.log[0]) as log:
         *read_split(snakemake.input.split).parts(int(snakemake.wildcards.fold)),
         float(snakemake.wildcards.lambda1),
         float(snakemake.wildcards.lambda2),
-        **snakemake.params.options,
+        Options(**snakemake.params.options),
     )
     save(result, snakemake.output.fit)
     log.info("%r", result)

@@ -5,12 +5,16 @@ from lvgg.data.settings import ReadSettings
 from lvgg.store import save_table
 from lvgg.study.log import job_log
 from lvgg.study.normalise import normalise
+from lvgg.study.spelling import study_key
 from lvgg.utils.files import write_json
 from lvgg.utils.notices import collected_warnings
 
-with job_log(snakemake.log[0]) as log, collected_warnings(log.warning) as cautions:
-    found = read_file(snakemake.input.table, ReadSettings(**snakemake.params.reading))
+with job_log(snakemake.log[0]) as log, collected_warnings(log.warning, study_key) as cautions:
+    sheet = snakemake.input.samples[0] if snakemake.input.samples else None
+    found = read_file(
+        snakemake.input.table, ReadSettings(**snakemake.params.reading, samples=sheet)
+    )
     log.info("%s", found.account)
-    table, account = normalise(found.table, **snakemake.params.options)
+    table, account = normalise(found, **snakemake.params.options)
     save_table(table, snakemake.output.table)
     write_json(snakemake.output.account, {**asdict(account), "warnings": cautions})

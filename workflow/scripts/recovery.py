@@ -1,7 +1,8 @@
 import pandas as pd
 
-from lvgg.report.figures import recovery_figure, write_figure
+from lvgg.report.figures import write_figure
 from lvgg.study.log import job_log
+from lvgg.study.report.figures import recovery_figure
 from lvgg.study.report.recovery import recovery_table
 from lvgg.study.report.tables import read_results, write_table
 

@@ -1,3 +1,4 @@
+from lvgg.fitting.runner import Options
 from lvgg.store import load_table, save
 from lvgg.study.cv.grid import choose, read_grid
 from lvgg.study.cv.held_out import fit_and_score
@@ -11,7 +12,7 @@ with job_log(snakemake.log[0]) as log:
         *read_split(snakemake.input.split).parts(),
         best.lambda1,
         best.lambda2,
-        **snakemake.params.options,
+        Options(**snakemake.params.options),
     )
     save(result, snakemake.output.fit)
     log.info("%r", result)

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import Any
 
 import dask.bag
 
 from lvgg.errors import InputError
+from lvgg.selection.grid import mean_and_standard_error
 from lvgg.store import DamagedFiles, load_summary
 from lvgg.study.cv.grid import GridPoint
 from lvgg.utils.files import PathLike
@@ -119,8 +120,7 @@ def _point(penalties: _Penalties, folds: list[_Fold], expected: int) -> GridPoin
     # `statistics` sums exactly, so the order in which the folds arrive cannot change a digit.
     return GridPoint(
         *penalties,
-        nloglike=fmean(scores),
-        standard_error=stdev(scores) / math.sqrt(expected) if expected > 1 else math.nan,
+        *mean_and_standard_error(scores),
         rank=fmean(ranks),
         nonzeros=2 * fmean(edges),
         max_gap=max(gaps),

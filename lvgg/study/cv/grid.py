@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Message, Setting
+from lvgg.selection.grid import edge_cautions, way_to_extend
 from lvgg.utils.files import PathLike, write_tsv
 
 
@@ -32,14 +33,16 @@ class Choice:
     extend: tuple[str, ...]
 
     def cautions(self) -> list[str]:
-        notes = []
-        if self.extend:
-            directions = ", ".join(self.extend)
-            notes.append(f"the best penalties lie on the grid's edge: extend it to {directions}")
+        notes = edge_cautions(self.extend)
         if self.best.unconverged:
             notes.append(
-                f"the best penalties rest on {self.best.unconverged} of {self.best.folds} fits "
-                "that did not converge: raise max_iter or tol"
+                Message(
+                    f"the best penalties rest on {self.best.unconverged} of {self.best.folds} fits "
+                    "that did not converge: raise ",
+                    Setting("max_iter"),
+                    " or ",
+                    Setting("tol"),
+                )
             )
         return notes
 
@@ -47,16 +50,11 @@ class Choice:
 def choose(grid: Sequence[GridPoint]) -> Choice:
     """The lowest score. A tie goes to the larger penalties, which give the simpler model."""
     best = min(grid, key=lambda point: (point.nloglike, -point.lambda1, -point.lambda2))
-    extend = []
-    for name in ("lambda1", "lambda2"):
-        value, axis = getattr(best, name), [getattr(point, name) for point in grid]
-        if min(axis) == max(axis):
-            continue
-        if value == min(axis):
-            extend.append(f"smaller {name}")
-        if value == max(axis):
-            extend.append(f"larger {name}")
-    return Choice(best, tuple(extend))
+    ways = [
+        way_to_extend("lambda1", best.lambda1, [point.lambda1 for point in grid], best.rank),
+        way_to_extend("lambda2", best.lambda2, [point.lambda2 for point in grid], best.rank),
+    ]
+    return Choice(best, tuple(filter(None, ways)))
 
 
 def write_grid(grid: Sequence[GridPoint], path: PathLike) -> None:

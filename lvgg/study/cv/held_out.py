@@ -1,13 +1,13 @@
-"""Fitting one part of a table and scoring another."""
+"""One job of the study's cross-validation: a fit of some samples, scored on others."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from lvgg.data.impute import impute
 from lvgg.data.table import Table
-from lvgg.fitting.api import fit
+from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.runner import Options, fit_dataset
 from lvgg.model.result import Fit
+from lvgg.selection.folds import Fold
 
 
 def fit_and_score(
@@ -16,13 +16,9 @@ def fit_and_score(
     held_out: Sequence[int],
     lambda1: float,
     lambda2: float,
-    **options: Any,
+    options: Options,
 ) -> Fit:
-    """A fit of the `training` samples, with the negative log-likelihood of those `held_out`.
-
-    Means and imputed values come from the training samples alone. `options` go to `lvgg.fit`.
-    """
-    seen = table.take_samples(training)
-    unseen = impute(table.take_samples(held_out), seen)
-    result = fit(impute(seen), lambda1, lambda2, **options)
-    return replace(result, held_out_score=result.negative_log_likelihood(unseen))
+    """A fit of every variable in the `training` samples, with its score on those `held_out`."""
+    fold = Fold(Dataset.of_samples(table, gaps=True), training, held_out)
+    fit = fit_dataset(fold.training, lambda1, lambda2, options)
+    return replace(fit, held_out_score=fold.score(fit))

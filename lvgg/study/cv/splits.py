@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
+from lvgg.selection.folds import fewest_samples
 from lvgg.utils.files import PathLike, read_json, write_json
 
 
@@ -33,14 +34,17 @@ def draw_split(
     n_test = round(n_samples * test_fraction)
     if n_test < 1:
         raise InputError(
-            f"a test_fraction of {test_fraction:g} of {n_samples} samples leaves none to test on"
+            "a ",
+            Setting("test_fraction"),
+            f" of {test_fraction:g} of {n_samples} samples leaves none to test on",
         )
-    # Every fold needs a sample, and at least two must remain to fit when it is held out.
-    needed = 4 if folds == 2 else folds
+    needed = fewest_samples(folds)
     if n_samples - n_test < needed:
         raise InputError(
-            f"{folds} folds need at least {needed} training samples, but {n_samples} samples with "
-            f"a test_fraction of {test_fraction:g} leave {n_samples - n_test}"
+            f"{folds} folds need at least {needed} training samples, but {n_samples} samples "
+            "with a ",
+            Setting("test_fraction"),
+            f" of {test_fraction:g} leave {n_samples - n_test}",
         )
     order = np.random.default_rng([seed, number]).permutation(n_samples)
     return Split(

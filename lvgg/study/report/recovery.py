@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from lvgg.selection.grid import way_to_extend
+
 _MEANS = ["lambda1", "lambda2", "precision", "recall", "f1", "rank", "angle"]
 
 
@@ -28,11 +30,12 @@ def recovery_table(records: pd.DataFrame) -> pd.DataFrame:
                 "rank_found": int((best["rank"] == best.true_rank).sum()),
                 "replicates": len(best),
                 "unconverged": int((~best.converged).sum()),
-                "on_grid_edge": _on_edge(c1, trials.c1) or _on_edge(c2, trials.c2),
+                "on_grid_edge": _on_edge(c1, c2, best["rank"].mean(), trials),
             }
         )
     return pd.DataFrame(rows)
 
 
-def _on_edge(value: float, axis: pd.Series) -> bool:
-    return axis.nunique() > 1 and value in (axis.min(), axis.max())
+def _on_edge(c1: float, c2: float, rank: float, trials: pd.DataFrame) -> bool:
+    first = way_to_extend("lambda1", c1, set(trials.c1), rank)
+    return bool(first or way_to_extend("lambda2", c2, set(trials.c2), rank))

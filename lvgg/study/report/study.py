@@ -2,20 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from lvgg.analysis.record import Analysis
+from lvgg.data.provenance import Provenance
 from lvgg.data.table import Table
+from lvgg.errors import spelt
+from lvgg.fitting.dataset import Dataset
 from lvgg.model.result import Fit
-from lvgg.report.numbers import number
+from lvgg.report.page import write_report
+from lvgg.selection.criterion import Criterion
 from lvgg.store import Summary, TimedOut
+from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint, choose
-from lvgg.study.normalise import Account
 from lvgg.study.report import published
-from lvgg.study.report.tables import Trial, comparison_table, fits_table
-from lvgg.utils.wording import counted
+from lvgg.study.report.tables import SplitModel, comparison_table, fits_table
+from lvgg.study.spelling import study_key
+from lvgg.utils.files import PathLike
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,45 +38,21 @@ class Study:
     transform: Sequence[str] = ()
     synthetic_fits: Sequence[Summary | TimedOut] = ()
     fits: Sequence[Summary | TimedOut] = ()
-    grids: Mapping[Trial, Sequence[GridPoint]] = field(default_factory=dict)
-    refits: Mapping[Trial, Summary] = field(default_factory=dict)
+    grids: Mapping[SplitModel, Sequence[GridPoint]] = field(default_factory=dict)
+    refits: Mapping[SplitModel, Summary] = field(default_factory=dict)
     network: Fit | None = None
     samples: Table | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, bytes] = field(default_factory=dict)
 
     @property
-    def account(self) -> list[str]:
-        read = self.reading
-        size = f"{counted(read.n_variables, 'variable')} in {counted(read.n_samples, 'sample')}"
-        sentences = [f"We read {size} from {self.source}."]
-        if read.too_incomplete:
-            dropped = counted(read.too_incomplete, "variable")
-            sentences.append(f"We dropped {dropped} with too many missing values.")
-        if read.constant:
-            sentences.append(f"We dropped {counted(read.constant, 'constant variable')}.")
-        if transforms := [name for name in self.transform if name != "none"]:
-            sentences.append(f"The values were transformed ({', then '.join(transforms)}).")
-        if read.missing_share:
-            sentences.append(
-                f"Missing values ({100 * read.missing_share:.2g}% of the table) were filled with "
-                "their variable's mean."
-            )
-        if read.from_log_base and read.to_log_base and read.from_log_base != read.to_log_base:
-            sentences.append(
-                f"Logarithms were converted from base {number(read.from_log_base)} to base "
-                f"{number(read.to_log_base)}."
-            )
-        usable = read.n_variables - read.too_incomplete - read.constant
-        if self.network is not None and self.network.n_variables < usable:
-            kept = counted(self.network.n_variables, "variable")
-            sentences.append(f"The network is that of the {kept} of highest variance.")
-        return sentences
+    def provenance(self) -> Provenance:
+        return self.reading.provenance(self.source, self.transform, self.samples)
 
     @property
     def warnings(self) -> list[str]:
         return [f"{note[0].upper()}{note[1:]}." for note in self.reading.warnings] + [
-            f"Split {split}, {model.upper()}: {note}."
+            f"Split {split}, {model.upper()}: {spelt(note, study_key)}."
             for (split, model), grid in self.grids.items()
             for note in choose(grid).cautions()
         ]
@@ -82,16 +64,33 @@ class Study:
         grid = pd.DataFrame(points)
         return Analysis(
             fit=self.network,
+            data=Dataset.of_table(self.samples),
             source=self.source,
-            samples=self.samples.frame(),
-            account=self.account,
-            criterion=f"{points[0].folds}-fold cross-validation on the first split's training part",
+            provenance=self.provenance,
+            criterion=Criterion("cv", folds=points[0].folds, split=1),
             grid=grid.assign(score=grid.nloglike, converged=grid.unconverged == 0),
             enrichment=self.tables.get("enrichment"),
         )
 
 
-def study_sections(study: Study) -> dict[str, Any]:
+def write_study(
+    study: Study, path: PathLike, *, figures: PathLike | None = None, rows: int = 25
+) -> None:
+    """The network's page, with the study's findings and section added to it."""
+    write_report(
+        study.analysis(),
+        path,
+        figures=figures,
+        rows=rows,
+        template=Path(__file__).with_suffix(".html"),
+        source=study.source,
+        provenance=study.provenance,
+        warnings=study.warnings,
+        study=_sections(study),
+    )
+
+
+def _sections(study: Study) -> dict[str, Any]:
     """What study.html needs."""
     table3 = comparison_table(study.grids, study.refits)
     return {
@@ -104,7 +103,7 @@ def study_sections(study: Study) -> dict[str, Any]:
         "table2": fits_table(study.fits).to_dict("records"),
         "table3": table3.to_dict("records"),
         "means": table3.mean(numeric_only=True).to_dict(),
-        "surfaces": {trial: _surface(grid) for trial, grid in study.grids.items()},
+        "surfaces": {key: _surface(grid) for key, grid in study.grids.items()},
     }
 
 

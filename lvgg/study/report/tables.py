@@ -13,7 +13,7 @@ from lvgg.study.cv.grid import GridPoint, choose
 from lvgg.utils.files import PathLike, write_tsv
 
 # A split's number and a model, "lvgg" or "sgg".
-Trial = tuple[int, str]
+SplitModel = tuple[int, str]
 
 _METHODS = {
     "auto": "lvgg (auto)",
@@ -103,7 +103,7 @@ def _mean_time(fits: pd.DataFrame) -> float:
     return math.nan if fits.timed_out.any() else float(fits.cpu_seconds.mean())
 
 
-def grids_table(grids: Mapping[Trial, Sequence[GridPoint]]) -> pd.DataFrame:
+def grids_table(grids: Mapping[SplitModel, Sequence[GridPoint]]) -> pd.DataFrame:
     """One row for each split, model and pair of penalties."""
     rows = []
     for (split, model), grid in grids.items():
@@ -114,7 +114,7 @@ def grids_table(grids: Mapping[Trial, Sequence[GridPoint]]) -> pd.DataFrame:
 
 
 def comparison_table(
-    grids: Mapping[Trial, Sequence[GridPoint]], refits: Mapping[Trial, Summary]
+    grids: Mapping[SplitModel, Sequence[GridPoint]], refits: Mapping[SplitModel, Summary]
 ) -> pd.DataFrame:
     """One row for each split with the models side by side, as in Table 3 of Ye et al."""
     rows: dict[int, dict[str, Any]] = {}

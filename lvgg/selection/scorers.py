@@ -7,9 +7,10 @@ import numpy as np
 
 from lvgg.model.result import Fit
 from lvgg.selection.ebic import Ebic
+from lvgg.selection.folds import Fold
+from lvgg.selection.grid import mean_and_standard_error
 from lvgg.selection.outcome import Trial
-from lvgg.selection.resampling import Fold
-from lvgg.selection.subsets import Data, Fitter, Part
+from lvgg.selection.subsets import Fitter, Subset
 
 Scorer = Callable[[float, float], Trial]
 
@@ -26,24 +27,18 @@ def trial_of(fits: Sequence[Fit], score: float, standard_error: float = math.nan
     )
 
 
-def cross_validation(data: Data, fitter: Fitter, folds: Sequence[Fold]) -> Scorer:
-    assert data.table is not None
-    parts = [Part(data, fitter, seen) for seen, _ in folds]
-    held_out = []
-    for part, (_, unseen) in zip(parts, folds, strict=True):
-        assert part.mean is not None
-        values = data.table.values[np.ix_(unseen, part.members)]
-        held_out.append(np.where(np.isnan(values), part.mean, values))
+def cross_validation(folds: Sequence[Fold], fitter: Fitter) -> Scorer:
+    subsets = [Subset(fold.training, fitter) for fold in folds]
 
     def score(lambda1: float, lambda2: float) -> Trial:
-        fits = [part.rough_fit(lambda1, lambda2) for part in parts]
-        scores = list(map(Fit.negative_log_likelihood, fits, held_out))
-        return trial_of(fits, sum(scores) / len(fits), np.std(scores, ddof=1) / len(fits) ** 0.5)
+        fits = [subset.rough_fit(lambda1, lambda2) for subset in subsets]
+        scores = [fold.score(fit) for fold, fit in zip(folds, fits, strict=True)]
+        return trial_of(fits, *mean_and_standard_error(scores))
 
     return score
 
 
-def information(fit_at: Callable[[float, float], Fit], ebic: Ebic) -> Scorer:
+def by_ebic(fit_at: Callable[[float, float], Fit], ebic: Ebic) -> Scorer:
     def score(lambda1: float, lambda2: float) -> Trial:
         fit = fit_at(lambda1, lambda2)
         return trial_of([fit], ebic(fit))

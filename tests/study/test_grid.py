@@ -5,9 +5,9 @@ import pytest
 from lvgg.study.cv.grid import GridPoint, choose, read_grid, write_grid
 
 
-def bowl(centre, lambda2=(1.0, 2.0, 3.0), unconverged=0):
+def bowl(centre, lambda2=(1.0, 2.0, 3.0), unconverged=0, rank=1.0):
     return [
-        GridPoint(a, b, math.dist((a, min(b, 9)), centre), 0.1, 1.0, 2.0, 1e-7, 3, unconverged)
+        GridPoint(a, b, math.dist((a, min(b, 9)), centre), 0.1, rank, 2.0, 1e-7, 3, unconverged)
         for a in (1.0, 2.0, 3.0)
         for b in lambda2
     ]
@@ -31,6 +31,11 @@ def test_a_best_point_on_the_edge_says_which_way_to_extend(centre, extend):
 
 def test_the_sparse_only_model_has_no_edge_in_lambda2():
     assert choose(bowl((2, 9), lambda2=[math.inf])).extend == ()
+
+
+def test_with_no_factor_left_a_larger_lambda2_is_not_advised():
+    assert choose(bowl((2, 3), rank=0.0)).cautions() == []
+    assert choose(bowl((3, 3), rank=0.0)).extend == ("larger lambda1",)
 
 
 def test_a_tie_goes_to_the_larger_penalty():

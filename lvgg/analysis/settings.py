@@ -1,0 +1,38 @@
+"""What a user can ask of an analysis. Each setting is a flag, whose help explains it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lvgg.utils.files import PathLike
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Those that every command shares, from the file that was read to the checked input."""
+
+    transform: Sequence[str] = ()
+    max_missing: float = 0.5
+    top: int | None = None
+    repair: bool = False
+    groups: str | None = None
+    terms: Sequence[PathLike] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitSettings(Settings):
+    lambda1: Sequence[float] | None = None
+    lambda2: Sequence[float] | None = None
+    criterion: str | None = None
+    rank: int | None = None
+    n_edges: int | None = None
+    folds: int = 5
+    gamma: float = 0.5
+    instability: float = 0.05
+    subsamples: int = 20
+    seed: int = 0
+    stability: int = 0
+    weights: PathLike | None = None
+    penalize_diagonal: bool = True
+    solver: str = "auto"
+    tol: float = 1e-6
+    max_iter: int | None = None

@@ -1,0 +1,58 @@
+"""The flags of every command that takes a table. One that is not given keeps its default."""
+
+import argparse
+from pathlib import Path
+
+from lvgg.data.settings import FORMATS
+
+
+def table_parser(name: str, description: str, examples: str) -> argparse.ArgumentParser:
+    command = argparse.ArgumentParser(
+        prog=f"lvgg {name}",
+        usage=f"lvgg {name} TABLE --out DIR [options]",
+        description=description,
+        epilog=examples,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    add = command.add_argument
+    add("table", metavar="TABLE", type=Path, help="CSV, TSV, xlsx, PCL, GCT, h5ad, npy and more")
+    add("--out", metavar="DIR", type=Path, required=True, help="the folder for the results")
+    add("--overwrite", action="store_true", default=False, help="replace earlier results in DIR")
+    add("--json", action="store_true", default=False, help="print a summary as one JSON object")
+    add("--terms", metavar="FILE", action="append", help="gene sets to test the factors against")
+    _reading(command)
+    _preparing(command)
+    return command
+
+
+def _reading(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("reading, each told from the file unless given").add_argument
+    add("--variables", choices=("rows", "columns"), help="which way the variables run")
+    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    add("--ignore", metavar="NAME", action="append", help="leave out a column or row; repeatable")
+    add("--missing", metavar="CODE", action="append", help="a code for a gap, as in --missing=-200")
+    add("--separator", metavar="CHAR", help="a character, or tab, comma, semicolon or space")
+    add("--decimal", metavar="MARK", help="point or comma")
+    add("--encoding", metavar="NAME", help="such as cp1252")
+    add("--header", metavar="LINE", type=int, help="the header's line, or 0 for none")
+    add("--labels", metavar="NAME", help="the column that names the rows, or none")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or number")
+    add("--layer", metavar="NAME", help="an h5ad file's layer, or raw")
+    add("--covariance-samples", metavar="N", type=int, help="TABLE is a covariance of N samples")
+    add("--samples", metavar="SHEET", help="a file of annotations, with a row for each sample")
+
+
+def _preparing(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("preparing").add_argument
+    add(
+        "--transform",
+        metavar="NAME",
+        action="extend",
+        type=lambda text: text.split(","),
+        help="log, log-cpm, clr, normal-scores, standardise or none; several with commas",
+    )
+    add("--top", metavar="N", type=int, help="keep the N variables of highest variance")
+    add("--max-missing", metavar="SHARE", type=float, help="drop variables with more gaps (0.5)")
+    add("--repair", action="store_true", help="mend a covariance with negative eigenvalues")

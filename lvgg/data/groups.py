@@ -1,0 +1,39 @@
+"""Which samples belong together, as replicates or as a series."""
+
+from typing import Any
+
+import numpy as np
+
+from lvgg.data.table import Table
+from lvgg.errors import InputError, Setting
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
+from lvgg.utils.wording import counted, listed
+
+
+def group_numbers(groups: Any, table: Table) -> Array:
+    """Each sample's group, numbered from 0. With no groups, each sample is its own.
+
+    `groups` has a label for each sample, or is the name of one of the table's annotations.
+    """
+    n = len(table.index)
+    if groups is None:
+        return np.arange(n)
+    import pandas as pd
+
+    if isinstance(groups, str):
+        groups = [text or None for text in table.annotation(groups)]
+    labels = list(groups) if checks.is_listing(groups) else []
+    if len(labels) != n:
+        raise InputError(
+            Setting("groups"), f" must have a label for each of {n} samples, but has {len(labels)}"
+        )
+    numbers: Array = pd.factorize(pd.Series(labels, dtype=object))[0]
+    if len(unlabelled := np.flatnonzero(numbers < 0)):
+        names = listed([table.index[position] for position in unlabelled], 3)
+        raise InputError(
+            Setting("groups"),
+            f" has no label for {counted(len(unlabelled), 'sample')} ({names}), the first at "
+            f"position {unlabelled[0]}: give each a label, of its own if it has no replicate",
+        )
+    return numbers

@@ -1,0 +1,67 @@
+"""The works that a paragraph of methods may cite."""
+
+from enum import Enum
+
+
+class Work(Enum):
+    """Each has its citation in the text, and its entry in the list of references."""
+
+    BENJAMINI = (
+        "Benjamini and Hochberg 1995",
+        "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and "
+        "powerful approach to multiple testing. Journal of the Royal Statistical Society B "
+        "57:289-300.",
+    )
+    CHANDRASEKARAN = (
+        "Chandrasekaran et al. 2012",
+        "Chandrasekaran V, Parrilo PA, Willsky AS (2012). Latent variable graphical model "
+        "selection via convex optimization. Annals of Statistics 40:1935-1967.",
+    )
+    FOYGEL = (
+        "Foygel and Drton 2010",
+        "Foygel R, Drton M (2010). Extended Bayesian information criteria for Gaussian graphical "
+        "models. Advances in Neural Information Processing Systems 23.",
+    )
+    FRIEDMAN = (
+        "Friedman et al. 2008",
+        "Friedman J, Hastie T, Tibshirani R (2008). Sparse inverse covariance estimation with the "
+        "graphical lasso. Biostatistics 9:432-441.",
+    )
+    LIU_STARS = (
+        "Liu et al. 2010",
+        "Liu H, Roeder K, Wasserman L (2010). Stability approach to regularization selection "
+        "(StARS) for high dimensional graphical models. Advances in Neural Information Processing "
+        "Systems 23.",
+    )
+    MEINSHAUSEN = (
+        "Meinshausen and Bühlmann 2010",
+        "Meinshausen N, Bühlmann P (2010). Stability selection. Journal of the Royal Statistical "
+        "Society B 72:417-473.",
+    )
+    WANG = (
+        "Wang et al. 2010",
+        "Wang C, Sun D, Toh KC (2010). Solving log-determinant optimization problems by a "
+        "Newton-CG primal proximal point algorithm. SIAM Journal on Optimization 20:2994-3013.",
+    )
+    YE = (
+        "Ye et al. 2011",
+        "Ye GB, Wang Y, Chen Y, Xie X (2011). Efficient latent variable graphical model selection "
+        "via split Bregman method. arXiv:1110.3076.",
+    )
+
+    def __init__(self, citation: str, reference: str) -> None:
+        self.citation, self.reference = citation, reference
+
+
+class Bibliography:
+    """Remembers the works that a text cites, as it is written."""
+
+    def __init__(self) -> None:
+        self._cited: set[Work] = set()
+
+    def cite(self, *works: Work) -> str:
+        self._cited.update(works)
+        return f"({'; '.join(work.citation for work in works)})"
+
+    def references(self) -> list[str]:
+        return sorted(work.reference for work in self._cited)
