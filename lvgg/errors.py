@@ -21,7 +21,7 @@ class Message(str):
     parts: tuple[str, ...]
 
     def __new__(cls, *parts: str) -> Self:
-        message = super().__new__(cls, "".join(parts))
+        message = super().__new__(cls, "".join(map(str, parts)))
         message.parts = tuple(each for part in parts for each in getattr(part, "parts", [part]))
         return message
 
@@ -34,20 +34,27 @@ def spelt(problem: str | BaseException, spelling: Spelling) -> str:
 
 def message_of(problem: str | BaseException) -> Message:
     """The message of an error or a warning, with its settings, to be used within another."""
-    text = problem.args[0] if isinstance(problem, BaseException) and problem.args else problem
-    return text if isinstance(text, Message) else Message(str(problem))
+    return (
+        Message(*problem.parts) if isinstance(problem, Message | _Told) else Message(str(problem))
+    )
 
 
-class InputError(ValueError):
-    """Something that the user supplied cannot be used. The message names the cause."""
+class _Told(Exception):
+    """Takes the parts of a message. Its text and its `args` are as Python spells them."""
 
     def __init__(self, *parts: str) -> None:
-        super().__init__(Message(*parts))
+        message = Message(*parts)
+        super().__init__(str(message))
+        self.parts = message.parts
 
 
-class ConvergenceWarning(UserWarning):
+class InputError(_Told, ValueError):
+    """Something that the user supplied cannot be used. The message names the cause."""
+
+
+class ConvergenceWarning(_Told, UserWarning):
     """A solver stopped before it could prove the accuracy that was asked for."""
 
 
-class DataWarning(UserWarning):
+class DataWarning(_Told, UserWarning):
     """The input can be used, but may not mean what the user thinks."""

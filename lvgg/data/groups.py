@@ -33,7 +33,8 @@ def group_numbers(groups: Any, table: Table) -> Array:
         names = listed([table.index[position] for position in unlabelled], 3)
         raise InputError(
             Setting("groups"),
-            f" has no label for {counted(len(unlabelled), 'sample')} ({names}), the first at "
-            f"position {unlabelled[0]}: give each a label, of its own if it has no replicate",
+            f" has no label at position {unlabelled[0]}, and in all for "
+            f"{counted(len(unlabelled), 'sample')} ({names}): give each sample a label, which is "
+            "its own if it has no replicate",
         )
     return numbers

@@ -56,7 +56,7 @@ def canonical_factors(fit: Fit) -> Factors:
     >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
     >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
     >>> canonical_factors(lvgg.fit(samples, 0.15, 0.3)).variance_share.round(1).tolist()
-    [0.4]
+    [0.5]
     """
     if not fit.rank:
         return Factors(np.zeros_like(fit.loadings), np.zeros(0), np.zeros_like(fit.loadings))

@@ -24,7 +24,7 @@ def warn(*parts: str, category: type[Warning] = DataWarning) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("lvgg."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(category(Message(*parts)), stacklevel=level)
+    warnings.warn(category(*parts), stacklevel=level)
 
 
 @contextmanager

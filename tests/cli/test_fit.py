@@ -151,7 +151,8 @@ def test_a_missing_group_is_refused_and_never_becomes_one(run, samples, label):
     patients = [label, label, *(i // 4 if label else f"p{i // 4}" for i in range(198))]
     samples.assign(patient=patients).to_csv("genes.csv")
     status, _, err = run("--variables", "columns", "--groups", "patient")
-    assert (status, err.count("--groups has no label for 2 samples ('s0', 's1')")) == (1, 1)
+    assert status == 1
+    assert "--groups has no label at position 0, and in all for 2 samples ('s0', 's1')" in err
 
 
 def test_a_sample_sheet_gives_the_groups_whatever_its_order(run, samples):
