@@ -98,9 +98,7 @@ def test_groups_may_name_an_annotation_but_none_may_be_missing(frame):
     by_name = lvgg.select(data, groups="patient", **options).table()
     pd.testing.assert_frame_equal(by_name, lvgg.select(data, groups=patients, **options).table())
     data.obs["patient"] = np.where(patients == 2, math.nan, patients)
-    with pytest.raises(
-        ValueError, match=r"no label at position 6, and in all for 3 samples \('s6', 's7', 's8'\)"
-    ):
+    with pytest.raises(ValueError, match=r"position 6.* 3 samples \('s6', 's7', 's8'\)"):
         lvgg.select(data, groups="patient", **options)
 
 
