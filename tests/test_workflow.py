@@ -296,5 +296,5 @@ def test_a_fit_job_imports_no_library_that_it_does_not_need():
     imports = [line for line in script.splitlines() if line.startswith("from ")]
     probe = "; ".join([*imports, "import sys", "print(*sys.modules)"])
     loaded = subprocess.check_output([sys.executable, "-c", probe], text=True).split()
-    assert "lvgg.fitting.api" in loaded
+    assert "lvgg.fitting.runner" in loaded
     assert not {"pandas", "dask", "jinja2", "matplotlib", "sklearn"} & set(loaded)
