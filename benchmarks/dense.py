@@ -30,37 +30,50 @@ def logdet(matrix: Array) -> float:
     return value if math.isfinite(value) else -math.inf
 
 
-def objective(C: Array, S: Array, L: Array, lambda1: float, lambda2: float) -> float:
-    """Infinity unless S - L is positive definite."""
+def objective(C: Array, S: Array, L: Array, lambda1: float | Array, lambda2: float) -> float:
+    """Infinity unless S - L is positive definite. `lambda1` may be a matrix of penalties."""
     trace = lambda2 * np.trace(L) if L.any() else 0.0
-    return float(-logdet(S - L) + np.sum(C * (S - L)) + lambda1 * np.abs(S).sum() + trace)
+    penalty = np.sum(np.where(S != 0, lambda1, 0.0) * np.abs(S))
+    return float(-logdet(S - L) + np.sum(C * (S - L)) + penalty + trace)
 
 
-def faults(fit: Fit, C: Array) -> list[str]:
+def penalties(fit: Fit, weights: Array | None = None) -> Array:
+    """The penalty on each entry of S, which is also the box on U."""
+    p = fit.n_variables
+    box = fit.lambda1 * (np.ones((p, p)) if weights is None else np.asarray(weights, float))
+    if not fit.penalize_diagonal:
+        np.fill_diagonal(box, 0.0)
+    return box
+
+
+def faults(fit: Fit, C: Array, weights: Array | None = None) -> list[str]:
     """Every way in which a fit's objective, bound and gap are not what it says they are."""
     p = len(C)
     S, L = parts(fit)
     if fit.certificate is None:
         return ["there is no certificate"]
-    U = fit.certificate.matrix()
-    value, bound = objective(C, S, L, fit.lambda1, fit.lambda2), logdet(C + U) + p
+    U, box = fit.certificate.matrix(), penalties(fit, weights)
+    if S[np.isinf(box)].any():
+        return ["S has an entry that an infinite weight forbids"]
+    value, bound = objective(C, S, L, box, fit.lambda2), logdet(C + U) + p
     if not math.isfinite(value):
         return ["the objective is not finite: S - L must be positive definite"]
     if not math.isfinite(bound):
         return ["C + U is not positive definite"]
 
     # First-order bounds on what rounding the entries can do to each of the two numbers.
-    size, spread = np.sqrt(S.diagonal()), np.sqrt(C.diagonal() + fit.lambda1)
+    size, spread = np.sqrt(S.diagonal()), np.sqrt(C.diagonal() + box.diagonal())
     value_slack = _logdet_slack(S - L, size) + ROUNDING * (
         abs(value) + spread @ (np.abs(S) + np.abs(L)) @ spread
     )
     bound_slack = _logdet_slack(C + U, spread)
+    reach = np.where(np.isinf(box), np.outer(spread, spread), box)
     eigenvalues = np.linalg.eigvalsh(U)
     claims = {
         "S is not symmetric": np.all(np.abs(S - S.T) <= ROUNDING * np.outer(size, size)),
-        "U is not symmetric": np.abs(U - U.T).max() <= ROUNDING * fit.lambda1,
-        f"U leaves the box by {np.abs(U).max() / fit.lambda1 - 1:.3g} of lambda1": (
-            np.abs(U).max() <= fit.lambda1 * (1 + ROUNDING)
+        "U is not symmetric": np.all(np.abs(U - U.T) <= ROUNDING * reach),
+        f"U leaves the box by {(np.abs(U) - box).max() / fit.lambda1:.3g} of lambda1": (
+            np.all(np.abs(U) <= box * (1 + ROUNDING))
         ),
         f"U + lambda2 I has the eigenvalue {eigenvalues[0] + fit.lambda2:.3g}": (
             eigenvalues[0] + fit.lambda2 >= -ROUNDING * p * np.abs(eigenvalues).max()

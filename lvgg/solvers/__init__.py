@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Setting
 from lvgg.solvers.run import Solver
 
 _MODULES = {
@@ -15,6 +15,6 @@ NAMES = tuple(_MODULES)
 
 def solver_named(name: str) -> Solver:
     if name not in NAMES:
-        raise InputError(f"unknown solver {name!r}: choose from {', '.join(NAMES)}")
+        raise InputError("unknown ", Setting("solver"), f" {name!r}: choose from {', '.join(NAMES)}")
     solver: Solver = import_module(f"{__name__}.{_MODULES[name]}").solve
     return solver

@@ -6,11 +6,11 @@ from importlib import import_module
 
 import numpy as np
 
+from lvgg.errors import Message, Setting
 from lvgg.model.problem import Problem
 from lvgg.solvers import components
-from lvgg.solvers.certificate import dense_certificate
 from lvgg.solvers.dual.scaled import Scaled, balanced_scale
-from lvgg.solvers.guesses import precision_diagonal
+from lvgg.solvers.guesses import fallback_certificate, precision_diagonal
 from lvgg.solvers.reduced import descent
 from lvgg.solvers.reduced.thin_certificate import plain_certificate
 from lvgg.solvers.run import Run
@@ -48,7 +48,8 @@ def solve(problem: Problem, run: Run) -> bool:
 
 def _dense(problem: Problem, run: Run) -> None:
     """Each method in turn, from where the last one stalled."""
-    memory.require(_bytes(problem), problem.p, "Raise lambda1 to get fewer edges")
+    remedy = Message("Raise ", Setting("lambda1"), " to get fewer edges")
+    memory.require(_bytes(problem), problem.p, remedy)
     precision = precision_diagonal(problem)
     for ascend, scale, dtype, patience in _plan(problem, precision, run):
         scaled = Scaled(problem, scale, dtype)
@@ -59,7 +60,7 @@ def _dense(problem: Problem, run: Run) -> None:
         if run.certificate is not None:
             run.restart(problem)
     if not run.certified:
-        run.prove(dense_certificate(problem, np.zeros((problem.p, problem.p)), excess=0.0))
+        run.prove(fallback_certificate(problem, run))
 
 
 def _plan(

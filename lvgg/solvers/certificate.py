@@ -62,9 +62,18 @@ def dense_certificate(
             rounding = 1e-14 * float(np.linalg.norm(Z))
             excess = rounding - linalg.eigvalsh(Z, subset_by_index=[0, 0], check_finite=False)[0]
         share = np.sqrt(_room(problem) / (_room(problem) + max(excess, 0.0) / scale**2))
+        if not diagonal.all():
+            # Only a common factor is sure to keep C + U definite when the diagonal cannot help.
+            evenly = _certificate(problem, U * share.min() ** 2)
+            unevenly = _certificate(problem, U * np.outer(share, share))
+            return evenly if evenly.bound > unevenly.bound else unevenly
         U *= np.outer(share, share)
-        np.fill_diagonal(U, diagonal)
-    return DenseCertificate(U, dense_logdet(problem.covariance.dense + U) + p)
+    return _certificate(problem, U)
+
+
+def _certificate(problem: Problem, U: Array) -> DenseCertificate:
+    np.fill_diagonal(U, problem.penalty.diagonal(problem.p))
+    return DenseCertificate(U, dense_logdet(problem.covariance.dense + U) + problem.p)
 
 
 def shrinkage(problem: Problem, excess: float) -> float:

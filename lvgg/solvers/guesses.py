@@ -5,48 +5,56 @@ import math
 import numpy as np
 from scipy import linalg
 
-from lvgg.errors import InputError
 from lvgg.model.problem import Problem
-from lvgg.solvers.certificate import dense_logdet
-from lvgg.solvers.run import Run
+from lvgg.solvers.certificate import DenseCertificate, dense_certificate, dense_logdet
+from lvgg.solvers.existence.interior import interior_dual
+from lvgg.solvers.run import Run, Start
 from lvgg.utils.arrays import Array
 
 
 def first_dual(problem: Problem, run: Run) -> Array | None:
     """A U in the box with C + U positive definite, or None if the box's diagonal is one."""
-    U = _warm_dual(problem, run)
-    return _cold_dual(problem) if U is None else U
+    if problem.penalty.diagonal(problem.p).all():
+        return None if run.start is None else _warm_dual(problem, run.start)
+    cold = interior_dual(problem, run.completion)
+    return cold if run.start is None else _blended_dual(problem, run.start, cold)
 
 
-def _warm_dual(problem: Problem, run: Run) -> Array | None:
-    if run.start is None:
-        return None
-    C, box = problem.covariance.dense, problem.penalty.dense(problem.p)
-    U = run.start.dual(problem)
+def fallback_certificate(problem: Problem, run: Run) -> DenseCertificate:
+    """A loose but finite bound, for a run that ends without a proof."""
+    if problem.penalty.diagonal(problem.p).all():
+        return dense_certificate(problem, np.zeros((problem.p, problem.p)), excess=0.0)
+    return dense_certificate(problem, interior_dual(problem, run.completion))
+
+
+def _warm_dual(problem: Problem, start: Start) -> Array | None:
+    U = start.dual(problem)
     for factor in (1.0, 0.9, 0.5):
-        trial = np.clip(factor * U, -box, box)
-        np.fill_diagonal(trial, box.diagonal())
-        if dense_logdet(C + trial) > -math.inf:
+        trial = _in_box(problem, factor * U)
+        if dense_logdet(problem.covariance.dense + trial) > -math.inf:
             return trial
     return None
 
 
-def _cold_dual(problem: Problem) -> Array | None:
-    """None if the diagonal of the box will do. Else C's other entries shrink as far as they may."""
-    if problem.penalty.diagonal(problem.p).min() > 0:
-        return None
-    C, box = problem.covariance.dense, problem.penalty.dense(problem.p)
-    off = np.where(box > 0, C, 0.0)
-    np.fill_diagonal(off, 0.0)
-    with np.errstate(divide="ignore"):
-        share = np.min(box[off != 0] / np.abs(off[off != 0]), initial=1.0)
-    U = np.diag(box.diagonal()) - share * off
-    if dense_logdet(C + U) == -math.inf:
-        raise InputError(
-            "the covariance is singular on entries that carry no penalty, so there may be no best "
-            "fit: penalise the diagonal, or give every pair a positive weight"
-        )
-    return U
+def _blended_dual(problem: Problem, start: Start, cold: Array) -> Array:
+    """As much of the start's U as leaves a bound no lower than that of the cold one.
+
+    A Cholesky factorisation alone would not do: rounding lets some singular matrices pass it.
+    """
+    C, warm = problem.covariance.dense, _in_box(problem, start.dual(problem))
+    floor = dense_logdet(C + cold)
+    for share in (1.0, 0.9, 0.5):
+        trial = share * warm + (1 - share) * cold
+        if dense_logdet(C + trial) > floor:
+            return trial
+    return cold
+
+
+def _in_box(problem: Problem, U: Array) -> Array:
+    box = problem.penalty.dense(problem.p)
+    clipped = np.clip(U, -box, box)
+    np.fill_diagonal(clipped, box.diagonal())
+    return clipped
 
 
 def precision_diagonal(problem: Problem) -> Array:

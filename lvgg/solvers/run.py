@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from lvgg.model.problem import Problem
+from lvgg.model.problem import Penalty, Problem
 from lvgg.model.result import Certificate, Progress
+from lvgg.solvers.existence.completion import completed_blocks
 from lvgg.utils.arrays import Array
 
 MAX_ITER = 5000
@@ -31,6 +32,24 @@ class Start:
     lambda2: float
     certificate: Certificate | None = None
 
+    def allowed_by(self, penalty: Penalty) -> "Start":
+        """Without the entries that an infinite weight forbids, and still positive definite.
+
+        Each S_ij that goes adds |S_ij| sqrt(S_ii / S_jj) to S_ii, so the change is semidefinite.
+        """
+        if penalty.weights is None:
+            return self
+        entries = self.S.tocoo()
+        forbidden = np.isinf(penalty.at(entries.row, entries.col))
+        if not forbidden.any():
+            return self
+        root = np.sqrt(self.S.diagonal())
+        dropped = np.abs(entries.data) * forbidden / root[entries.col]
+        raised = root * np.bincount(entries.row, dropped, len(root))
+        kept = sparse.csr_array((entries.data * ~forbidden, entries.coords), shape=entries.shape)
+        kept.eliminate_zeros()
+        return replace(self, S=kept + sparse.diags_array(raised, format="csr"))
+
     def dual(self, problem: Problem) -> Array:
         """A guess at U, which need not be feasible."""
         if self.certificate is not None:
@@ -43,7 +62,7 @@ class Run:
     """The settings of one fit, and the best candidate and the best bound that it has found.
 
     It starts from the best diagonal S, so it holds a positive definite answer however early the
-    solver stops.
+    solver stops. A problem with no optimum raises InputError here, before any solver sees it.
     """
 
     def __init__(
@@ -65,7 +84,8 @@ class Run:
         )
         self.certificate: Certificate | None = None
         self.target = tol * p
-        self.start = start
+        self.start = None if start is None else start.allowed_by(problem.penalty)
+        self.completion = completed_blocks(problem)
         self.max_iter, self.mu, self.callback = max_iter or MAX_ITER, mu, callback
         self.n_iter = 0
 

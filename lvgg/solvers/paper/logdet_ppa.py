@@ -14,7 +14,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective
-from lvgg.solvers.guesses import precision_diagonal
+from lvgg.solvers.guesses import fallback_certificate, precision_diagonal
+from lvgg.solvers.paper import USE_AUTO
 from lvgg.solvers.paper.barrier_blocks import Entries, Matrix
 from lvgg.solvers.run import Run
 from lvgg.utils import memory
@@ -89,7 +90,7 @@ class Step:
 
 def solve(problem: Problem, run: Run) -> bool:
     p = problem.p
-    memory.require(400 * p**2, p, 'Use solver="auto"')
+    memory.require(400 * p**2, p, USE_AUTO)
     unit = 1 / float(np.median(precision_diagonal(problem)))  # so that A's diagonal is near 1
     blocks = _blocks(problem, unit, run.target)
     start = run.start or run.best
@@ -115,7 +116,7 @@ def solve(problem: Problem, run: Run) -> bool:
             sigma = min(3 * sigma, LARGEST_SIGMA)
         centre, U, last_length = [part.X for part in step.parts], step.U, step.length / step.sigma
     if not run.certified:
-        run.prove(dense_certificate(problem, np.zeros((p, p)), excess=0.0))
+        run.prove(fallback_certificate(problem, run))
     return run.certified
 
 

@@ -9,6 +9,8 @@ from scipy import linalg, sparse
 
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective
+from lvgg.solvers.guesses import fallback_certificate
+from lvgg.solvers.paper import USE_AUTO
 from lvgg.solvers.run import Run
 from lvgg.utils import memory
 from lvgg.utils.arrays import Array
@@ -58,7 +60,7 @@ def default_mu(problem: Problem) -> float:
 
 
 def solve(problem: Problem, run: Run) -> bool:
-    memory.require(110 * problem.p**2, problem.p, 'Use solver="auto"')
+    memory.require(110 * problem.p**2, problem.p, USE_AUTO)
     start = run.start or run.best
     S, H = start.S, start.H
     if math.isinf(problem.lambda2):
@@ -73,5 +75,5 @@ def solve(problem: Problem, run: Run) -> bool:
     S = sparse.csr_array(now.S)
     run.offer(S, np.ascontiguousarray(now.H), dense_objective(problem, S, now.H))
     run.prove(dense_certificate(problem, now.U))
-    run.prove(dense_certificate(problem, np.zeros_like(now.U), excess=0.0))
+    run.prove(fallback_certificate(problem, run))
     return converged
