@@ -53,6 +53,9 @@ def dense_certificate(
     p = problem.p
     box = problem.penalty.lambda1 if problem.penalty.weights is None else problem.penalty.dense(p)
     diagonal = problem.penalty.diagonal(p)
+    if problem.penalty.weights is not None or not diagonal.all():
+        # BLAS may round the two triangles differently.
+        U = (U + U.T) / 2
     np.clip(U, -box, box, out=U)
     np.fill_diagonal(U, diagonal)
     if math.isfinite(problem.lambda2):

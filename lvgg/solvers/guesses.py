@@ -60,7 +60,10 @@ def _in_box(problem: Problem, U: Array) -> Array:
 def precision_diagonal(problem: Problem) -> Array:
     """The diagonal of (C + ridge)^-1, a first guess at that of A."""
     C = problem.covariance
-    ridge = np.maximum(problem.penalty.lambda1, 1e-10 * C.diagonal)
+    lambda1, free = problem.penalty.lambda1, problem.penalty.diagonal(problem.p) == 0
+    # With no penalty W_jj is C_jj, and the cone keeps the rest of U within about lambda2.
+    ridge = np.where(free, np.minimum(C.diagonal, min(lambda1, problem.lambda2)), lambda1)
+    ridge = np.maximum(ridge, 1e-10 * C.diagonal)
     if C.factor is not None:
         X = C.factor / np.sqrt(ridge)
         root = linalg.cholesky(np.eye(len(X)) + X @ X.T, lower=True, check_finite=False)

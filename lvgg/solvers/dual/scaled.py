@@ -83,4 +83,4 @@ class Scaled:
 
 def balanced_scale(problem: Problem, precision: Array) -> Array:
     """The scale at which L, of size A_jj, and its dual U + lambda2 I are equally large."""
-    return (precision / (problem.lambda2 + problem.penalty.lambda1)) ** 0.25
+    return (precision / (problem.lambda2 + problem.penalty.diagonal(problem.p))) ** 0.25
