@@ -15,6 +15,8 @@ NAMES = tuple(_MODULES)
 
 def solver_named(name: str) -> Solver:
     if name not in NAMES:
-        raise InputError("unknown ", Setting("solver"), f" {name!r}: choose from {', '.join(NAMES)}")
+        raise InputError(
+            "unknown ", Setting("solver"), f" {name!r}: choose from {', '.join(NAMES)}"
+        )
     solver: Solver = import_module(f"{__name__}.{_MODULES[name]}").solve
     return solver

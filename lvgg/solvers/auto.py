@@ -1,7 +1,6 @@
 """Chooses among the fast methods. docs/methods.md gives the reasons."""
 
 import math
-from collections.abc import Callable, Iterator
 from importlib import import_module
 
 import numpy as np
@@ -9,8 +8,9 @@ import numpy as np
 from lvgg.errors import Message, Setting
 from lvgg.model.problem import Problem
 from lvgg.solvers import components
+from lvgg.solvers.certificate import is_uniform
 from lvgg.solvers.dual.scaled import Scaled, balanced_scale
-from lvgg.solvers.guesses import fallback_certificate, precision_diagonal
+from lvgg.solvers.guesses import dual_precision, fallback_certificate, first_precision
 from lvgg.solvers.reduced import descent
 from lvgg.solvers.reduced.thin_certificate import plain_certificate
 from lvgg.solvers.run import Run
@@ -50,37 +50,41 @@ def _dense(problem: Problem, run: Run) -> None:
     """Each method in turn, from where the last one stalled."""
     remedy = Message("Raise ", Setting("lambda1"), " to get fewer edges")
     memory.require(_bytes(problem), problem.p, remedy)
-    precision = precision_diagonal(problem)
-    for ascend, scale, dtype, patience in _plan(problem, precision, run):
-        scaled = Scaled(problem, scale, dtype)
+    precision = first_precision(problem, run)
+    for stage, (name, dtype, patience) in enumerate(_plan(problem, precision, run)):
+        # Where the hidden part swallows a variable, L_jj is far above A_jj.
+        size = np.maximum(precision, run.best.S.diagonal()) if stage else precision
+        scaled = Scaled(problem, _scale(problem, name, precision, size), dtype)
+        # Imported late because block ascent needs numba, which is slow to load.
+        ascend = import_module(f"lvgg.solvers.dual.{name}").ascend
         with without_threads_in("numpy"):
             ascend(scaled, precision, run, patience)
         if not run.unfinished:
             break
         if run.certificate is not None:
             run.restart(problem)
+            if not is_uniform(problem) and math.isfinite(run.gap):
+                precision = dual_precision(problem, run.certificate.matrix())
     if not run.certified:
         run.prove(fallback_certificate(problem, run))
 
 
-def _plan(
-    problem: Problem, precision: Array, run: Run
-) -> Iterator[tuple[Callable[[Scaled, Array, Run, int], None], Array, type, int]]:
+def _plan(problem: Problem, precision: Array, run: Run) -> list[tuple[str, type, int]]:
+    """The method, the floating-point type and the patience of each turn."""
     methods = ["block_ascent", "gradient"]
     if _suits_gradient(problem, precision):
         methods.reverse()
     single = _range(problem) < SINGLE_RANGE and run.target >= 3e-7 * problem.p
     stages: list[tuple[str, type, int]] = [(methods[0], np.float32, 12)] if single else []
     stages += [(name, np.float64, PATIENCE[name][lap]) for lap in range(3) for name in methods]
-    for stage, (name, dtype, patience) in enumerate(stages):
-        scale = np.sqrt(precision)
-        if math.isfinite(problem.lambda2):
-            # Where the hidden part swallows a variable, L_jj is far above A_jj.
-            size = np.maximum(precision, run.best.S.diagonal()) if stage else precision
-            balanced = balanced_scale(problem, size)
-            scale = balanced if name == "block_ascent" else np.maximum(balanced, scale)
-        # Imported late because block ascent needs numba, which is slow to load.
-        yield import_module(f"lvgg.solvers.dual.{name}").ascend, scale, dtype, patience
+    return stages
+
+
+def _scale(problem: Problem, method: str, precision: Array, size: Array) -> Array:
+    if math.isinf(problem.lambda2):
+        return np.sqrt(precision)
+    balanced = balanced_scale(problem, size)
+    return balanced if method == "block_ascent" else np.maximum(balanced, np.sqrt(precision))
 
 
 def _suits_gradient(problem: Problem, precision: Array) -> bool:

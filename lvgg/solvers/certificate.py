@@ -23,6 +23,11 @@ class DenseCertificate:
         return self.U.copy()
 
 
+def is_uniform(problem: Problem) -> bool:
+    """Whether every entry, on the diagonal too, has the penalty lambda1."""
+    return problem.penalty.weights is None and problem.penalty.on_diagonal
+
+
 def dense_logdet(matrix: Array) -> float:
     """Overwrites its argument. Minus infinity unless the matrix is positive definite."""
     factor, failed = linalg.lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
@@ -53,7 +58,7 @@ def dense_certificate(
     p = problem.p
     box = problem.penalty.lambda1 if problem.penalty.weights is None else problem.penalty.dense(p)
     diagonal = problem.penalty.diagonal(p)
-    if problem.penalty.weights is not None or not diagonal.all():
+    if not is_uniform(problem):
         # BLAS may round the two triangles differently.
         U = (U + U.T) / 2
     np.clip(U, -box, box, out=U)

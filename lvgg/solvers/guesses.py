@@ -69,9 +69,29 @@ def precision_diagonal(problem: Problem) -> Array:
         root = linalg.cholesky(np.eye(len(X)) + X @ X.T, lower=True, check_finite=False)
         leverage = (linalg.solve_triangular(root, X, lower=True, check_finite=False) ** 2).sum(0)
         return np.maximum((1 - leverage) / ridge, 1 / (C.diagonal + ridge))
-    scale = np.sqrt(C.diagonal + ridge)
-    W = (C.dense + np.diag(ridge)) / np.outer(scale, scale)
-    root, failed = linalg.lapack.dpotrf(W.T, lower=True, overwrite_a=True)
+    return _inverse_diagonal(C.dense + np.diag(ridge), C.diagonal + ridge)
+
+
+def first_precision(problem: Problem, run: Run) -> Array:
+    """A guess at the diagonal of A that allows for forbidden entries, where lambda1 says little."""
+    weights = problem.penalty.weights
+    if weights is None or np.isfinite(weights).all() or problem.penalty.diagonal(problem.p).all():
+        return precision_diagonal(problem)
+    return dual_precision(problem, interior_dual(problem, run.completion))
+
+
+def dual_precision(problem: Problem, U: Array) -> Array:
+    """The diagonal of (C + U)^-1."""
+    W = problem.covariance.dense + U
+    return _inverse_diagonal(W, W.diagonal())
+
+
+def _inverse_diagonal(W: Array, variances: Array) -> Array:
+    """That of the variances alone if W is not positive definite."""
+    scale = np.sqrt(variances)
+    root, failed = linalg.lapack.dpotrf(
+        (W / np.outer(scale, scale)).T, lower=True, overwrite_a=True
+    )
     if failed:
         return 1 / scale**2
     inverse = linalg.lapack.dtrtri(root, lower=True, overwrite_c=True)[0]

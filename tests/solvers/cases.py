@@ -69,8 +69,8 @@ def assert_not_trivial(fit):
     assert fit.rank == 0 if math.isinf(fit.lambda2) else 0 < fit.rank < p
 
 
-def assert_certified(fit, C):
-    assert dense.faults(fit, C) == []
+def assert_certified(fit, C, weights=None):
+    assert dense.faults(fit, C, weights) == []
     assert fit.converged
     assert fit.gap <= fit.tol * len(C)
 

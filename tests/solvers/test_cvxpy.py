@@ -1,29 +1,13 @@
 """A conic solver that knows nothing of this model must find the same answer."""
 
-import math
-
-import cvxpy as cp
 import numpy as np
 import pytest
 
 from benchmarks import dense
 from tests.solvers.cases import SMALL, assert_not_trivial
+from tests.solvers.conic import conic_solution
 
 ZERO = 1e-6
-
-
-def conic_solution(C, lambda1, lambda2):
-    S = cp.Variable(C.shape, symmetric=True)
-    if math.isinf(lambda2):
-        L, trace = cp.Constant(np.zeros_like(C)), 0
-    else:
-        L = cp.Variable(C.shape, PSD=True)
-        trace = lambda2 * cp.trace(L)
-    loss = -cp.log_det(S - L) + cp.trace(C @ (S - L)) + lambda1 * cp.sum(cp.abs(S)) + trace
-    problem = cp.Problem(cp.Minimize(loss))
-    problem.solve(solver=cp.SCS, eps=1e-10)
-    assert problem.status == cp.OPTIMAL
-    return problem.value, S.value, L.value
 
 
 @pytest.mark.parametrize("case", SMALL, ids=str)
