@@ -10,7 +10,7 @@ def dependent_clique(R: Array, graph: Array) -> Array | None:
     """Variables that are all linked, and linearly dependent. The search is greedy and can miss."""
     seen = set()
     for first in np.flatnonzero(graph.any(axis=1)):
-        clique = _greedy_clique(R, graph, first)
+        clique = _greedy_clique(R, graph, int(first))
         if tuple(clique) in seen:
             continue
         seen.add(tuple(clique))
