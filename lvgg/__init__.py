@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from lvgg.data.frames import prepare_table, read_table
     from lvgg.estimators import LatentGraphicalLasso, LatentGraphicalLassoCV
     from lvgg.fitting.api import fit, fit_path, solve
+    from lvgg.inference.api import infer, infer_from_covariance
+    from lvgg.inference.network import Network
     from lvgg.model.result import Fit
+    from lvgg.saving import load, save
     from lvgg.selection.api import edge_stability, select, select_from_covariance
     from lvgg.selection.outcome import Selection
-    from lvgg.store import load, save
 
 __all__ = [
     "ConvergenceWarning",
@@ -23,11 +25,14 @@ __all__ = [
     "Fit",
     "LatentGraphicalLasso",
     "LatentGraphicalLassoCV",
+    "Network",
     "Selection",
     "__version__",
     "edge_stability",
     "fit",
     "fit_path",
+    "infer",
+    "infer_from_covariance",
     "load",
     "prepare_table",
     "read_table",
@@ -42,14 +47,17 @@ _HOMES = {
     "Fit": "lvgg.model.result",
     "LatentGraphicalLasso": "lvgg.estimators",
     "LatentGraphicalLassoCV": "lvgg.estimators",
+    "Network": "lvgg.inference.network",
     "Selection": "lvgg.selection.outcome",
     "edge_stability": "lvgg.selection.api",
     "fit": "lvgg.fitting.api",
     "fit_path": "lvgg.fitting.api",
-    "load": "lvgg.store",
+    "infer": "lvgg.inference.api",
+    "infer_from_covariance": "lvgg.inference.api",
+    "load": "lvgg.saving",
     "prepare_table": "lvgg.data.frames",
     "read_table": "lvgg.data.frames",
-    "save": "lvgg.store",
+    "save": "lvgg.saving",
     "select": "lvgg.selection.api",
     "select_from_covariance": "lvgg.selection.api",
     "solve": "lvgg.fitting.api",

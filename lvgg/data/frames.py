@@ -1,12 +1,13 @@
 """The public functions that read and prepare a table, as DataFrames."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from lvgg.data.convert import as_frame, as_table, row_labels
-from lvgg.data.impute import impute
+from lvgg.data.impute import impute, notice_shared_gaps
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.prepare import prepare
 from lvgg.data.readers.formats import read_file
@@ -109,10 +110,11 @@ def prepare_table(
     transform: str | Iterable[str] = (),
     max_missing: float = 0.5,
     top: int | None = None,
+    fill: bool = True,
 ) -> pd.DataFrame:
-    """Make samples by variables ready for `lvgg.fit`, as the command line does.
+    """Make samples by variables ready for `lvgg.infer` or `lvgg.fit`, as the command line does.
 
-    Constant variables are dropped, and gaps are filled with means.
+    Constant variables, and those with too many gaps, are dropped.
 
     Parameters
     ----------
@@ -125,6 +127,9 @@ def prepare_table(
         Variables with a larger share of missing values are dropped.
     top
         Keep this many variables, those of highest variance.
+    fill
+        Fill each gap with its variable's mean, as `lvgg.fit` needs. For `lvgg.infer` pass False,
+        since filled gaps can make false edges.
 
     Returns
     -------
@@ -143,7 +148,10 @@ def prepare_table(
     n_samples = getattr(table, "attrs", {}).get("covariance_samples")
     parsed = ParsedTable(given, "", "columns", covariance_samples=n_samples)
     prepared = prepare(parsed, transform=transform, max_missing=max_missing, top=top)
-    result = _frame(impute(prepared.table), prepared.provenance.summary(), n_samples)
+    if fill:
+        notice_shared_gaps(prepared.table)
+    kept = impute(prepared.table) if fill else prepared.table
+    result = _frame(kept, replace(prepared.provenance, gaps_filled=fill).summary(), n_samples)
     if not n_samples:
         labels = row_labels(table, len(given.index))
         index = labels if isinstance(labels, pd.Index) else pd.Index(labels)

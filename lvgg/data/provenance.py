@@ -27,6 +27,7 @@ class Provenance:
     transform: tuple[str, ...] = ()
     log_bases: tuple[float, float] | None = None
     n_gaps: int = 0
+    gaps_filled: bool = True
 
     @property
     def narrowed(self) -> bool:
@@ -47,5 +48,8 @@ class Provenance:
         if self.narrowed:
             steps.append(f"kept the {self.n_kept} of highest variance")
         if self.n_gaps:
-            steps.append(f"filled {counted(self.n_gaps, 'gap')} with means")
+            gaps = counted(self.n_gaps, "gap")
+            steps.append(
+                f"filled {gaps} with means" if self.gaps_filled else f"left {gaps} unfilled"
+            )
         return "; ".join(steps)

@@ -17,7 +17,7 @@ def symmetric_samples(values: Array) -> None:
         warn(
             "the samples form a symmetric square: if this is a covariance matrix, set ",
             Setting("covariance_samples"),
-            ", or in Python pass it to lvgg.solve",
+            ", or in Python pass it to lvgg.solve or lvgg.infer_from_covariance",
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from lvgg.data.convert import as_table
-from lvgg.data.impute import impute
+from lvgg.data.impute import impute, notice_shared_gaps
 from lvgg.data.table import Table
 from lvgg.errors import InputError
 from lvgg.fitting import cautions
@@ -41,7 +41,6 @@ class Dataset:
         """From a user's n x p table, with a warning if it does not look like one to fit."""
         data = cls.of_table(as_table(samples, "the samples", gaps=gaps))
         cautions.symmetric_samples(data.table.values)
-        cautions.mixed_units(data.covariance.diagonal, data.names)
         return data
 
     @classmethod
@@ -58,9 +57,7 @@ class Dataset:
         table = as_table(matrix, "the covariance")
         single = not checks.is_anndata(matrix) and np.asarray(matrix).dtype == np.float32
         covariance, repaired = covariance_of_matrix(table.values, single=single, repair=repair)
-        data = cls(table, covariance, n_samples, repaired=repaired)
-        cautions.mixed_units(covariance.diagonal, data.names)
-        return data
+        return cls(table, covariance, n_samples, repaired=repaired)
 
     @property
     def n_variables(self) -> int:
@@ -75,6 +72,9 @@ class Dataset:
         return self.mean is not None
 
     def with_weights(self, weights: Any, penalize_diagonal: Any) -> Self:
+        """Ready for a penalised fit, which mixed units or shared gaps would mislead."""
+        notice_shared_gaps(self.table)
+        cautions.mixed_units(self.covariance.diagonal, self.names)
         pattern = penalty_pattern(weights, penalize_diagonal, self.covariance, self.names)
         return replace(self, pattern=pattern)
 

@@ -73,11 +73,17 @@ def canonical_factors(fit: Fit) -> Factors:
     B = np.linalg.solve(root, solved.T).T
     deviation = np.sqrt(own_variance + np.sum(B**2, axis=1))[:, None]
 
-    axes, lengths, _ = np.linalg.svd(B / deviation, full_matrices=False)
-    loadings = axes * lengths * _signs(axes)
+    loadings, _ = principal_axes(B / deviation)
     B = loadings * deviation
     weights = (S @ B - H @ (H.T @ B)) / scale[:, None]
-    return Factors(loadings, lengths**2 / len(H), weights)
+    return Factors(loadings, np.mean(loadings**2, axis=0), weights)
+
+
+def principal_axes(correlations: Array) -> tuple[Array, Array]:
+    """The correlations with factors that are rotated and signed canonically, and that rotation."""
+    axes, lengths, turn = np.linalg.svd(correlations, full_matrices=False)
+    signs = _signs(axes)
+    return axes * lengths * signs, turn.T * signs
 
 
 def _signs(axes: Array) -> Array:

@@ -101,3 +101,12 @@ class Problem:
             covariance = Covariance(factor=np.ascontiguousarray(X[:, members]))
         penalty = replace(self.penalty, weights=None if weights is None else weights[block])
         return Problem(covariance, penalty, self.lambda2)
+
+
+def transposed_factor(covariance: Covariance) -> Array:
+    """X', for any X with C = X'X."""
+    if covariance.factor is not None:
+        return np.ascontiguousarray(covariance.factor.T)
+    scale = np.sqrt(covariance.diagonal)[:, None]
+    values, vectors = np.linalg.eigh(covariance.dense / scale / scale.T)
+    return np.asarray(scale * vectors[:, ::-1] * np.sqrt(np.maximum(values[::-1], 0)))

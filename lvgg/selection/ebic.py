@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from lvgg.model.problem import Covariance
+from lvgg.model.problem import Covariance, transposed_factor
 from lvgg.model.result import Fit
-from lvgg.selection.mle import likelihood_path, transposed_factor
+from lvgg.selection.mle import likelihood_path
 from lvgg.utils.threads import thread_limit
 
 # The search for an MLE ends when its last few steps gained less than this for each variable, or

@@ -17,7 +17,6 @@ import numpy as np
 from scipy import linalg, sparse
 
 from lvgg.model.blocks import Blocks
-from lvgg.model.problem import Covariance
 from lvgg.model.result import Fit
 from lvgg.solvers import krylov
 from lvgg.solvers.lbfgs import MEMORY, Pairs, newton_direction
@@ -116,15 +115,6 @@ def _inverted(stack: Array) -> tuple[float, Array]:
     root = linalg.cholesky(stack[0].T, overwrite_a=True, check_finite=False)
     logdet = 2 * np.log(root.diagonal()).sum()
     return logdet, linalg.lapack.dpotri(root, overwrite_c=True)[0].T[None]
-
-
-def transposed_factor(covariance: Covariance) -> Array:
-    """X', for any X with C = X'X."""
-    if covariance.factor is not None:
-        return np.ascontiguousarray(covariance.factor.T)
-    scale = np.sqrt(covariance.diagonal)[:, None]
-    values, vectors = krylov.eigen(covariance.dense / scale / scale.T)
-    return scale * vectors * np.sqrt(np.maximum(values, 0))
 
 
 def likelihood_path(fit: Fit, Xt: Array, ridge: float) -> Iterator[float]:

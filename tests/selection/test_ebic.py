@@ -6,9 +6,9 @@ import pytest
 from scipy import optimize, sparse
 
 import lvgg
-from lvgg.model.problem import Covariance
+from lvgg.model.problem import Covariance, transposed_factor
 from lvgg.selection.ebic import Ebic, n_parameters
-from lvgg.selection.mle import likelihood_path, transposed_factor
+from lvgg.selection.mle import likelihood_path
 
 
 def drawn(n, p):

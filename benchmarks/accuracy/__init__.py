@@ -1,0 +1,1 @@
+"""How many of the edges that each method finds are true."""

@@ -1,0 +1,177 @@
+"""Synthetic data sets whose edges are known."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from scipy import linalg
+
+from benchmarks import criteria
+from benchmarks.accuracy import graphs
+from lvgg.data.synthetic import Synthetic, synthetic
+from lvgg.utils.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """`truth` has the true partial correlation of each pair, and zeros on its diagonal."""
+
+    samples: Array
+    truth: Array
+    covariates: pd.DataFrame | None = None
+    groups: Array | None = None
+
+
+def gaussian(shape: tuple[int, int], random: Generator) -> Array:
+    return random.standard_normal(shape)
+
+
+def heavy(shape: tuple[int, int], random: Generator) -> Array:
+    """Student's t with five degrees of freedom."""
+    return random.standard_t(5, shape) * np.sqrt(3 / 5)
+
+
+def skewed(shape: tuple[int, int], random: Generator) -> Array:
+    return random.exponential(size=shape) - 1
+
+
+def in_series(draw: Draw, random: Generator) -> Draw:
+    """Runs of eight samples, in which each correlates at 0.6 with the one before."""
+    samples = draw.samples.copy()
+    for row in np.flatnonzero(np.arange(len(samples)) % 8):
+        samples[row] = 0.6 * samples[row - 1] + 0.8 * samples[row]
+    return replace(draw, samples=samples)
+
+
+def in_named_series(draw: Draw, random: Generator) -> Draw:
+    return replace(in_series(draw, random), groups=np.arange(len(draw.samples)) // 8)
+
+
+def replicated(draw: Draw, random: Generator) -> Draw:
+    """Groups of three samples, which correlate at 0.8."""
+    groups = np.arange(len(draw.samples) * 3 // 4) // 3
+    shared, own = draw.samples[::-1][groups], draw.samples[: len(groups)]
+    return replace(draw, samples=np.sqrt(0.8) * shared + np.sqrt(0.2) * own, groups=groups)
+
+
+def uneven(draw: Draw, random: Generator) -> Draw:
+    """Some samples are noisier than others."""
+    return replace(draw, samples=draw.samples * random.lognormal(0, 0.3, (len(draw.samples), 1)))
+
+
+def confounded(draw: Draw, random: Generator) -> Draw:
+    """Four batches move all variables, and age moves ten: too few to be found as a factor."""
+    (n, p), size = draw.samples.shape, draw.samples.std(axis=0)
+    batch, age = random.integers(4, size=n), random.uniform(20, 80, (n,))
+    effects = random.normal(0, 0.5, (4, p))[batch]
+    effects[:, random.permutation(p)[:10]] += (age[:, None] - 50) / 20
+    covariates = pd.DataFrame({"batch": np.array(list("abcd"))[batch], "age": age})
+    return replace(draw, samples=draw.samples + size * effects, covariates=covariates)
+
+
+def scattered_gaps(share: float) -> Callable[[Draw, Generator], Draw]:
+    def with_gaps(draw: Draw, random: Generator) -> Draw:
+        missing = random.random(draw.samples.shape) < share
+        return replace(draw, samples=np.where(missing, np.nan, draw.samples))
+
+    return with_gaps
+
+
+def shared_gaps(draw: Draw, random: Generator) -> Draw:
+    """Five sets, each of a twentieth of the variables, are missing in 40% of the samples."""
+    samples, (n, p) = draw.samples.copy(), draw.samples.shape
+    for block in random.permutation(p)[: 5 * (p // 20)].reshape(5, -1):
+        samples[np.ix_(np.flatnonzero(random.random((n,)) < 0.4), block)] = np.nan
+    return replace(draw, samples=samples)
+
+
+@dataclass(frozen=True)
+class Design:
+    """Factor k has loadings of sd `strength` / k^0.6, on the share `reach` of the variables."""
+
+    graph: Callable[[int, Generator], Array] = graphs.modules
+    p: int = 1000
+    n: int = 173
+    rank: int = 20
+    strength: float = 1.2
+    reach: float = 1.0
+    noise: Callable[[tuple[int, int], Generator], Array] = gaussian
+    then: Callable[[Draw, Generator], Draw] | None = None
+
+    def draw(self, seed: int) -> Draw:
+        random = np.random.default_rng(seed)
+        S = self.graph(self.p, random)
+        loadings = random.standard_normal((self.rank, self.p))
+        loadings *= self.strength / np.arange(1, self.rank + 1)[:, None] ** 0.6
+        loadings *= random.random(loadings.shape) < self.reach
+        white = self.noise((self.n, self.p), random)
+        samples = linalg.solve_triangular(linalg.cholesky(S), white.T).T
+        samples += random.standard_normal((self.n, self.rank)) @ loadings
+        draw = Draw(samples * random.lognormal(0, 0.4, self.p), np.eye(self.p) - S)
+        return draw if self.then is None else self.then(draw, random)
+
+
+_SMALL = Design(graphs.tight, p=60, n=600, rank=2)
+WITH_EDGES = {
+    "gene-like": Design(),
+    "heavy tails": Design(noise=heavy),
+    "skewed noise": Design(noise=skewed),
+    "series": Design(then=in_series),
+    "series, as groups": Design(then=in_named_series),
+    "uneven samples": Design(then=uneven),
+    "covariates": Design(then=confounded),
+    "5% gaps": Design(then=scattered_gaps(0.05)),
+    "shared gaps": Design(then=shared_gaps),
+    "no factors": Design(p=300, n=150, rank=0),
+    "weak factors": Design(p=300, n=200, rank=5, strength=0.25),
+    "local factors": Design(p=300, n=200, rank=5, reach=0.25),
+    "few samples": Design(p=300, n=60, rank=5),
+    "replicates": Design(p=100, n=480, rank=3, then=replicated),
+    "scale-free": Design(graphs.scale_free, p=200, n=300, rank=4),
+    "cliques": Design(graphs.cliques, p=200, n=400, rank=4),
+    "lattice": Design(graphs.lattice, p=100, n=500, rank=3),
+    "tight": _SMALL,
+    "tight, chain": replace(_SMALL, graph=graphs.chain),
+    "tight, skewed": replace(_SMALL, noise=skewed),
+    "tight, weak factors": replace(_SMALL, strength=0.4),
+    "tight, local factors": replace(_SMALL, reach=0.25),
+    "tight, 20% gaps": replace(_SMALL, then=scattered_gaps(0.2)),
+    "many samples": Design(graphs.tight, p=20, n=5000, rank=2),
+    "many samples, skewed": Design(p=30, n=5000, rank=2, noise=skewed),
+    "ten variables": Design(graphs.chain, p=10, n=1000, rank=1),
+}
+_NULL = Design(graphs.empty, p=300, rank=10)
+WITHOUT_EDGES = {
+    "gene-like": replace(_NULL, p=1000, rank=20),
+    "heavy tails": replace(_NULL, noise=heavy),
+    "skewed noise": replace(_NULL, noise=skewed),
+    "series": replace(_NULL, then=in_series),
+    "uneven samples": replace(_NULL, then=uneven),
+    "covariates": replace(_NULL, then=confounded),
+    "shared gaps": replace(_NULL, then=shared_gaps),
+    "weak factors": replace(_NULL, strength=0.25),
+    "few samples": replace(_NULL, n=25, rank=3),
+    "replicates": replace(_NULL, p=30, n=240, rank=2, then=replicated),
+    "many samples": replace(_NULL, p=20, n=5000, rank=2),
+}
+
+
+def criteria_sets(first_seed: int = 0) -> Iterator[Draw]:
+    """The 45 sets of `benchmarks.criteria`."""
+    seeds = range(first_seed, first_seed + 5)
+    for (p, n), graph, seed in product(criteria.SIZES, ("random", "hubs", "paper"), seeds):
+        if graph == "paper":
+            yield _as_draw(synthetic(p, n, seed, hidden=criteria.HIDDEN))
+        else:
+            yield _as_draw(criteria.planted(graph, p, n, seed))
+
+
+def _as_draw(data: Synthetic) -> Draw:
+    S = data.sparse.toarray()
+    scale = np.sqrt(S.diagonal())
+    truth = -S / scale / scale[:, None]
+    np.fill_diagonal(truth, 0)
+    return Draw(data.samples, truth)

@@ -1,0 +1,1 @@
+"""Tests of every pair of variables, with a false discovery rate."""

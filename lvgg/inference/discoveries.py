@@ -1,0 +1,78 @@
+"""Benjamini and Hochberg's q-values over all pairs, without a list of them all."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from lvgg.inference.pairs import Largest, Listed, tiles
+from lvgg.inference.statistics import Residuals
+from lvgg.utils.arrays import Array
+
+BIN, _BINS = 1 / 256, 256 * 40
+# The statistics of a scan are in single precision.
+SCAN_ERROR = 1e-3
+
+
+def p_values(z: Array) -> Array:
+    return np.asarray(special.erfc(np.abs(z) / math.sqrt(2)))
+
+
+def adjusted(sizes: Array, ranks: Array, n_pairs: int) -> Array:
+    """The q-values of falling `sizes` of z, each of which `ranks` of the pairs reach."""
+    ratios = p_values(sizes) * n_pairs / np.maximum(ranks, 1)
+    return np.minimum(np.minimum.accumulate(ratios[::-1])[::-1], 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Discoveries:
+    """A pair whose |z| is at least `sizes[k]`, which rise, has a q-value of at most `q[k]`.
+
+    `best` holds every pair above `floor`, and their q-values are exact. The others' come from
+    `histogram`, which counts all pairs by |z| in bins of `BIN`.
+    """
+
+    sizes: Array
+    q: Array
+    best_i: Array
+    best_j: Array
+    floor: float
+    histogram: Array
+
+    def q_values(self, z: Array) -> Array:
+        steps = np.searchsorted(self.sizes, np.abs(z) * (1 + 1e-12), side="right") - 1
+        return np.maximum(self.q[steps], p_values(z))
+
+    def threshold(self, fdr: float) -> float:
+        """The least |z| that can pass."""
+        return float(self.sizes[self.q <= fdr].min(initial=math.inf))
+
+
+def discoveries_of(residuals: Residuals, count: int) -> Discoveries:
+    """One pass over all pairs, after which the best `count` are worked out exactly."""
+    found, histogram = Largest(count), np.zeros(_BINS, np.int64)
+    for tile, squares in tiles(residuals.p, residuals.rough.squared_bound):
+        found.add(tile, squares)
+        counted = squares[squares >= 0] if tile.i == tile.j else squares.ravel()
+        histogram += _counts(np.sqrt(counted))
+    best = found.pairs()
+    sizes = np.abs(residuals.z(best))
+    histogram += _counts(sizes) - _counts(np.sqrt(found.values()))
+
+    floor = math.sqrt(found.floor) if found.floor >= 0 else -math.inf
+    exact, bins = -np.sort(-sizes[sizes >= floor]), np.arange(_BINS)[::-1] * BIN
+    below = (bins < floor) | (bins == 0)
+    steps = np.r_[exact, bins[below]]
+    ranks = np.r_[np.arange(1, len(exact) + 1), np.cumsum(histogram[::-1])[below]]
+    steps, q = steps[::-1], adjusted(steps, ranks, math.comb(residuals.p, 2))[::-1]
+    first = np.r_[True, q[1:] < q[:-1]]
+    return Discoveries(steps[first], q[first], best.i, best.j, floor, histogram)
+
+
+def best_pairs(discoveries: Discoveries) -> Listed:
+    return Listed(discoveries.best_i, discoveries.best_j)
+
+
+def _counts(sizes: Array) -> Array:
+    return np.bincount(np.minimum(sizes / BIN, _BINS - 1).astype(np.intp), minlength=_BINS)

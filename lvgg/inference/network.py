@@ -1,0 +1,258 @@
+"""What `lvgg.infer` returns."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lvgg.errors import InputError, Setting
+from lvgg.inference.covariates import Covariate
+from lvgg.inference.discoveries import SCAN_ERROR, Discoveries, best_pairs, p_values
+from lvgg.inference.pairs import Listed, Tile, largest
+from lvgg.inference.ranking import Context
+from lvgg.inference.statistics import Residuals
+from lvgg.model.result import Fit
+from lvgg.utils import checks
+from lvgg.utils.arrays import Array
+from lvgg.utils.threads import thread_limit
+
+_Z_95 = 1.959963984540054
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """What a report or a file needs of a network, and a user does not.
+
+    `positions` are those of the tested variables in the input. `loadings` are their correlations
+    with the factors, and `scores` the samples' expected factors, which a covariance lacks.
+    """
+
+    residuals: Residuals
+    discoveries: Discoveries
+    context: Context
+    positions: Array
+    loadings: Array
+    scores: Array | None
+    covariates: tuple[Covariate, ...]
+    n_groups: int | None
+
+    @property
+    def n_pairs(self) -> int:
+        return math.comb(self.residuals.p, 2)
+
+    def table(self, pairs: Listed) -> pd.DataFrame:
+        """The columns of `Network.edges`, by position among the tested variables."""
+        z = self.residuals.z(pairs)
+        estimate, error = self.residuals.estimates(pairs)
+        centre = np.arctanh(estimate)
+        return pd.DataFrame(
+            {
+                "source": pairs.i,
+                "target": pairs.j,
+                "partial_correlation": estimate,
+                "lower": np.tanh(centre - _Z_95 * error),
+                "upper": np.tanh(centre + _Z_95 * error),
+                "p_value": p_values(z),
+                "q_value": self.discoveries.q_values(z),
+                "score": np.abs(z) + self.context.credit(pairs),
+            }
+        )
+
+    def significant(self, fdr: float) -> pd.DataFrame:
+        """The table of the pairs with a q-value of at most `fdr`, best first."""
+        floor, pairs = self.discoveries.threshold(fdr) - SCAN_ERROR, best_pairs(self.discoveries)
+        if floor < self.discoveries.floor:
+            bound, floor = self.residuals.rough.squared_bound, math.copysign(floor**2, floor)
+            pairs = largest(self.residuals.p, bound, self.n_pairs, floor).pairs()
+        q = self.discoveries.q_values(self.residuals.z(pairs))
+        return _best_first(self.table(pairs.take(q <= fdr)))
+
+    def best(self, count: int) -> pd.DataFrame:
+        """The table of the `count` pairs of highest score."""
+
+        def bound(tile: Tile) -> Array:
+            return np.sqrt(self.residuals.rough.squared_bound(tile)) + self.context.credit(tile)
+
+        searched = 2 * count + 100
+        while True:
+            found = largest(self.residuals.p, bound, searched)
+            table = _best_first(self.table(found.pairs())).head(count)
+            if searched >= self.n_pairs or table["score"].min() > found.floor + SCAN_ERROR:
+                return table
+            searched *= 4
+
+
+def _best_first(table: pd.DataFrame) -> pd.DataFrame:
+    order = np.lexsort((table["target"], table["source"], -table["score"]))
+    return table.iloc[order].reset_index(drop=True)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Network:
+    """Every pair of variables, tested for a direct dependency.
+
+    Attributes
+    ----------
+    fdr
+        The false discovery rate of `edges()` and `n_edges`.
+    rank
+        The number of hidden factors that were taken out.
+    names, n_variables, n_samples
+        The tested variables' names, or None if they have none, and the sizes.
+    null_width
+        How widely residuals correlate where there is no edge, over what independent samples would
+        give. The tests allow for it, but a width well above 1 says that the model is only rough.
+    cautions
+        The warnings about the result.
+    fit, scale
+        The certified `Fit` that the tests started from, which is of the variables divided by
+        `scale`. Its own edges and rank are only that start.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 20)) + random.normal(size=(500, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> lvgg.infer(samples)
+    Network(n_variables=20, n_samples=500, rank=1, n_edges=1, fdr=0.05)
+    """
+
+    fit: Fit
+    scale: Array
+    fdr: float
+    names: tuple[str, ...] | None
+    n_samples: int
+    null_width: float
+    cautions: tuple[str, ...] = ()
+    _details: Details = field()
+
+    @property
+    def n_variables(self) -> int:
+        return len(self.scale)
+
+    @property
+    def rank(self) -> int:
+        return int(self._details.loadings.shape[1])
+
+    @cached_property
+    def n_edges(self) -> int:
+        return len(self.edges())
+
+    def edges(self, fdr: float | None = None) -> pd.DataFrame:
+        """List the significant pairs.
+
+        Parameters
+        ----------
+        fdr
+            Another false discovery rate than the network's own. Nothing is fitted again.
+
+        Returns
+        -------
+        DataFrame
+            One row for each pair with `q_value` at most `fdr`, by falling `score`. `source` and
+            `target` are names, or positions if the variables have none. `partial_correlation` is
+            given the other variables, the covariates and the hidden factors, and `lower` and
+            `upper` are its 95% interval. `p_value` tests that it is zero.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> samples = np.random.default_rng(0).normal(size=(500, 20))
+        >>> samples[:, 1] += samples[:, 0]
+        >>> lvgg.infer(samples).edges(fdr=0.01).iloc[:, :3].round(1)
+           source  target  partial_correlation
+        0       0       1                  0.7
+        """
+        with thread_limit(self.n_variables):
+            return self._named(self._details.significant(self.fdr if fdr is None else rate(fdr)))
+
+    def top(self, count: int) -> pd.DataFrame:
+        """List the `count` best pairs by score, significant or not.
+
+        Returns
+        -------
+        DataFrame
+            With the columns of `edges`, best first.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> samples = np.random.default_rng(0).normal(size=(500, 20))
+        >>> samples[:, 1] += samples[:, 0]
+        >>> (lvgg.infer(samples).top(3)["q_value"] < 0.01).tolist()
+        [True, False, False]
+        """
+        with thread_limit(self.n_variables):
+            return self._named(self._details.best(checks.count(count, "count")))
+
+    def test(self, pairs: Iterable[Any]) -> pd.DataFrame:
+        """Look up any pairs.
+
+        Parameters
+        ----------
+        pairs
+            Each is two names, or two positions if the variables have no names. A DataFrame gives
+            its first two columns.
+
+        Returns
+        -------
+        DataFrame
+            With the columns of `edges`, in the order given. A q-value is that among all pairs.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> samples = np.random.default_rng(0).normal(size=(500, 20))
+        >>> samples[:, 1] += samples[:, 0]
+        >>> (lvgg.infer(samples).test([(2, 3), (1, 0)])["p_value"] < 0.001).tolist()
+        [False, True]
+        """
+        if isinstance(pairs, pd.DataFrame):
+            pairs = pairs.iloc[:, :2].to_numpy()
+        if not checks.is_listing(pairs):
+            raise InputError(f"pairs must be a list of pairs of variables, not {pairs!r}")
+        place = {str(label): position for position, label in enumerate(self._labels)}
+        ends = np.array([_ends(pair, place) for pair in pairs], int).reshape(-1, 2)
+        table = self._details.table(Listed(ends.min(axis=1), ends.max(axis=1)))
+        return self._named(table.assign(source=ends[:, 0], target=ends[:, 1]))
+
+    @property
+    def _labels(self) -> Array:
+        return self._details.positions if self.names is None else np.array(self.names, object)
+
+    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
+        labels = self._labels
+        return table.assign(source=labels[table["source"]], target=labels[table["target"]])
+
+    def __repr__(self) -> str:
+        return (
+            f"Network(n_variables={self.n_variables}, n_samples={self.n_samples}, "
+            f"rank={self.rank}, n_edges={self.n_edges}, fdr={self.fdr:g})"
+        )
+
+
+def details_of(network: Network) -> Details:
+    return network._details
+
+
+def rate(fdr: Any) -> float:
+    if checks.positive(fdr, "fdr") > 1:
+        raise InputError(
+            Setting("fdr"), f" must be a share of at most 1, such as 0.05, not {fdr!r}"
+        )
+    return float(fdr)
+
+
+def _ends(pair: Any, place: dict[str, int]) -> list[int]:
+    names = [str(name) for name in pair] if checks.is_listing(pair) else []
+    if len(names) != 2 or names[0] == names[1]:
+        raise InputError(f"each pair must be two different variables, not {pair!r}")
+    for name in names:
+        if name not in place:
+            raise InputError(f"{name!r} is not among the {len(place):,} variables that were tested")
+    return [place[name] for name in names]

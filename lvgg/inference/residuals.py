@@ -1,0 +1,168 @@
+"""From a refitted model to the residuals that all pairs are tested on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse, special
+
+from lvgg.inference.refit import Model
+from lvgg.inference.statistics import Residuals, excess_variance
+from lvgg.utils.arrays import Array
+
+# A variable that is nearly a factor itself is tested as if it had at least this share of its noise.
+_LEAST_SEEN_NOISE = 0.25
+_ENTRIES_AT_A_TIME = 2**21
+
+
+def residuals_of(model: Model) -> Residuals:
+    sample, A = model.sample, model.regressions
+    seen = np.ones(model.noise.shape, bool) if sample.missing is None else ~sample.missing
+    plain, hidden = (model.noise @ A) * seen, model.hidden_noise @ A
+    own, lost = np.einsum("ij,ij->j", plain, plain), np.einsum("ij,ij->j", hidden, hidden)
+    size = np.sqrt(np.maximum(own, _LEAST_SEEN_NOISE * (own + lost))) + 1e-150
+    plain = _unit_columns(plain)
+    ranked = plain if sample.known is None else normal_scores(plain, seen)
+    between, dof_between = _between_groups(model, ranked)
+    linked, links = _links(model, seen)
+    return Residuals(
+        plain=np.ascontiguousarray(plain.T),
+        ranked=np.ascontiguousarray(ranked.T),
+        hidden=np.ascontiguousarray((hidden / size).T),
+        dof=model.dof,
+        linked=linked,
+        links=links,
+        seen=None if sample.missing is None else np.ascontiguousarray(seen.T, dtype=float),
+        offsets=_offsets(model, seen, size),
+        between=between,
+        dof_between=dof_between,
+    )
+
+
+def normal_scores(values: Array, seen: Array) -> Array:
+    """Of each unit column's seen values, by Blom's formula, as unit columns. Ties share a rank."""
+    # Rounding keeps ties tied, whatever the units were.
+    keys = np.ascontiguousarray(np.where(seen, np.round(values, 11), np.inf).T)
+    order = np.argsort(keys, axis=1)
+    keys, places = np.take_along_axis(keys, order, axis=1), np.arange(len(values), dtype=float)
+    ranks = np.broadcast_to(places, keys.shape).copy()
+    tied = np.flatnonzero(((keys[:, 1:] == keys[:, :-1]) & np.isfinite(keys[:, 1:])).any(axis=1))
+    for row in tied:
+        ends = (np.searchsorted(keys[row], keys[row], side) for side in ("left", "right"))
+        ranks[row] = (sum(ends) - 1) / 2
+    shares = np.minimum((ranks + 0.625) / (seen.sum(axis=0)[:, None] + 0.25), 1 - 1e-9)
+    scores = np.empty(keys.shape)
+    np.put_along_axis(scores, order, special.ndtri(shares), axis=1)
+    scores = scores.T * seen
+    return _unit_columns((scores - scores.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)) * seen)
+
+
+def _unit_columns(values: Array) -> Array:
+    return np.asarray(values / (np.linalg.norm(values, axis=0) + 1e-150))
+
+
+def _between_groups(model: Model, ranked: Array) -> tuple[Array | None, float]:
+    """Each variable's share between groups, and the degrees of freedom that are left there."""
+    groups, known = model.sample.groups, model.sample.known
+    if groups is None or known is None:
+        return None, 0.0
+    weights = 1 / np.sqrt(np.bincount(groups)[groups])
+    means = sparse.csr_array((weights, (groups, np.arange(len(groups)))))
+    squares = (means @ ranked) ** 2
+    taken = np.sum((means @ np.hstack([known, model.in_samples(model.scores)])) ** 2)
+    # Groups of unequal size or spread count for fewer. With few variables chance adds 2 / p.
+    shares = squares.sum(axis=1) / max(squares.sum(), 1e-150)
+    unevenness = max(len(shares) * np.sum(shares**2) / (1 + 2 / model.sample.p), 1)
+    return squares.sum(axis=0), float(max((len(shares) - taken) / unevenness, 1))
+
+
+def _offsets(model: Model, seen: Array, size: Array) -> sparse.csr_array | None:
+    """Two neighbours of a missing value both take up its noise. This is minus that correlation."""
+    if model.doubt is None:
+        return None
+    doubt = _doubt_where(model, model.regressions, seen) @ sparse.diags_array(1 / size)
+    return sparse.csr_array(doubt.T @ doubt)
+
+
+def _doubt_where(model: Model, weights: sparse.csc_array, seen: Array) -> sparse.csr_array:
+    """The gaps' doubt in each combination of variables, in the samples where that is `seen`."""
+    assert model.doubt is not None
+    assert model.doubt_rows is not None
+    doubt = (model.doubt @ weights).tocoo()
+    values = doubt.data * seen[model.doubt_rows[doubt.row], doubt.col]
+    return sparse.csr_array((values, doubt.coords), shape=doubt.shape)
+
+
+def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
+    """`Residuals.linked` and `Residuals.links`.
+
+    With no edge, i and j are independent given the other neighbours of either one. The test takes
+    the side that leaves the other variable more of its variance, and so has more power. The
+    estimate is given the neighbours of both, as a partial correlation must be.
+    """
+    support, A, p = model.support, model.regressions, model.sample.p
+    degrees = np.diff(support.indptr)
+    i, j = np.repeat(np.arange(p), degrees), support.indices
+    if not len(i):
+        return sparse.csr_array((p, p), dtype=int), np.zeros((5, 0))
+    apart, variances = model.neighbourhoods.neighbours_apart()
+    # The support is symmetric, so sorting its entries by column finds each one's mirror image.
+    mirror, slots = np.lexsort((i, j)), np.flatnonzero(i < j)
+    left = variances * model.S.diagonal()[j]
+    slots = np.where(left[slots] >= left[mirror[slots]], slots, mirror[slots])
+    links, step = np.empty((5, len(slots))), 1 + _ENTRIES_AT_A_TIME // len(seen)
+    for first in range(0, len(slots), step):
+        part = slots[first : first + step]
+        a, b = i[part], j[part]
+        on_b, on_a = sparse.diags_array(A[b, a]), sparse.diags_array(A[a, b])
+        both = seen[:, a] & seen[:, b]
+        test = _Pairing.of(model, A[:, a] - apart[:, part] @ on_b, apart[:, part], both)
+        full = _Pairing.of(model, A[:, a] - A[:, b] @ on_b, A[:, b] - A[:, a] @ on_a, both)
+        usable = test.information * np.sqrt(np.maximum(1 - (degrees[a] - 1) / model.dof, 0))
+        ranked = test.correlation()
+        if model.sample.known is not None:
+            ranked = test.correlation(normal_scores(test.u, both), normal_scores(test.v, both))
+        links[:, first : first + step] = [
+            usable * test.correlation(),
+            usable * ranked,
+            full.correlation(),
+            full.information,
+            excess_variance(full.u, full.v),
+        ]
+    numbers = sparse.csr_array((np.arange(1, len(slots) + 1), (i[slots], j[slots])), shape=(p, p))
+    return numbers + numbers.T, links
+
+
+@dataclass(frozen=True, eq=False)
+class _Pairing:
+    """Pairs of residuals as unit columns, whose correlation is `offset` + `scale` u'v."""
+
+    u: Array
+    v: Array
+    scale: Array
+    offset: Array
+    information: Array
+
+    @classmethod
+    def of(
+        cls, model: Model, first: sparse.csc_array, second: sparse.csc_array, both: Array
+    ) -> "_Pairing":
+        u, v = (model.noise @ first) * both, (model.noise @ second) * both
+        share = np.sqrt(both.mean(axis=0))
+        unseen = _products(model.hidden_noise @ first * share, model.hidden_noise @ second * share)
+        own = _products(u, v)[:2] + 1e-150
+        information = np.sqrt(np.prod(own / (own + unseen[:2]), axis=0))
+        if model.doubt is not None:
+            unseen += _products(_doubt_where(model, first, both), _doubt_where(model, second, both))
+        size = np.sqrt(np.prod(own + unseen[:2], axis=0))
+        scale = np.sqrt(np.prod(own, axis=0)) / size
+        return cls(_unit_columns(u), _unit_columns(v), scale, unseen[2] / size, information)
+
+    def correlation(self, u: Array | None = None, v: Array | None = None) -> Array:
+        """Perhaps with other unit columns in place of the residuals."""
+        products = np.einsum("ij,ij->j", self.u if u is None else u, self.v if v is None else v)
+        return np.asarray(self.offset + self.scale * products)
+
+
+def _products(u: Array | sparse.csr_array, v: Array | sparse.csr_array) -> Array:
+    """u'u, v'v and u'v, for each pair of columns."""
+    return np.array([(u * u).sum(axis=0), (v * v).sum(axis=0), (u * v).sum(axis=0)])

@@ -1,0 +1,132 @@
+"""From the penalised fit's edges and rank to the model that the pairs are tested under.
+
+A test is valid if the model has the true neighbours, and a few more do little harm. So the model
+takes in the pairs that pass a lenient test, and only in the first rounds lets weak ones go.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from lvgg.inference.discoveries import adjusted
+from lvgg.inference.null import Survey, edge_price, survey
+from lvgg.inference.pairs import Listed
+from lvgg.inference.refit import Model, refit
+from lvgg.inference.residuals import residuals_of
+from lvgg.inference.sample import Sample
+from lvgg.inference.spectrum import count_strong
+from lvgg.model.result import Fit
+from lvgg.solvers.krylov import eigen
+from lvgg.utils.arrays import Array
+
+_ROUNDS, _PRUNING_ROUNDS = 5, 2
+_ENTERING_FDR, _STAYING_Z = 0.2, 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    model: Model
+    survey: Survey
+
+    @property
+    def cost(self) -> float:
+        """A factor must gain what it would on noise, and a few edges' worth besides."""
+        p, dof = self.model.sample.p, self.model.sample.dof
+        on_noise = dof * ((1 + math.sqrt(p / dof)) ** 2 - 1) ** 2 / 2
+        return self.survey.misfit + self.model.rank * (on_noise + 3 * edge_price(p))
+
+
+def find_model(
+    sample: Sample, fit: Fit, rank: int | None, progress: Callable[[str], object]
+) -> Settled:
+    """Start from the edges of `fit`. If `rank` is None, it is found too."""
+    edges, scale = sparse.triu(fit.sparse, k=1, format="coo"), np.sqrt(fit.sparse.diagonal())
+    strengths = np.abs(edges.data) / scale[edges.row] / scale[edges.col]
+
+    def settle(start: int, fixed: bool) -> Settled:
+        support = support_of(Listed(*edges.coords), strengths, sample.p, sample.dof - start)
+        return _settle(sample, support, fit.sparse, start, fixed, progress)
+
+    if rank is not None:
+        return settle(rank, True)
+    most = min(fit.rank, sample.most_factors)
+    if sample.wide:
+        return settle(most, False)
+    root = sample.compressed[1]
+    values = eigen((root @ fit.sparse) @ root.T)[0]
+    start = count_strong(values, most, sample.p, sample.dof)
+    return _best_rank(lambda rank: settle(rank, True), start, min(most + 1, sample.most_factors))
+
+
+def _best_rank(settle: Callable[[int], Settled], start: int, most: int) -> Settled:
+    """With few variables a factor can stand in for strong edges, so eigenvalues cannot count them.
+
+    Each rank is tried afresh, in steps that grow while they gain and shrink when they do not.
+    """
+    best, tried = settle(start), {start}
+    for direction in (1, -1):
+        step = 1
+        while step:
+            rank = min(max(best.model.rank + direction * step, 0), most)
+            trial = None if rank in tried else settle(rank)
+            tried.add(rank)
+            if trial is not None and trial.cost < best.cost:
+                best, step = trial, 2 * step if len(tried) > 2 else 1
+            else:
+                step //= 2
+    return best
+
+
+def _settle(
+    sample: Sample,
+    support: sparse.csr_array,
+    S: sparse.csr_array,
+    rank: int,
+    fixed: bool,
+    progress: Callable[[str], object],
+) -> Settled:
+    turns = 3 if sample.wide else 10
+    for round in range(_ROUNDS):
+        progress(f"testing, with {support.nnz // 2} neighbours")
+        model = refit(sample, support, S, rank if fixed or not round else None, turns)
+        found = survey(residuals_of(model), 10 * sample.p)
+        sample, S = model.sample, model.S
+        linked = Listed(*sparse.triu(support).nonzero())
+        sizes = np.abs(found.residuals.z(linked))
+        entering, entering_sizes = _entering(found, support)
+        if round and len(entering) <= 0.05 * len(linked):
+            break
+        if round < _PRUNING_ROUNDS:
+            linked, sizes = linked.take(sizes > _STAYING_Z), sizes[sizes > _STAYING_Z]
+        pairs = Listed(np.r_[linked.i, entering.i], np.r_[linked.j, entering.j])
+        support = support_of(pairs, np.r_[sizes, entering_sizes], sample.p, model.dof)
+    return Settled(model, found)
+
+
+def _entering(found: Survey, support: sparse.csr_array) -> tuple[Listed, Array]:
+    """The pairs outside the support that pass the lenient test, and their sizes."""
+    sizes = np.abs(found.residuals.z(found.candidates))
+    order = np.argsort(-sizes, kind="stable")
+    q = adjusted(sizes[order], np.arange(1, len(order) + 1), math.comb(found.residuals.p, 2))
+    passing = order[q <= _ENTERING_FDR]
+    (inside,), _ = found.candidates.take(passing).entries(support)
+    passing = np.delete(passing, inside)
+    return found.candidates.take(passing), sizes[passing]
+
+
+def support_of(pairs: Listed, sizes: Array, p: int, dof: int) -> sparse.csr_array:
+    """The pairs as a symmetric pattern. No variable spends over a fifth of the samples on them."""
+    ends, order = (
+        np.r_[pairs.i, pairs.j],
+        np.lexsort((-np.r_[sizes, sizes], np.r_[pairs.i, pairs.j])),
+    )
+    places = np.empty(len(ends), int)
+    places[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
+    kept = pairs.take(places.reshape(2, -1).max(axis=0) < dof // 5)
+    upper = sparse.csr_array((np.ones(len(kept)), (kept.i, kept.j)), shape=(p, p))
+    support = sparse.csr_array(upper + upper.T)
+    support.sort_indices()
+    return support

@@ -1,0 +1,145 @@
+"""The statistic and the estimate of any pair, from the residuals of a refitted model.
+
+The residuals of two variables that are not linked are uncorrelated. The pairs that the model links
+were worked out beforehand, since each needs regressions that leave the other out.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from lvgg.inference.pairs import Listed, Pairs
+from lvgg.utils.arrays import Array
+
+# Ranks guard against outliers, but can mislead where the noise is far from Gaussian. So a
+# statistic may not exceed that of the plain residuals by more than this.
+_SLACK = 0.5
+_NEARLY_ONE = 1 - 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """`plain` residuals and their `ranked` normal scores have a unit row for each variable.
+
+    A gap is 0 in those and in `seen`. `hidden` is the noise that left with the factors, and
+    `offsets` the correlation that left with the gaps. `between` is the share of each variable
+    that lies between groups, and has `dof_between` of the degrees of freedom.
+
+    `linked` numbers the linked pairs from 1, as columns of `links`, whose rows are their plain and
+    ranked correlation, their estimate, and its information and excess variance.
+    `widths` is the spread of each variable's statistics, and `width` that of all. Each
+    statistic is also divided by `caution`.
+    """
+
+    plain: Array
+    ranked: Array
+    hidden: Array
+    dof: int
+    linked: sparse.csr_array
+    links: Array
+    seen: Array | None = None
+    offsets: sparse.csr_array | None = None
+    between: Array | None = None
+    dof_between: float = 0.0
+    widths: Array | None = None
+    width: float = 1.0
+    caution: float = 1.0
+
+    @property
+    def p(self) -> int:
+        return len(self.plain)
+
+    @cached_property
+    def rough(self) -> "Residuals":
+        """In single precision, for scanning all pairs."""
+        names = ("ranked", "hidden", "seen", "between", "widths")
+        arrays = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return replace(self, **{name: each.astype(np.float32) for name, each in arrays.items()})
+
+    @cached_property
+    def _squares(self) -> dict[str, Array]:
+        return {name: getattr(self, name) ** 2 for name in ("plain", "ranked")}
+
+    def z(self, pairs: Listed) -> Array:
+        """Standard normal for a pair with no edge, and of the sign of its partial correlation."""
+        dof = self._dof(pairs)
+        ranked, plain = self._correlation(pairs, "ranked"), self._correlation(pairs, "plain")
+        cap = np.sign(ranked * plain) * np.sqrt(_squared_z(plain, dof))
+        size = np.clip(cap / self.null_width(pairs) + _SLACK, 0, None)
+        size = np.minimum(size, np.sqrt(_squared_z(ranked, dof)) / self.null_width(pairs))
+        return np.asarray(np.sign(ranked) * size)
+
+    def squared_bound(self, pairs: Pairs) -> Array:
+        """At least z^2, and nearly always equal to it, at half the cost."""
+        values = _squared_z(self._correlation(pairs, "ranked"), self._dof(pairs))
+        return values if self.widths is None else values / self.null_width(pairs) ** 2
+
+    def null_width(self, pairs: Pairs) -> Array | float:
+        if self.widths is None:
+            return 1.0
+        first, second = pairs.ends(self.widths)
+        return self.caution * np.maximum(first * (second / self.width), 1)
+
+    def estimates(self, pairs: Listed) -> tuple[Array, Array]:
+        """Each partial correlation, and the standard error of its Fisher transform."""
+        first, second = pairs.ends(1 / (1 + np.einsum("ij,ij->i", self.hidden, self.hidden)))
+        information = np.sqrt(first * second)
+        estimate = self._correlation(pairs, "plain") / information
+        excess = np.ones(len(pairs))
+        for part in np.split(np.arange(len(pairs)), range(1024, len(pairs), 1024)):
+            u, v = pairs.take(part).ends(self.plain)
+            excess[part] = excess_variance(u.T, v.T)
+        where, numbers = pairs.entries(self.linked)
+        estimate[where], information[where], excess[where] = self.links[2:, numbers - 1]
+        # Taking out the factors mixes the samples, and so hides some of their heavy tails.
+        excess = 1 + (excess - 1) * max(self.plain.shape[1] / self.dof, 1) ** 2
+        excess = np.maximum(excess, np.square(self.null_width(pairs)))
+        neighbours = sum(pairs.ends(np.diff(self.linked.indptr)))
+        variance = excess / np.maximum(self._dof(pairs) - 2 - neighbours, 1e-6)
+        return np.clip(estimate, -_NEARLY_ONE, _NEARLY_ONE), np.sqrt(variance) / information
+
+    def _correlation(self, pairs: Pairs, kind: str) -> Array:
+        values = getattr(self, kind)
+        r = pairs.dot(values, values)
+        if self.seen is not None:
+            squares = self._squares[kind]
+            r /= np.sqrt(pairs.dot(squares, self.seen) * pairs.dot(self.seen, squares) + 1e-30)
+        if self.hidden.size:
+            r += pairs.dot(self.hidden, self.hidden)
+        if self.offsets is not None:
+            where, offsets = pairs.entries(self.offsets)
+            r[where] += offsets
+        where, numbers = pairs.entries(self.linked)
+        r[where] = self.links[0 if kind == "plain" else 1, numbers - 1]
+        return r
+
+    def _dof(self, pairs: Pairs) -> Array | float:
+        """One over the variance of a correlation where there is no edge."""
+        dof: Array | float = float(self.dof)
+        if self.seen is not None:
+            dof = pairs.dot(self.seen, self.seen) - (self.seen.shape[1] - self.dof)
+        if self.between is not None:
+            first, second = pairs.ends(self.between)
+            variance = first * second / self.dof_between
+            variance += (1 - first) * (1 - second) / max(self.dof - self.dof_between, 1)
+            dof = dof / np.maximum(variance * self.dof, 1)
+        return dof
+
+
+def _squared_z(r: Array, dof: Array | float) -> Array:
+    """Wallace's lower bound on the normal deviate that has the tail of r's t statistic."""
+    values = np.minimum(np.square(r), _NEARLY_ONE)
+    np.log1p(np.negative(values, out=values), out=values)
+    values *= np.minimum(1.5 - dof, 0, dtype=values.dtype)
+    return values
+
+
+def excess_variance(u: Array, v: Array) -> Array:
+    """The variance of the correlation of each pair of columns, over that of Gaussian ones."""
+    both = (u != 0) & (v != 0)
+    u, v = (each * both / (np.linalg.norm(each * both, axis=0) + 1e-150) for each in (u, v))
+    r = np.clip(np.einsum("ij,ij->j", u, v), -_NEARLY_ONE, _NEARLY_ONE)
+    influence = u * v - r / 2 * (u**2 + v**2)
+    return np.asarray(both.sum(axis=0) * np.sum(influence**2, axis=0) / (1 - r**2) ** 2)

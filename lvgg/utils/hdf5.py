@@ -1,0 +1,106 @@
+"""What all our HDF5 files share: a header, checksums, and writes that are whole or not at all."""
+
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from lvgg._version import __version__
+from lvgg.errors import InputError
+from lvgg.utils.arrays import Array
+from lvgg.utils.files import PathLike, write_whole
+
+# Raise this only when an older reader would misread a file. A new optional entry needs no raise.
+FORMAT_VERSION = 1
+
+
+class DamagedFiles(InputError):
+    """`messages` says, under each file's path, what is wrong with it."""
+
+    def __init__(self, messages: dict[str, str]) -> None:
+        super().__init__("\n".join(sorted(messages.values())))
+        self.messages = messages
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.messages,)
+
+
+@contextmanager
+def writing(path: PathLike, kind: str) -> Iterator[h5py.File]:
+    # Built in memory: HDF5 then takes no lock, and a full disk is one plain OSError.
+    # The 1.8 layout is the oldest that has checksums on its metadata.
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v108", "v108")) as file:
+        put_scalar(file, "format", kind)
+        put_scalar(file, "format_version", FORMAT_VERSION)
+        put_scalar(file, "lvgg_version", __version__)
+        yield file
+    write_whole(path, image.getbuffer())
+
+
+@contextmanager
+def reading(path: PathLike, *kinds: str) -> Iterator[h5py.File]:
+    # Opened by Python, so that a missing file raises the usual error and HDF5 takes no lock.
+    with Path(path).open("rb") as stream:
+        try:
+            with h5py.File(stream, "r") as file:
+                _check_header(file, path, kinds)
+                yield file
+        except InputError:
+            raise
+        except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+            message = f"{path} is damaged, or is not an {kinds[0]} file: {error}"
+            raise DamagedFiles({str(path): message}) from None
+
+
+def _check_header(file: h5py.File, path: PathLike, kinds: tuple[str, ...]) -> None:
+    kind = scalar(file, "format") if "format" in file.attrs else None
+    if kind == "lvgg-timeout" and kind not in kinds:
+        raise InputError(
+            f"{path} holds no fit: its solver was stopped at the time_limit of "
+            f"{scalar(file, 'time_limit'):g} CPU seconds"
+        )
+    if kind not in kinds:
+        raise InputError(f"{path} is an HDF5 file, but not an {kinds[0]} file")
+    version = scalar(file, "format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, from lvgg {scalar(file, 'lvgg_version')}, but "
+            f"lvgg {__version__} reads versions up to {FORMAT_VERSION}: upgrade lvgg"
+        )
+
+
+def put_scalar(file: h5py.File, name: str, value: Any) -> None:
+    if value is not None:
+        file.attrs[name] = encoded([value]).reshape(()) if isinstance(value, str) else value
+
+
+def scalar(file: h5py.File, name: str) -> Any:
+    value = np.asarray(file.attrs[name]).item()
+    return value.decode() if isinstance(value, bytes) else value
+
+
+def scalars(file: h5py.File, kind: Any) -> dict[str, Any]:
+    """The fields of a dataclass. Only one that has a default may be absent."""
+    wanted = (f.name for f in fields(kind) if f.default is MISSING or f.name in file.attrs)
+    return {name: scalar(file, name) for name in wanted}
+
+
+def put_array(file: h5py.File, name: str, values: Array) -> None:
+    compression = "gzip" if values.dtype.kind == "S" else None
+    file.create_dataset(name, data=values, fletcher32=values.size > 0, compression=compression)
+
+
+def encoded(texts: Sequence[str]) -> Array:
+    # Fixed-length strings, since HDF5 keeps no checksum on those of variable length.
+    values = np.array([text.encode() for text in texts], dtype=bytes)
+    return values.astype(h5py.string_dtype("utf-8", values.itemsize))
+
+
+def decoded(values: Array) -> tuple[str, ...]:
+    return tuple(value.decode() for value in values)
