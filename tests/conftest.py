@@ -12,7 +12,7 @@ def pytest_configure():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--full-sweep", action="store_true", help="solve all 500 sweep problems")
+    parser.addoption("--full-sweep", action="store_true", help="solve every problem of the sweep")
 
 
 @pytest.fixture(scope="session")

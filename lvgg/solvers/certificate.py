@@ -13,6 +13,8 @@ from scipy import linalg, sparse
 from lvgg.model.problem import Problem
 from lvgg.utils.arrays import Array
 
+STRIP = 32
+
 
 @dataclass(frozen=True)
 class DenseCertificate:
@@ -49,7 +51,7 @@ def dense_objective(problem: Problem, S: sparse.csr_array, H: Array) -> float:
 def dense_certificate(
     problem: Problem, U: Array, excess: float | None = None, scale: Array | None = None
 ) -> DenseCertificate:
-    """The bound from a symmetric U, once it has been made feasible. Overwrites U.
+    """The bound from a nearly symmetric U, once it has been made feasible. Overwrites U.
 
     `excess` is a guess of how far the lowest eigenvalue of U + lambda2 I, with its rows and columns
     multiplied by `scale`, lies below zero. A good guess saves an eigendecomposition, and a bad one
@@ -58,9 +60,7 @@ def dense_certificate(
     p = problem.p
     box = problem.penalty.lambda1 if problem.penalty.weights is None else problem.penalty.dense(p)
     diagonal = problem.penalty.diagonal(p)
-    if not is_uniform(problem):
-        # BLAS may round the two triangles differently.
-        U = (U + U.T) / 2
+    _symmetrise(U)
     np.clip(U, -box, box, out=U)
     np.fill_diagonal(U, diagonal)
     if math.isfinite(problem.lambda2):
@@ -77,6 +77,14 @@ def dense_certificate(
             return evenly if evenly.bound > unevenly.bound else unevenly
         U *= np.outer(share, share)
     return _certificate(problem, U)
+
+
+def _symmetrise(U: Array) -> None:
+    """BLAS may round the two triangles differently. In place, by strips that stay in the cache."""
+    for first in range(0, len(U), STRIP):
+        rows, columns = U[first : first + STRIP, first:], U[first:, first : first + STRIP]
+        mean = (rows + columns.T) / 2
+        rows[:], columns[:] = mean, mean.T
 
 
 def _certificate(problem: Problem, U: Array) -> DenseCertificate:
