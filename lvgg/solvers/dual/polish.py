@@ -6,6 +6,8 @@ from scipy import linalg, sparse
 from lvgg.model.blocks import rescaled
 from lvgg.model.problem import Problem
 from lvgg.solvers import krylov
+from lvgg.solvers.certificate import dense_objective
+from lvgg.solvers.run import Run
 from lvgg.utils.arrays import Array
 
 
@@ -29,6 +31,14 @@ def best_loadings(
     theta, vectors = krylov.eigen(projected)
     rank = min(rank, int((theta > 1).sum()))
     return root @ (space @ (vectors[:, :rank] * np.sqrt(1 - 1 / theta[:rank])))
+
+
+def offer_polished(problem: Problem, run: Run, S: sparse.csr_array, H: Array) -> None:
+    """Offer the run the candidate after each of two rounds of both corrections."""
+    for _ in range(2):
+        S, H = rebalanced(problem, S, H)
+        S = relevelled(problem, S, H)
+        run.offer(S, H, dense_objective(problem, S, H))
 
 
 def rebalanced(problem: Problem, S: sparse.csr_array, H: Array) -> tuple[sparse.csr_array, Array]:

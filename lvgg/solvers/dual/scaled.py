@@ -13,7 +13,7 @@ from scipy import sparse
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective, shrinkage_costs
 from lvgg.solvers.dual.cone import project_to_cone
-from lvgg.solvers.dual.polish import best_loadings, rebalanced, relevelled
+from lvgg.solvers.dual.polish import best_loadings, offer_polished
 from lvgg.solvers.guesses import first_dual
 from lvgg.solvers.run import Run
 from lvgg.utils.arrays import Array
@@ -75,10 +75,8 @@ class Scaled:
                 U, self.box, self.shift, basis, rank, 0.3 * run.target / (cost or 1.0)
             )
         run.prove(dense_certificate(self.problem, U / self._products, excess, self.scale))
-        for _ in range(2 if careful and not run.certified else 0):
-            symmetric, H = rebalanced(self.problem, symmetric, H)
-            symmetric = relevelled(self.problem, symmetric, H)
-            run.offer(symmetric, H, dense_objective(self.problem, symmetric, H))
+        if careful and not run.certified:
+            offer_polished(self.problem, run, symmetric, H)
 
 
 def balanced_scale(problem: Problem, precision: Array) -> Array:

@@ -1,0 +1,1 @@
+"""The last resort: a primal-dual interior-point method, which no choice of units can slow."""

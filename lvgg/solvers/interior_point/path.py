@@ -1,0 +1,64 @@
+"""Follows the central path, and turns its points into sparse candidates and proofs."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from lvgg.model.problem import Problem
+from lvgg.solvers.certificate import dense_certificate, dense_objective
+from lvgg.solvers.dual.polish import best_loadings, offer_polished
+from lvgg.solvers.interior_point.entries import Entries
+from lvgg.solvers.interior_point.newton_system import LARGEST_BLOCK
+from lvgg.solvers.interior_point.step import Point, Step
+from lvgg.solvers.run import Run
+from lvgg.utils import memory
+from lvgg.utils.arrays import Array
+
+# A step takes time as p^4: a few seconds at this size.
+MOST_VARIABLES = 400
+MOST_STEPS = 80
+# Near the end a step cuts mu tenfold, so after this many proofs only rounding is left.
+MOST_PROOFS = 20
+
+
+def affordable(problem: Problem) -> bool:
+    """Whether there is time for its steps, and room for their largest block and its factor."""
+    block = min(LARGEST_BLOCK, problem.p * (problem.p + 1) // 2)
+    return problem.p <= MOST_VARIABLES and memory.fits(16 * block**2 + 500 * problem.p**2)
+
+
+def follow_path(problem: Problem, run: Run) -> None:
+    """Step until the run is certified or out of iterations, or rounding ends the path."""
+    entries = Entries(problem)
+    point, proofs = Point.first(problem, entries), 0
+    for _ in range(MOST_STEPS):
+        try:
+            with np.errstate(over="raise", divide="raise", invalid="raise"):
+                point = Step(problem, entries, point).take()
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return
+        # The gap on the path is at least p mu. A tol beyond reach still gets the best proof.
+        if point.mu < max(100 * run.target / problem.p, 1e-6):
+            _certify(problem, run, _sparse_part(entries, point), point.U)
+            proofs += 1
+        if not run.step() or proofs == MOST_PROOFS:
+            return
+
+
+def _sparse_part(entries: Entries, point: Point) -> sparse.csr_array:
+    """S without the entries that only the barrier keeps from zero."""
+    slack = point.pairs[0][1].min(axis=0) / entries.radius
+    root = np.sqrt(point.pairs[1][0].diagonal())
+    size = entries.of(np.abs(point.S) / np.outer(root, root))[entries.boxed]
+    dropped = entries.matrix(entries.padded(size < slack)) > 0
+    return sparse.csr_array(np.where(dropped, 0.0, point.S))
+
+
+def _certify(problem: Problem, run: Run, S: sparse.csr_array, U: Array) -> None:
+    rank = problem.p if math.isfinite(problem.lambda2) else 0
+    H = best_loadings(problem, S, np.diag(np.sqrt(np.abs(S.diagonal()))), rank, steps=0)
+    run.offer(S, H, dense_objective(problem, S, H))
+    run.prove(dense_certificate(problem, U.copy()))
+    if not run.certified:
+        offer_polished(problem, run, S, H)
