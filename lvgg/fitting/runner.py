@@ -9,6 +9,7 @@ from lvgg.fitting.dataset import Dataset
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit, Progress
 from lvgg.solvers import solver_named
+from lvgg.solvers.existence.errors import NoOptimumError
 from lvgg.solvers.run import MAX_ITER, Run, Start
 from lvgg.utils import checks
 from lvgg.utils.notices import warn
@@ -45,7 +46,12 @@ def fit_dataset(
     data: Dataset, lambda1: float, lambda2: float, options: Options, init: Fit | None = None
 ) -> Fit:
     """The fit that a user gets: with the data's names, and a warning if it stopped early."""
-    fit = run_solver(data.problem(lambda1, lambda2), options, init)
+    try:
+        fit = run_solver(data.problem(lambda1, lambda2), options, init)
+    except NoOptimumError as refusal:
+        if data.names is None:
+            raise
+        raise refusal.with_names(data.names) from None
     if not fit.converged:
         if fit.n_iter >= (options.max_iter or MAX_ITER):
             remedy = Message(Setting("max_iter"), " or ", Setting("tol"))

@@ -1,8 +1,10 @@
 """With a free diagonal and weights of 0, a fit is refused if and only if it has no optimum."""
 
 import math
+import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import lvgg
@@ -124,6 +126,17 @@ def test_a_cycle_with_no_completion_is_named_without_what_hangs_on_it(solver, la
     weights = weights_of([[0, 1], [1, 2], [2, 3], [3, 0], [3, 4], [4, 5]], 6)
     with pytest.raises(InputError, match=r"exists: variables 0, 1, 2 and 3 .*No positive definite"):
         lvgg.solve(C, 0.2, lambda2, weights=weights, solver=solver)
+
+
+def test_a_refusal_gives_the_names_of_named_variables():
+    samples = draw(200, P).copy()
+    samples[:, 6] = -3 * samples[:, 5]
+    frame = pd.DataFrame(samples, columns=[f"gene{j}" for j in range(P)])
+    with pytest.raises(InputError, match="exists: variables 'gene5', 'gene6' are") as caught:
+        lvgg.fit(frame, 0.2, 0.5, weights=weights_of(CYCLE, elsewhere=1.0))
+    from_a_worker = pickle.loads(pickle.dumps(caught.value))
+    assert from_a_worker.variables == (5, 6)
+    assert "PENALIZE_DIAGONAL" in spelt(from_a_worker, str.upper)
 
 
 def test_a_long_list_of_variables_is_cut_short():
