@@ -13,8 +13,6 @@ from tests.solvers.conic import completion_margin
 
 QUICK = [seed for seed in sweep.SEEDS if sweep.shape(seed)[1] <= 60][:60]
 QUICK_VARIANTS = [seed for seed in variants.SEEDS if sweep.shape(seed)[1] <= 40][:50]
-# These have an optimum, but end with a true gap above the target and a warning.
-UNSOLVED = {41, 49, 66, 80, 93, 106, 114, 120, 122, 140, 183, 189}
 
 
 def pytest_generate_tests(metafunc):
@@ -43,8 +41,6 @@ def test_a_variant_is_certified_or_has_no_optimum(variant_seed):
         assert_no_optimum(variant, str(refusal))
         return
     assert dense.faults(fit, variant.problem.covariance, variant.weights) == [], str(variant)
-    if variant_seed in UNSOLVED and not fit.converged:
-        pytest.xfail(f"the gap is {fit.gap:.2g}: {variant}")
     assert fit.converged, str(variant)
     assert fit.gap <= 1e-6 * fit.n_variables, str(variant)
 

@@ -9,31 +9,50 @@ from scipy import linalg
 
 from lvgg.solvers.interior_point.cones import MatrixPair, congruent
 from lvgg.solvers.interior_point.entries import Entries
+from lvgg.utils import memory
 from lvgg.utils.arrays import Array
 
-# The most entries whose block is factored. The others are preconditioned by their diagonal.
-LARGEST_BLOCK = 3000
-CG_STEPS = 100
+# How many entries have their block factored. The others are preconditioned by their diagonal.
+FIRST_BLOCK, LARGEST_BLOCK = 1000, 8000
+CG_STEPS = 60
 
 
 class NewtonSystem:
     """The inverse of K on the entries, plus the diagonal `give` of the box."""
 
-    def __init__(self, pairs: list[MatrixPair], entries: Entries, give: Array) -> None:
-        self.entries, self.give = entries, give
+    def __init__(self, pairs: list[MatrixPair], entries: Entries, give: Array, limit: int) -> None:
+        self.entries, self.give, self.limit = entries, give, limit
         self.V, self.G = _common_basis(pairs)
         own = entries.of(self.V**2 @ self.G @ self.V.T**2)
         self.diagonal = own + give
-        looseness = give / own
-        tightest = np.argsort(looseness)[:LARGEST_BLOCK]
-        self.block = np.sort(tightest[looseness[tightest] < 100])
-        self.factor = _cholesky(self._block_matrix())
+        # Where the box gives far more than the rest, the diagonal is all that matters.
+        tight = np.flatnonzero(give < 100 * own)
+        self.tightest_first = tight[np.argsort(give[tight] / own[tight])]
+        self._factor_block()
 
     def inverse_metric(self, M: Array) -> Array:
         return congruent(self.V, self.G * congruent(self.V.T, M))
 
     def solve(self, right: Array) -> Array:
-        """By preconditioned conjugate gradients."""
+        """Doubles the `limit` on the block for as long as the solution is poor."""
+        x, accurate = self._conjugate_gradients(right)
+        while not accurate and self._can_grow():
+            self.limit *= 2
+            self._factor_block()
+            x, accurate = self._conjugate_gradients(right)
+        return x
+
+    def _can_grow(self) -> bool:
+        wanted = len(self.tightest_first)
+        if self.limit >= min(wanted, LARGEST_BLOCK):
+            return False
+        return memory.fits(16 * min(2 * self.limit, wanted) ** 2)
+
+    def _factor_block(self) -> None:
+        self.block = np.sort(self.tightest_first[: self.limit])
+        self.factor = _cholesky(self._block_matrix())
+
+    def _conjugate_gradients(self, right: Array) -> tuple[Array, bool]:
         x, residual = np.zeros_like(right), right.copy()
         direction = self._precondition(residual)
         size = first = residual @ direction
@@ -48,7 +67,7 @@ class NewtonSystem:
             better = self._precondition(residual)
             size, previous = residual @ better, size
             direction = better + size / previous * direction
-        return x
+        return x, bool(size <= 1e-12 * first)
 
     def _precondition(self, residual: Array) -> Array:
         x = residual / self.diagonal

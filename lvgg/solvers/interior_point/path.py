@@ -9,10 +9,9 @@ from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective
 from lvgg.solvers.dual.polish import best_loadings, offer_polished
 from lvgg.solvers.interior_point.entries import Entries
-from lvgg.solvers.interior_point.newton_system import LARGEST_BLOCK
+from lvgg.solvers.interior_point.newton_system import FIRST_BLOCK
 from lvgg.solvers.interior_point.step import Point, Step
 from lvgg.solvers.run import Run
-from lvgg.utils import memory
 from lvgg.utils.arrays import Array
 
 # A step takes time as p^4: a few seconds at this size.
@@ -22,20 +21,15 @@ MOST_STEPS = 80
 MOST_PROOFS = 20
 
 
-def affordable(problem: Problem) -> bool:
-    """Whether there is time for its steps, and room for their largest block and its factor."""
-    block = min(LARGEST_BLOCK, problem.p * (problem.p + 1) // 2)
-    return problem.p <= MOST_VARIABLES and memory.fits(16 * block**2 + 500 * problem.p**2)
-
-
 def follow_path(problem: Problem, run: Run) -> None:
     """Step until the run is certified or out of iterations, or rounding ends the path."""
     entries = Entries(problem)
-    point, proofs = Point.first(problem, entries), 0
+    point, limit, proofs = Point.first(problem, entries), FIRST_BLOCK, 0
     for _ in range(MOST_STEPS):
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
-                point = Step(problem, entries, point).take()
+                step = Step(problem, entries, point, limit)
+                point, limit = step.take(), step.system.limit
         except (np.linalg.LinAlgError, FloatingPointError):
             return
         # The gap on the path is at least p mu. A tol beyond reach still gets the best proof.

@@ -60,14 +60,14 @@ class Point:
 
 
 class Step:
-    """The conditions, linearised at a point."""
+    """The conditions, linearised at a point. `limit` is that of the Newton system's block."""
 
-    def __init__(self, problem: Problem, entries: Entries, point: Point) -> None:
+    def __init__(self, problem: Problem, entries: Entries, point: Point, limit: int) -> None:
         self.entries, self.point = entries, point
         self.box = VectorPair(*point.pairs[0])
         self.matrices = [MatrixPair(*pair) for pair in point.pairs[1:]]
         self.give = 1 / self.box.ratio.sum(axis=0)
-        self.system = NewtonSystem(self.matrices, entries, entries.padded(self.give))
+        self.system = NewtonSystem(self.matrices, entries, entries.padded(self.give), limit)
         offsets = problem.covariance.dense, np.diag(np.full(problem.p, problem.lambda2))
         self.dual_errors = [
             offset - pair.dual + point.U
