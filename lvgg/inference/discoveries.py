@@ -29,7 +29,7 @@ def adjusted(sizes: Array, ranks: Array, n_pairs: int) -> Array:
 class Discoveries:
     """A pair whose |z| is at least `sizes[k]`, which rise, has a q-value of at most `q[k]`.
 
-    `best` holds every pair above `floor`, and their q-values are exact. The others' come from
+    The best pairs include all above `floor`, whose q-values are exact. The others' come from
     `histogram`, which counts all pairs by |z| in bins of `BIN`.
     """
 
@@ -37,12 +37,16 @@ class Discoveries:
     q: Array
     best_i: Array
     best_j: Array
+    best_sizes: Array
     floor: float
     histogram: Array
 
     def q_values(self, z: Array) -> Array:
         steps = np.searchsorted(self.sizes, np.abs(z) * (1 + 1e-12), side="right") - 1
         return np.maximum(self.q[steps], p_values(z))
+
+    def best_above(self, size: float) -> Listed:
+        return Listed(self.best_i, self.best_j).take(self.best_sizes >= size)
 
     def threshold(self, fdr: float) -> float:
         """The least |z| that can pass."""
@@ -67,11 +71,7 @@ def discoveries_of(residuals: Residuals, count: int) -> Discoveries:
     ranks = np.r_[np.arange(1, len(exact) + 1), np.cumsum(histogram[::-1])[below]]
     steps, q = steps[::-1], adjusted(steps, ranks, math.comb(residuals.p, 2))[::-1]
     first = np.r_[True, q[1:] < q[:-1]]
-    return Discoveries(steps[first], q[first], best.i, best.j, floor, histogram)
-
-
-def best_pairs(discoveries: Discoveries) -> Listed:
-    return Listed(discoveries.best_i, discoveries.best_j)
+    return Discoveries(steps[first], q[first], best.i, best.j, sizes, floor, histogram)
 
 
 def _counts(sizes: Array) -> Array:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from lvgg.errors import InputError, Setting
 from lvgg.inference.covariates import Covariate
-from lvgg.inference.discoveries import SCAN_ERROR, Discoveries, best_pairs, p_values
+from lvgg.inference.discoveries import SCAN_ERROR, Discoveries, p_values
 from lvgg.inference.pairs import Listed, Tile, largest
 from lvgg.inference.ranking import Context
 from lvgg.inference.statistics import Residuals
@@ -64,7 +64,8 @@ class Details:
 
     def significant(self, fdr: float) -> pd.DataFrame:
         """The table of the pairs with a q-value of at most `fdr`, best first."""
-        floor, pairs = self.discoveries.threshold(fdr) - SCAN_ERROR, best_pairs(self.discoveries)
+        floor = self.discoveries.threshold(fdr) - SCAN_ERROR
+        pairs = self.discoveries.best_above(floor)
         if floor < self.discoveries.floor:
             bound, floor = self.residuals.rough.squared_bound, math.copysign(floor**2, floor)
             pairs = largest(self.residuals.p, bound, self.n_pairs, floor).pairs()

@@ -16,13 +16,14 @@ _CAP = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`residuals` with their widths set, and the pairs with the largest statistics.
+    """`residuals` with their widths set, and the pairs with the largest `bounds` on |z|.
 
     `misfit` sums z^2 over all pairs, each up to the price of an edge.
     """
 
     residuals: Residuals
     candidates: Listed
+    bounds: Array
     misfit: float
 
 
@@ -53,7 +54,9 @@ def survey(residuals: Residuals, count: int) -> Survey:
     # With few pairs the width is itself uncertain, so it is raised by about its standard error.
     caution = 1 + 1 / math.sqrt(counts.sum() / 2 + 10)
     calibrated = replace(residuals, widths=widths, width=width, caution=caution)
-    return Survey(calibrated, found.pairs(), misfit)
+    # A surplus factor makes the tests timid, which is no better fit.
+    misfit += counts.sum() / 2 * max(1 - width**2, 0)
+    return Survey(calibrated, found.pairs(), np.sqrt(found.values()), misfit)
 
 
 def _spread(mean: Array | float) -> Array:

@@ -12,6 +12,7 @@ from lvgg.utils.arrays import Array
 # A variable that is nearly a factor itself is tested as if it had at least this share of its noise.
 _LEAST_SEEN_NOISE = 0.25
 _ENTRIES_AT_A_TIME = 2**21
+_MOST_JOINT_ENTRIES = 500
 
 
 def residuals_of(model: Model) -> Residuals:
@@ -110,14 +111,17 @@ def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
     left = variances * model.S.diagonal()[j]
     slots = np.where(left[slots] >= left[mirror[slots]], slots, mirror[slots])
     links, step = np.empty((5, len(slots))), 1 + _ENTRIES_AT_A_TIME // len(seen)
+    joint = _joint_information(model, i[slots], j[slots])
     for first in range(0, len(slots), step):
-        part = slots[first : first + step]
+        part, limit = slots[first : first + step], joint[first : first + step]
         a, b = i[part], j[part]
         on_b, on_a = sparse.diags_array(A[b, a]), sparse.diags_array(A[a, b])
         both = seen[:, a] & seen[:, b]
         test = _Pairing.of(model, A[:, a] - apart[:, part] @ on_b, apart[:, part], both)
         full = _Pairing.of(model, A[:, a] - A[:, b] @ on_b, A[:, b] - A[:, a] @ on_a, both)
-        usable = test.information * np.sqrt(np.maximum(1 - (degrees[a] - 1) / model.dof, 0))
+        usable = np.minimum(test.information, limit) * np.sqrt(
+            np.maximum(1 - (degrees[a] - 1) / model.dof, 0)
+        )
         ranked = test.correlation()
         if model.sample.known is not None:
             ranked = test.correlation(normal_scores(test.u, both), normal_scores(test.v, both))
@@ -125,11 +129,35 @@ def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
             usable * test.correlation(),
             usable * ranked,
             full.correlation(),
-            full.information,
+            np.minimum(full.information, limit),
             excess_variance(full.u, full.v),
         ]
     numbers = sparse.csr_array((np.arange(1, len(slots) + 1), (i[slots], j[slots])), shape=(p, p))
     return numbers + numbers.T, links
+
+
+def _joint_information(model: Model, i: Array, j: Array) -> Array:
+    """The standard error of each edge if the factors were known, over the real one.
+
+    With few variables, several edges together can mimic a change in the loadings. That shows in
+    the Fisher information of all entries of S at once, which is small enough to invert just then.
+    """
+    p, Z = model.sample.p, model.neighbourhoods.Z
+    if model.sample.wide or not model.rank or p + len(i) > _MOST_JOINT_ENTRIES:
+        return np.ones(len(i))
+    rows, columns = np.r_[np.arange(p), i], np.r_[np.arange(p), j]
+    whole = Z.T @ Z + np.diag(model.neighbourhoods.ridge)
+    if model.neighbourhoods.extra is not None:
+        whole += model.neighbourhoods.extra
+    scale = np.outer(*[whole.diagonal() ** -0.5] * 2)
+
+    def variances(W: Array) -> Array:
+        by_row, by_column = W[rows], W[columns]
+        fisher = by_row[:, rows] * by_column[:, columns] + by_row[:, columns] * by_column[:, rows]
+        return np.linalg.inv(fisher + 1e-9 * np.eye(len(rows))).diagonal()[p:]
+
+    seen = whole - model.hidden_noise.T @ model.hidden_noise
+    return np.sqrt(np.clip(variances(whole * scale) / variances(seen * scale), 1e-6, 1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,6 @@ from lvgg.model.result import Fit
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
-_ROUNDS, _PRUNING_ROUNDS = 5, 2
 _ENTERING_FDR, _STAYING_Z = 0.2, 2.5
 
 
@@ -36,7 +35,7 @@ class Settled:
         """A factor must gain what it would on noise, and a few edges' worth besides."""
         p, dof = self.model.sample.p, self.model.sample.dof
         on_noise = dof * ((1 + math.sqrt(p / dof)) ** 2 - 1) ** 2 / 2
-        return self.survey.misfit + self.model.rank * (on_noise + 3 * edge_price(p))
+        return self.survey.misfit + self.model.rank * (on_noise + 4 * edge_price(p))
 
 
 def find_model(
@@ -88,8 +87,8 @@ def _settle(
     fixed: bool,
     progress: Callable[[str], object],
 ) -> Settled:
-    turns = 3 if sample.wide else 10
-    for round in range(_ROUNDS):
+    rounds, turns = (3, 3) if sample.wide else (7, 10)
+    for round in range(rounds):
         progress(f"testing, with {support.nnz // 2} neighbours")
         model = refit(sample, support, S, rank if fixed or not round else None, turns)
         found = survey(residuals_of(model), 10 * sample.p)
@@ -97,10 +96,10 @@ def _settle(
         linked = Listed(*sparse.triu(support).nonzero())
         sizes = np.abs(found.residuals.z(linked))
         entering, entering_sizes = _entering(found, support)
-        if round and len(entering) <= 0.05 * len(linked):
+        staying = sizes > (_STAYING_Z if round < rounds - 2 else 0)
+        if round and max(len(entering), np.sum(~staying) / 2) <= 0.05 * len(linked):
             break
-        if round < _PRUNING_ROUNDS:
-            linked, sizes = linked.take(sizes > _STAYING_Z), sizes[sizes > _STAYING_Z]
+        linked, sizes = linked.take(staying), sizes[staying]
         pairs = Listed(np.r_[linked.i, entering.i], np.r_[linked.j, entering.j])
         support = support_of(pairs, np.r_[sizes, entering_sizes], sample.p, model.dof)
     return Settled(model, found)
@@ -108,13 +107,18 @@ def _settle(
 
 def _entering(found: Survey, support: sparse.csr_array) -> tuple[Listed, Array]:
     """The pairs outside the support that pass the lenient test, and their sizes."""
-    sizes = np.abs(found.residuals.z(found.candidates))
-    order = np.argsort(-sizes, kind="stable")
-    q = adjusted(sizes[order], np.arange(1, len(order) + 1), math.comb(found.residuals.p, 2))
-    passing = order[q <= _ENTERING_FDR]
-    (inside,), _ = found.candidates.take(passing).entries(support)
+    n_pairs = math.comb(found.residuals.p, 2)
+    pairs = found.candidates.take(_passing(found.bounds, n_pairs))
+    sizes = np.abs(found.residuals.z(pairs))
+    passing = _passing(sizes, n_pairs)
+    (inside,), _ = pairs.take(passing).entries(support)
     passing = np.delete(passing, inside)
-    return found.candidates.take(passing), sizes[passing]
+    return pairs.take(passing), sizes[passing]
+
+
+def _passing(sizes: Array, n_pairs: int) -> Array:
+    order = np.argsort(-sizes, kind="stable")
+    return order[adjusted(sizes[order], np.arange(1, len(order) + 1), n_pairs) <= _ENTERING_FDR]
 
 
 def support_of(pairs: Listed, sizes: Array, p: int, dof: int) -> sparse.csr_array:
