@@ -1,10 +1,11 @@
-"""python -m benchmarks [ROW ...] [--long], or one of the commands list, optima and tune."""
+"""python -m benchmarks [ROW ...] [--long], or one of the commands list, optima, tune, accuracy."""
 
 import argparse
 import sys
 from pathlib import Path
 
 from benchmarks import optima, rivals, suite
+from benchmarks.accuracy import command as accuracy
 from benchmarks.inputs import Missing
 from benchmarks.rows import Race, Row
 from benchmarks.run import run
@@ -13,10 +14,12 @@ from benchmarks.tune import tune
 
 def main(words: list[str]) -> int:
     parser = _parser()
-    known = words and words[0] in ("run", "list", "optima", "tune", "-h", "--help")
+    known = words and words[0] in ("run", "list", "optima", "tune", "accuracy", "-h", "--help")
     arguments = parser.parse_args(words if known else ["run", *words])
     if arguments.command == "optima":
         return 0 if optima.check(arguments.largest) else 1
+    if arguments.command == "accuracy":
+        return accuracy.run(arguments)
     if arguments.command == "list":
         for name, row in suite.ROWS.items():
             print(f"{name:24}{row.case}")
@@ -60,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     tuning.add_argument("--rival", action="append", choices=rivals.RIVALS)
     tuning.add_argument("--size", type=int, default=350, help="thin each case to at most this p")
     tuning.set_defaults(long=True)
+    accuracy.add_arguments(commands.add_parser("accuracy", help="how many edges are true"))
     return parser
 
 

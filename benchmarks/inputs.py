@@ -80,11 +80,15 @@ def _shipped() -> Table:
     return _log10(read_matrix(source_of("gasch-prelic").path))
 
 
-def _gasch() -> Table:
+def shared_file(name: str) -> Path:
     folder = os.environ.get("LVGG_SHARED_DATA")
-    if not folder or not (Path(folder) / GASCH).is_file():
-        raise Missing(f"set LVGG_SHARED_DATA to a folder that holds {GASCH}")
-    return _log10(read_matrix(Path(folder) / GASCH))
+    if not folder or not (Path(folder) / name).is_file():
+        raise Missing(f"set LVGG_SHARED_DATA to a folder that holds {name}")
+    return Path(folder) / name
+
+
+def _gasch() -> Table:
+    return _log10(read_matrix(shared_file(GASCH)))
 
 
 def _log10(table: Table) -> Table:

@@ -12,12 +12,16 @@ T = TypeVar("T")
 _LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
 
 
+def thread_limits(threads: int) -> dict[str, str]:
+    names = [*(f"{library}_NUM_THREADS" for library in _LIBRARIES), "VECLIB_MAXIMUM_THREADS"]
+    return dict.fromkeys(names, str(threads))
+
+
 def isolated(
     function: Callable[..., T], *arguments: Any, threads: int = 1, **environment: str
 ) -> T:
     """The libraries read their thread limits on import, so the process has to be a new one."""
-    environment |= {f"{library}_NUM_THREADS": str(threads) for library in _LIBRARIES}
-    environment["VECLIB_MAXIMUM_THREADS"] = str(threads)
+    environment |= thread_limits(threads)
     with (
         patch.dict(os.environ, environment),
         ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool,
