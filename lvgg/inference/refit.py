@@ -14,7 +14,7 @@ from scipy import sparse
 from lvgg.inference.gaps import gaps_under
 from lvgg.inference.regressions import Neighbourhoods
 from lvgg.inference.sample import Sample
-from lvgg.inference.spectrum import Bulk, at_rank, find_bulk, whitening
+from lvgg.inference.spectrum import Bulk, at_rank, find_bulk, pliancy, whitening
 from lvgg.solvers.anderson import Anderson
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
@@ -30,6 +30,7 @@ class Model:
     The noise is in `neighbourhoods.Z`, whose last `rank` rows are the ones added back. `basis`
     takes its other rows, and `scores`, to the samples, unless they are there already. `doubt` has
     a row for each gap, in sample `doubt_rows`. Z times `regressions` gives the residuals.
+    `pliancy` and `leverage` say how much the factors and the whitening follow the noise.
     """
 
     sample: Sample
@@ -39,6 +40,8 @@ class Model:
     basis: Array | None
     scores: Array
     components: Array
+    pliancy: Array
+    leverage: float
     neighbourhoods: Neighbourhoods
     regressions: sparse.csc_array
     doubt: sparse.csr_array | None
@@ -119,8 +122,10 @@ def _turn(
 
     components = scores.T @ root
     noise = root - scores @ components
+    rest = values[rank : sample.dof]
+    weights, leverage = np.ones(len(rest)), 0.0
     if sample.wide and bulk.width > 1.02:
-        weights = whitening(values[rank : sample.dof], sample.p)
+        weights, leverage = whitening(rest, sample.p)
         directions = vectors[:, rank : sample.dof]
         noise = ((directions * weights) @ directions.T) @ noise
     noise *= np.sqrt(sample.dof / (sample.dof - rank))
@@ -141,6 +146,8 @@ def _turn(
         basis=basis,
         scores=scores,
         components=components,
+        pliancy=pliancy(theta, rest, weights, sample.p, sample.dof),
+        leverage=leverage,
         neighbourhoods=neighbourhoods,
         regressions=regressions,
         doubt=doubt,

@@ -30,6 +30,7 @@ def residuals_of(model: Model) -> Residuals:
         ranked=np.ascontiguousarray(ranked.T),
         hidden=np.ascontiguousarray((hidden / size).T),
         dof=model.dof,
+        stretch=1 / (1 - model.leverage),
         linked=linked,
         links=links,
         seen=None if sample.missing is None else np.ascontiguousarray(seen.T, dtype=float),
@@ -176,9 +177,10 @@ class _Pairing:
     ) -> "_Pairing":
         u, v = (model.noise @ first) * both, (model.noise @ second) * both
         share = np.sqrt(both.mean(axis=0))
-        unseen = _products(model.hidden_noise @ first * share, model.hidden_noise @ second * share)
+        hidden = [model.hidden_noise @ weights * share for weights in (first, second)]
+        unseen, lost = _products(*hidden), (2 * model.pliancy - 1) @ np.square(hidden)
         own = _products(u, v)[:2] + 1e-150
-        information = np.sqrt(np.prod(own / (own + unseen[:2]), axis=0))
+        information = np.sqrt(np.prod(own / (own + lost), axis=0))
         if model.doubt is not None:
             unseen += _products(_doubt_where(model, first, both), _doubt_where(model, second, both))
         size = np.sqrt(np.prod(own + unseen[:2], axis=0))

@@ -72,15 +72,27 @@ def count_faint(values: Array, bulk: Bulk, p: int, dof: int) -> int:
     return int(np.sum((values > edge) & (values < 3 * edge)))
 
 
-def whitening(rest: Array, p: int) -> Array:
+def whitening(rest: Array, p: int) -> tuple[Array, float]:
     """Weights on the bulk's directions among the samples, which make those independent.
 
     The samples' covariance is estimated across the variables, and shrunk linearly towards the
-    identity by as much as its own error accounts for, as by Ledoit and Wolf.
+    identity by as much as its own error accounts for, as by Ledoit and Wolf. Also returns a
+    variable's leverage on it: whitening takes that share from a correlation that S does not hold.
     """
     relative, ratio = np.maximum(rest, 0) / max(np.maximum(rest, 0).mean(), 1e-150), len(rest) / p
     if relative.var() <= ratio:
-        return np.ones(len(rest))
+        return np.ones(len(rest)), 0.0
     strength = min(1 - ratio / relative.var(), _MOST_OVERFIT / ratio, 0.9)
     variances = 1 + strength * (relative - 1)
-    return np.asarray(1 / np.sqrt(variances * np.mean(relative / variances)))
+    leverage = ratio * strength * np.mean(relative / variances)
+    return 1 / np.sqrt(variances * np.mean(relative / variances)), float(leverage)
+
+
+def pliancy(factors: Array, rest: Array, weights: Array, p: int, dof: int) -> Array:
+    """How far each factor turns towards a correlated pair, over how far a strong one does.
+
+    This is first-order perturbation of its eigenvector, and is largest at the edge of the bulk.
+    """
+    theta = factors[:, None]
+    pulls = (weights**2 * theta - 1) * rest / np.maximum(theta - rest, 1e-3 * theta)
+    return np.clip(pulls.sum(axis=1) / max(rest.sum(), 1e-150), 1, 2 + np.sqrt(p / dof))

@@ -26,6 +26,7 @@ class Residuals:
     A gap is 0 in those and in `seen`. `hidden` is the noise that left with the factors, and
     `offsets` the correlation that left with the gaps. `between` is the share of each variable
     that lies between groups, and has `dof_between` of the degrees of freedom.
+    `stretch` gives back the correlation that whitening the samples took.
 
     `linked` numbers the linked pairs from 1, as columns of `links`, whose rows are their plain and
     ranked correlation, their estimate, and its information and excess variance.
@@ -37,6 +38,7 @@ class Residuals:
     ranked: Array
     hidden: Array
     dof: int
+    stretch: float
     linked: sparse.csr_array
     links: Array
     seen: Array | None = None
@@ -103,6 +105,8 @@ class Residuals:
     def _correlation(self, pairs: Pairs, kind: str) -> Array:
         values = getattr(self, kind)
         r = pairs.dot(values, values)
+        if self.stretch != 1:
+            r *= self.stretch
         if self.seen is not None:
             squares = self._squares[kind]
             r /= np.sqrt(pairs.dot(squares, self.seen) * pairs.dot(self.seen, squares) + 1e-30)
