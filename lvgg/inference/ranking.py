@@ -11,13 +11,13 @@ import numpy as np
 
 from lvgg.inference.pairs import Pairs
 from lvgg.inference.refit import Model
-from lvgg.inference.spectrum import count_faint
+from lvgg.inference.spectrum import bulk_after
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
 # This many leading components are cut down to the size of the next.
 _DOMINANT = 5
-_FULL_WEIGHT = 2.0
+_FULL_WEIGHT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +34,8 @@ class Context:
 
 
 def context_of(model: Model) -> Context:
-    """The weight grows from 0 at two faint eigenvalues to its full size at eight."""
     sample, p = model.sample, model.sample.p
-    faint = count_faint(model.eigenvalues, model.bulk, p, sample.dof)
-    weight = _FULL_WEIGHT * np.clip((faint - 2) / 6, 0, 1)
+    weight = _FULL_WEIGHT * _modularity(model)
     if not weight:
         return Context(np.zeros((p, 0)), np.zeros(p))
     X = sample.compressed[1] / np.linalg.norm(sample.Y, axis=0)
@@ -47,3 +45,21 @@ def context_of(model: Model) -> Context:
     X /= np.linalg.norm(X, axis=0)
     mean_square = np.maximum(np.einsum("ij,ij->j", X, (X @ X.T) @ X) - 1, 1e-6) / (p - 1)
     return Context(np.ascontiguousarray(X.T), np.sqrt(weight) * mean_square**-0.25)
+
+
+def _modularity(model: Model) -> float:
+    """From 0 to 1: whether there are several faint factors, and factors rest on few variables.
+
+    Dependent samples give faint factors too, but their loadings are Gaussian.
+    """
+    sample, values = model.sample, model.eigenvalues
+    edge = bulk_after(values, model.rank, sample.p, sample.dof).edge
+    n_faint = np.sum((values > edge) & (values < 3 * edge))
+    if n_faint < 2:
+        return 0.0
+    root = sample.compressed[1]
+    vectors = eigen((root @ model.S) @ root.T)[1][:, : np.sum(values > edge)]
+    loadings = vectors.T @ root * np.sqrt(model.S.diagonal())
+    squares = (loadings - loadings.mean(axis=1, keepdims=True)) ** 2
+    kurtosis = np.mean(np.mean(squares**2, axis=1) / (np.mean(squares, axis=1) ** 2 + 1e-300)) - 3
+    return float(np.interp(n_faint, [1, 4], [0, 1]) * np.interp(kurtosis, [0.4, 0.8], [0, 1]))

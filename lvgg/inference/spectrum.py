@@ -66,12 +66,6 @@ def at_rank(values: Array, rank: int, p: int, dof: int) -> Bulk:
     return replace(bulk, edge=max(bulk.edge, float(values[rank])))
 
 
-def count_faint(values: Array, bulk: Bulk, p: int, dof: int) -> int:
-    """The eigenvalues just above a white bulk. Real data has many, and a clean model few."""
-    edge = bulk_after(values, bulk.rank, p, dof).edge
-    return int(np.sum((values > edge) & (values < 3 * edge)))
-
-
 def whitening(rest: Array, p: int) -> tuple[Array, float]:
     """Weights on the bulk's directions among the samples, which make those independent.
 
