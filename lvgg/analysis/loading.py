@@ -1,30 +1,46 @@
-"""From a user's file to the prepared table, as every command does it."""
+"""From a user's file to the checked input, as every command does it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
 
 from lvgg.analysis.settings import Settings
 from lvgg.analysis.voice import Voice
-from lvgg.data.prepare import Prepared, prepare
+from lvgg.data.parsed import ParsedTable
+from lvgg.data.prepare import prepare
+from lvgg.data.provenance import Provenance
 from lvgg.data.readers.formats import read_file
 from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError, Setting
+from lvgg.fitting.dataset import Dataset
 from lvgg.utils.files import PathLike
-from lvgg.utils.notices import warn
-
-_FEW_SAMPLES = 30
 
 
-def load_table(path: PathLike, reading: ReadSettings, settings: Settings, voice: Voice) -> Prepared:
-    parsed = read_file(path, reading)
-    if settings.groups is not None:
+def read_table(path: PathLike, reading: ReadSettings, settings: Settings) -> ParsedTable:
+    groups = [] if settings.groups is None else [settings.groups]
+    return with_annotations(read_file(path, reading), groups, "groups")
+
+
+def with_annotations(parsed: ParsedTable, names: Iterable[str], setting: str) -> ParsedTable:
+    for name in names:
         if parsed.is_covariance:
-            raise InputError(Setting("groups"), " needs the samples, and a covariance has none")
-        parsed = parsed.with_annotation(settings.groups)
+            raise InputError(Setting(setting), " needs the samples, and a covariance has none")
+        parsed = parsed.with_annotation(name)
+    return parsed
+
+
+def prepared_data(
+    parsed: ParsedTable, settings: Settings, voice: Voice, *, gaps_filled: bool
+) -> tuple[Dataset, Provenance]:
+    """The data always keep their gaps. `gaps_filled` says whether the method takes their means."""
     voice.notice(f"Read {parsed.account}.")
     prepared = prepare(
         parsed, transform=settings.transform, max_missing=settings.max_missing, top=settings.top
     )
-    if summary := prepared.provenance.summary():
+    table, provenance = prepared.table, replace(prepared.provenance, gaps_filled=gaps_filled)
+    if summary := provenance.summary():
         voice.notice(f"Prepared: {summary}.")
-    n_samples = prepared.provenance.n_samples - prepared.provenance.n_empty_samples
-    if n_samples < _FEW_SAMPLES:
-        warn(f"with only {n_samples} samples, few edges will hold up in new data")
-    return prepared
+    if provenance.is_covariance:
+        data = Dataset.of_covariance(table, provenance.n_samples, repair=settings.repair)
+    else:
+        data = Dataset.of_samples(table, gaps=True)
+    return data, provenance

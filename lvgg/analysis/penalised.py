@@ -5,14 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from lvgg.analysis.loading import load_table
+from lvgg.analysis.loading import prepared_data, read_table
 from lvgg.analysis.record import Analysis, Stability
 from lvgg.analysis.settings import FitSettings
 from lvgg.analysis.voice import Voice
 from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_each
 from lvgg.data.groups import group_numbers
-from lvgg.data.prepare import Prepared
 from lvgg.data.settings import ReadSettings
 from lvgg.data.weights_file import read_weights
 from lvgg.errors import InputError, Setting
@@ -29,15 +28,20 @@ from lvgg.selection.subsets import Fitter
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
-from lvgg.utils.notices import collected_warnings
+from lvgg.utils.notices import collected_warnings, warn
+
+_FEW_SAMPLES = 30
 
 
 def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice: Voice) -> Analysis:
     options = Options(settings.solver, settings.tol, settings.max_iter)
     with collected_warnings(voice.warning, voice.spelling) as warnings:
         annotations = read_each(settings.terms)
-        prepared = load_table(path, reading, settings, voice)
-        data = _dataset(prepared, settings)
+        parsed = read_table(path, reading, settings)
+        data, provenance = prepared_data(parsed, settings, voice, gaps_filled=True)
+        if (n_samples := provenance.n_samples - provenance.n_empty_samples) < _FEW_SAMPLES:
+            warn(f"with only {n_samples} samples, few edges will hold up in new data")
+        data = _weighted(data, settings)
         # These would otherwise be refused only after the search, which may take minutes.
         for terms in annotations:
             terms.membership(data.table.columns)
@@ -54,7 +58,7 @@ def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice:
         fit=fit,
         data=data,
         source=Path(path).name,
-        provenance=prepared.provenance,
+        provenance=provenance,
         criterion=criterion,
         grid=grid,
         stability=stability,
@@ -63,13 +67,9 @@ def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice:
     )
 
 
-def _dataset(prepared: Prepared, settings: FitSettings) -> Dataset:
-    table, provenance = prepared.table, prepared.provenance
-    if provenance.is_covariance:
-        data = Dataset.of_covariance(table, provenance.n_samples, repair=settings.repair)
-    else:
-        data = Dataset.of_samples(table, gaps=True)
-    weights = None if settings.weights is None else read_weights(settings.weights, table.columns)
+def _weighted(data: Dataset, settings: FitSettings) -> Dataset:
+    names = data.table.columns
+    weights = None if settings.weights is None else read_weights(settings.weights, names)
     return data.with_weights(weights, settings.penalize_diagonal)
 
 

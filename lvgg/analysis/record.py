@@ -1,5 +1,6 @@
 """The record of one analysis, from which its report and its tables are written."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from lvgg.data.provenance import Provenance
+from lvgg.data.table import Table
 from lvgg.fitting.dataset import Dataset
 from lvgg.model.edges import edges_by_position
 from lvgg.model.factors import Factors, canonical_factors
@@ -27,30 +29,59 @@ class Stability:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Analysis:
-    """A fit, with its data and its history. The page leaves out what is not given.
+class Record(ABC):
+    """What the result of every command has. `enrichment` is as from `enriched_in_each`."""
 
-    `criterion` is None if the user gave the penalties. `grid` has the columns lambda1, lambda2,
-    score and converged. `enrichment` comes from `enriched_in_each`.
-    """
-
-    fit: Fit
     data: Dataset
     source: str
     provenance: Provenance
-    criterion: Criterion | None = None
-    grid: pd.DataFrame | None = None
-    stability: Stability | None = None
     enrichment: pd.DataFrame | None = None
     warnings: Sequence[str] = ()
 
     @property
+    def table(self) -> Table:
+        """The data's variables that are in the result."""
+        return self.data.table
+
+    @property
     def names(self) -> tuple[str, ...]:
-        return self.data.table.columns
+        return self.table.columns
+
+    @property
+    @abstractmethod
+    def edges(self) -> pd.DataFrame:
+        """The one table of edges, by positions in `names`, best first."""
+
+    @property
+    @abstractmethod
+    def loadings(self) -> Array:
+        """Each variable's correlation with each factor."""
+
+    @property
+    @abstractmethod
+    def scores(self) -> Array | None:
+        """Each sample's expected factors. A covariance has none."""
+
+    @property
+    def variance_share(self) -> Array:
+        return np.asarray(np.mean(self.loadings**2, axis=0))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Analysis(Record):
+    """A fit, with its data and its history. The page leaves out what is not given.
+
+    `criterion` is None if the user gave the penalties. `grid` has the columns lambda1, lambda2,
+    score and converged.
+    """
+
+    fit: Fit
+    criterion: Criterion | None = None
+    grid: pd.DataFrame | None = None
+    stability: Stability | None = None
 
     @cached_property
     def edges(self) -> pd.DataFrame:
-        """The one table of edges, by the variables' positions, strongest first."""
         edges = edges_by_position(self.fit.sparse)
         if self.stability is None:
             return edges
@@ -61,9 +92,12 @@ class Analysis:
     def factors(self) -> Factors:
         return canonical_factors(self.fit)
 
+    @property
+    def loadings(self) -> Array:
+        return self.factors.loadings
+
     @cached_property
     def scores(self) -> Array | None:
-        """Each sample's expected factors. A covariance has none."""
         if not self.data.has_samples:
             return None
         return self.factors.scores(self.data.table.values, self.data.mean)

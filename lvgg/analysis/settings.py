@@ -19,6 +19,15 @@ class Settings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class InferSettings(Settings):
+    """Each of `covariates` is one name or, if nothing has that name, several with commas."""
+
+    fdr: float = 0.05
+    covariates: Sequence[str] = ()
+    rank: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class FitSettings(Settings):
     lambda1: Sequence[float] | None = None
     lambda2: Sequence[float] | None = None

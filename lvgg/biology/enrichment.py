@@ -1,7 +1,7 @@
 """The terms that are over-represented at either end of each hidden factor."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,16 +34,17 @@ _COLUMNS = {
 _SIDES = {"positive": 1, "negative": -1}
 # A smaller correlation is rounding error, whose order must not select genes.
 _ZERO = 1e-8
+_TOP_FRACTION, _FDR, _MIN_SIZE, _MAX_SIZE = 0.05, 0.05, 5, 500
 
 
 def enriched_terms(
     fit: Fit,
     terms: GeneSets,
     *,
-    top_fraction: float = 0.05,
-    fdr: float = 0.05,
-    min_size: int = 5,
-    max_size: int = 500,
+    top_fraction: float = _TOP_FRACTION,
+    fdr: float = _FDR,
+    min_size: int = _MIN_SIZE,
+    max_size: int = _MAX_SIZE,
 ) -> pd.DataFrame:
     """Find the terms that are over-represented at either end of each hidden factor.
 
@@ -81,8 +82,21 @@ def enriched_terms(
     _check(top_fraction, fdr, min_size, max_size)
     if fit.names is None:
         raise InputError("the fit has no gene names: fit a table whose columns are named")
-    positions, membership = terms.membership(fit.names)
-    genes, background = np.array(fit.names, object)[positions], len(positions)
+    loadings = canonical_factors(fit).loadings
+    return _enriched(fit.names, loadings, terms, top_fraction, fdr, min_size, max_size)
+
+
+def _enriched(
+    variables: Sequence[str],
+    loadings: Array,
+    terms: GeneSets,
+    top_fraction: float = _TOP_FRACTION,
+    fdr: float = _FDR,
+    min_size: int = _MIN_SIZE,
+    max_size: int = _MAX_SIZE,
+) -> pd.DataFrame:
+    positions, membership = terms.membership(variables)
+    genes, background = np.array(variables, object)[positions], len(positions)
     sizes = membership.sum(axis=0)
     tested = np.flatnonzero((min_size <= sizes) & (sizes <= max_size))
     if not len(tested):
@@ -90,13 +104,13 @@ def enriched_terms(
     names = np.array(list(terms.members), object)[tested]
     membership, sizes = membership[:, tested], sizes[tested]
 
-    factors = canonical_factors(fit)
+    variance_share = np.mean(loadings**2, axis=0)
     count = max(1, round(top_fraction * background))
     ends = [
         (factor, side, chosen)
-        for factor in range(fit.rank)
+        for factor in range(loadings.shape[1])
         for side, sign in _SIDES.items()
-        if len(chosen := _largest(sign * factors.loadings[positions, factor], count))
+        if len(chosen := _largest(sign * loadings[positions, factor], count))
     ]
     p_values = np.ones((len(ends), len(tested)))
     for row, (_, _, chosen) in enumerate(ends):
@@ -111,7 +125,7 @@ def enriched_terms(
             rows.append(
                 {
                     "factor": factor + 1,
-                    "variance_share": factors.variance_share[factor],
+                    "variance_share": variance_share[factor],
                     "side": side,
                     "term": names[term],
                     "description": terms.descriptions.get(names[term], ""),
@@ -136,6 +150,17 @@ def enriched_in_each(fit: Fit, annotations: Iterable[GeneSets], **options: Any) 
     """`enriched_terms` for each file of terms, which the column `annotation` names."""
     tables = [
         enriched_terms(fit, terms, **options).assign(annotation=terms.title)
+        for terms in annotations
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def enriched_in_loadings(
+    variables: Sequence[str], loadings: Array, annotations: Iterable[GeneSets]
+) -> pd.DataFrame:
+    """As `enriched_in_each`, from the variables' correlations with the factors."""
+    tables = [
+        _enriched(variables, loadings, terms).assign(annotation=terms.title)
         for terms in annotations
     ]
     return pd.concat(tables, ignore_index=True)

@@ -3,28 +3,35 @@
 import json
 import sys
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from tqdm import tqdm
 
-from lvgg.analysis.record import Analysis
+from lvgg.analysis.record import Record
 from lvgg.analysis.voice import Voice
 from lvgg.cli.spelling import flag
 from lvgg.data.settings import ReadSettings
-from lvgg.report.export import summary, write_results
 from lvgg.report.output_folder import staged
 
+R = TypeVar("R", bound=Record)
 
-def run_analysis(
-    given: dict[str, Any],
-    settings_class: type,
-    analyse: Callable[[Path, ReadSettings, Any, Voice], Analysis],
-    findings: Callable[[Analysis], list[str]],
-) -> None:
-    """`analyse` takes an instance of `settings_class`, and `findings` gives the closing lines."""
-    reading, settings = _filled(ReadSettings, given), _filled(settings_class, given)
+
+@dataclass(frozen=True, kw_only=True)
+class Command(Generic[R]):
+    """`analyse` takes an instance of `settings`, and `findings` gives the closing lines."""
+
+    name: str
+    settings: type
+    analyse: Callable[[Path, ReadSettings, Any, Voice], R]
+    write: Callable[[R, Path], None]
+    findings: Callable[[R], list[str]]
+    summary: Callable[[R], dict[str, Any]]
+
+
+def run_analysis(given: dict[str, Any], command: Command[R]) -> None:
+    reading, settings = _filled(ReadSettings, given), _filled(command.settings, given)
     inputs = [given["table"], given.get("samples"), given.get("weights"), *settings.terms]
     # tqdm draws only on a terminal.
     status = tqdm(bar_format="{elapsed} {desc}", desc="reading", leave=False, disable=None)
@@ -35,15 +42,15 @@ def run_analysis(
         progress=status.set_description_str,
     )
     paths = [Path(path).expanduser() for path in inputs if path]
-    with status, staged(given["out"], given["overwrite"], paths) as folder:
-        analysis = analyse(given["table"], reading, settings, voice)
+    with status, staged(given["out"], given["overwrite"], paths, command.name) as folder:
+        analysis = command.analyse(given["table"], reading, settings, voice)
         status.set_description_str("writing the results")
-        write_results(analysis, folder)
-    for line in findings(analysis):
+        command.write(analysis, folder)
+    for line in command.findings(analysis):
         _say(line)
     _say(f"Open {given['out'] / 'report.html'}")
     if given["json"]:
-        print(json.dumps(summary(analysis), allow_nan=False))
+        print(json.dumps(command.summary(analysis), allow_nan=False))
 
 
 def _filled(settings_class: type, given: dict[str, Any]) -> Any:

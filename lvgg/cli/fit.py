@@ -13,9 +13,18 @@ def main(arguments: list[str]) -> int:
     # Imported late, so that --help answers at once.
     from lvgg.analysis.penalised import analyse
     from lvgg.analysis.settings import FitSettings
-    from lvgg.cli.analysis import run_analysis
+    from lvgg.cli.analysis import Command, run_analysis
+    from lvgg.report.export import summary, write_results
 
-    run_analysis(given, FitSettings, analyse, _findings)
+    command = Command(
+        name="fit",
+        settings=FitSettings,
+        analyse=analyse,
+        write=write_results,
+        findings=_findings,
+        summary=summary,
+    )
+    run_analysis(given, command)
     return 0
 
 

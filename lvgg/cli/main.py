@@ -17,7 +17,8 @@ from lvgg.cli.spelling import flag
 from lvgg.errors import InputError, spelt
 
 COMMANDS = {
-    "fit": "fit a network to your own table, and write a report",
+    "infer": "find the edges in your table at a false discovery rate, and write a report",
+    "fit": "fit a penalised network to your table, and write a report",
     "run": "run the study, here or on a cluster, with Snakemake",
     "init": "write a config and cluster profiles to edit",
 }

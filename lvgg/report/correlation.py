@@ -11,7 +11,7 @@ from scipy.cluster import hierarchy
 from scipy.sparse.linalg import splu
 from scipy.spatial.distance import squareform
 
-from lvgg.analysis.record import Analysis
+from lvgg.analysis.record import Analysis, Record
 from lvgg.model.blocks import rescaled
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
@@ -29,26 +29,35 @@ class Correlations:
 
 
 def correlations(analysis: Analysis) -> Correlations | None:
-    """Of the variables with the strongest edges, and then of those that come first."""
-    fit, names = analysis.fit, analysis.names
+    fit = analysis.fit
     if fit.n_variables < 2:
         return None
-    linked = analysis.edges[["source", "target"]].to_numpy().ravel()
-    shown = pd.unique(np.concatenate([linked, np.arange(fit.n_variables)]))[:MAX_VARIABLES]
+    shown = shown_variables(analysis)
 
     def correlation(combinations: Array) -> Array:
-        return _unit_diagonal(combinations.T @ analysis.data.covariance.times(combinations))
+        return unit_diagonal(combinations.T @ analysis.data.covariance.times(combinations))
 
     selection = np.zeros((fit.n_variables, len(shown)))
     selection[shown, np.arange(len(shown))] = 1
-    before = after = correlation(selection)
+    after = None
     if fit.rank:
         after = correlation(selection - fit.loadings @ _solved_loadings(fit)[shown].T)
-    distances = squareform(2 - before - after, checks=False)
+    return clustered([analysis.names[at] for at in shown], correlation(selection), after)
+
+
+def shown_variables(analysis: Record) -> Array:
+    """The positions of those with the best edges, and then of those that come first."""
+    linked = analysis.edges[["source", "target"]].to_numpy(int).ravel()
+    ranked = pd.unique(np.concatenate([linked, np.arange(len(analysis.names))]))
+    return np.asarray(ranked[:MAX_VARIABLES])
+
+
+def clustered(names: list[str], before: Array, after: Array | None) -> Correlations:
+    distances = squareform(2 - before - (before if after is None else after), checks=False)
     order = hierarchy.leaves_list(hierarchy.linkage(distances, "average", optimal_ordering=True))
     block = np.ix_(order, order)
-    ordered = [names[position] for position in shown[order]]
-    return Correlations(ordered, before[block], after[block] if fit.rank else None)
+    ordered = [names[position] for position in order]
+    return Correlations(ordered, before[block], None if after is None else after[block])
 
 
 def typical(correlation: Array) -> float:
@@ -69,7 +78,7 @@ def _solved_loadings(fit: Fit) -> Array:
     return solved
 
 
-def _unit_diagonal(covariance: Array) -> Array:
+def unit_diagonal(covariance: Array) -> Array:
     """A constant variable is correlated with nothing."""
     variance = covariance.diagonal()
     scale = np.sqrt(np.where(variance > 0, variance, np.inf))

@@ -1,8 +1,15 @@
 // Which edges the reader has asked for, and their table. An edge is its position in the columns.
 
-function startEdges(edges, pageSize, startView) {
+// A scope says which of the page's pairs are edges now: `held` lists them, out of `total`.
+function startFitted(edges) {
+  const held = edges.source.map((_, edge) => edge);
+  return () => ({ held, total: Number(byId("network").dataset.edges), best: "strongest", where: "in this fit" });
+}
+
+function startEdges(edges, pageSize, startView, startScope) {
   const { names, source, target, partial, stability } = edges;
-  const all = source.map((_, edge) => edge);
+  const currentScope = startScope(edges);
+  const strongest = largest(partial);
   const folded = names.map((name) => name.toLowerCase());
   let picked = null;
 
@@ -27,13 +34,13 @@ function startEdges(edges, pageSize, startView) {
   function update() {
     // Most edges are weak, so the slider is finest near zero.
     const position = byId("strength").value / 100;
-    const strongest = Math.abs(partial[0]);
     const strength = Math.min(Number((strongest * position ** 2).toPrecision(2)), strongest);
     const stable = stability ? byId("stability").value / 100 : 0;
     const sign = byId("sign").value;
     byId("strength-value").value = strength;
     if (stability) byId("stability-value").value = `${byId("stability").value}%`;
-    const passing = all.filter(
+    const scope = currentScope();
+    const passing = scope.held.filter(
       (edge) =>
         Math.abs(partial[edge]) >= strength &&
         (!stability || stability[edge] >= stable) &&
@@ -45,7 +52,7 @@ function startEdges(edges, pageSize, startView) {
       ? passing.filter((edge) => wanted.has(source[edge]) || wanted.has(target[edge]))
       : passing;
     showTable(matching);
-    showView({ passing, matching, found });
+    showView({ scope, passing, matching, found });
   }
 
   const showView = startView(edges, pick);
@@ -63,10 +70,11 @@ function startTable(edges, pageSize, pick) {
   const headings = [...byId("edges").querySelectorAll("th")];
   const keys = headings.map((heading) => heading.dataset.key);
   const isName = (key) => key === "source" || key === "target";
+  const isChance = (key) => key === "p_value" || key === "q_value";
   const collator = new Intl.Collator("en", { numeric: true });
   let rows = [];
   let page = 0;
-  let order = { key: "partial", descending: true };
+  let order = { key: edges.score ? "score" : "partial", descending: true };
 
   function sort() {
     const column = edges[order.key];
@@ -81,6 +89,8 @@ function startTable(edges, pageSize, pick) {
 
   function cell(key, value) {
     if (key === "stability") return element("td", {}, `${Math.round(100 * value)}%`);
+    if (key === "score") return element("td", {}, value.toFixed(1));
+    if (isChance(key)) return element("td", {}, chance(value));
     if (!isName(key)) return element("td", { className: signOf(value) }, signed(value));
     const onclick = () => {
       pick(value);
@@ -121,7 +131,7 @@ function startTable(edges, pageSize, pick) {
   headings.forEach((heading, i) => {
     heading.onclick = () => {
       const key = keys[i];
-      order = { key, descending: key === order.key ? !order.descending : !isName(key) };
+      order = { key, descending: key === order.key ? !order.descending : !isName(key) && !isChance(key) };
       sort();
     };
   });

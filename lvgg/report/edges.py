@@ -7,6 +7,19 @@ from lvgg.utils.arrays import Array
 
 # An edge takes about 25 bytes, and the page must stay small enough to mail.
 MAX_EDGES = 100_000
+# The table shows those of these columns that a page holds.
+HEADINGS = {
+    "source": "Variable",
+    "target": "Partner",
+    "partial": "Partial correlation",
+    "correlation": "Correlation",
+    "stability": "Stability",
+    "lower": "Lower",
+    "upper": "Upper",
+    "p_value": "p",
+    "q_value": "q",
+    "score": "Score",
+}
 
 
 def edge_columns(analysis: Analysis) -> dict[str, Any]:

@@ -7,32 +7,36 @@ from typing import Any
 import pandas as pd
 
 from lvgg import store
-from lvgg.analysis.record import Analysis
+from lvgg.analysis.record import Analysis, Record
 from lvgg.model.edges import with_names
 from lvgg.report.graphml import graphml
 from lvgg.report.history import criterion_phrase
 from lvgg.report.page import write_report
+from lvgg.utils.arrays import Array
 from lvgg.utils.files import write_tsv, write_whole
 
 
 def write_results(analysis: Analysis, folder: Path) -> None:
-    names, factors = analysis.names, analysis.factors
-    edges = with_names(analysis.edges, names)
+    store.save(analysis.fit, folder / "fit.h5")
+    write_tables(analysis, folder, penalties=analysis.grid)
+    write_report(analysis, folder / "report.html", figures=folder / "figures")
+
+
+def write_tables(analysis: Record, folder: Path, **more: pd.DataFrame | None) -> None:
+    """The GraphML and the tables of every command, and those of `more` that are not None."""
+    edges = with_names(analysis.edges, analysis.names)
     tables = {
         "edges": edges,
-        "loadings": _labelled(factors.loadings, "variable", names, factors.labels),
-        "penalties": analysis.grid,
+        "loadings": _by_factor(analysis.loadings, "variable", analysis.names),
         "enrichment": analysis.enrichment,
+        **more,
     }
     if analysis.scores is not None:
-        samples = analysis.data.table.index
-        tables["scores"] = _labelled(analysis.scores, "sample", samples, factors.labels)
-    store.save(analysis.fit, folder / "fit.h5")
+        tables["scores"] = _by_factor(analysis.scores, "sample", analysis.table.index)
     for name, table in tables.items():
         if table is not None:
             write_tsv(folder / f"{name}.tsv", table.columns, list(table.itertuples(index=False)))
-    write_whole(folder / "network.graphml", graphml(analysis.data.table, edges))
-    write_report(analysis, folder / "report.html", figures=folder / "figures")
+    write_whole(folder / "network.graphml", graphml(analysis.table, edges))
 
 
 def summary(analysis: Analysis) -> dict[str, Any]:
@@ -44,5 +48,6 @@ def summary(analysis: Analysis) -> dict[str, Any]:
     return {**values, "criterion": criterion, "warnings": list(analysis.warnings)}
 
 
-def _labelled(values: Any, title: str, rows: Any, columns: list[str]) -> pd.DataFrame:
+def _by_factor(values: Array, title: str, rows: tuple[str, ...]) -> pd.DataFrame:
+    columns = [f"factor{k + 1}" for k in range(values.shape[1])]
     return pd.DataFrame(values, pd.Index(rows, name=title), columns).reset_index()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.analysis.record import Analysis
+from lvgg.analysis.record import Record
 from lvgg.report.edges import rounded
 from lvgg.utils.arrays import Array
 
@@ -30,17 +30,17 @@ class Card:
     n_terms: int
 
 
-def factor_cards(analysis: Analysis) -> list[Card]:
-    names, factors, scores = analysis.names, analysis.factors, analysis.scores
+def factor_cards(analysis: Record) -> list[Card]:
+    names, loadings, scores = analysis.names, analysis.loadings, analysis.scores
     samples = analysis.data.table.index
     cards = []
-    for k, share in enumerate(factors.variance_share):
+    for k, share in enumerate(analysis.variance_share):
         terms = _terms(analysis, k + 1)
         cards.append(
             Card(
                 number=k + 1,
                 share=float(share),
-                variables=_ends(names, factors.loadings[:, k], _TOP_VARIABLES),
+                variables=_ends(names, loadings[:, k], _TOP_VARIABLES),
                 samples=None if scores is None else _ends(samples, scores[:, k], _TOP_SAMPLES),
                 terms=terms[:_TOP_TERMS],
                 n_terms=len(terms),
@@ -49,7 +49,7 @@ def factor_cards(analysis: Analysis) -> list[Card]:
     return cards
 
 
-def score_columns(analysis: Analysis) -> dict[str, Any]:
+def score_columns(analysis: Record) -> dict[str, Any]:
     """Each factor's scores, on evenly spaced samples if there are too many to draw."""
     samples, scores = analysis.data.table.index, analysis.scores
     if scores is None:
@@ -69,7 +69,7 @@ def _ends(names: Sequence[str], values: Array, count: int) -> tuple[Ranking, Ran
     return end(1), end(-1)
 
 
-def _terms(analysis: Analysis, factor: int) -> list[dict[str, Any]]:
+def _terms(analysis: Record, factor: int) -> list[dict[str, Any]]:
     if analysis.enrichment is None:
         return []
     rows = analysis.enrichment[analysis.enrichment.factor == factor].sort_values("p_value")

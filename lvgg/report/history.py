@@ -43,7 +43,8 @@ def _preparation(read: Provenance) -> Iterator[str]:
     if read.narrowed:
         yield f"The {counted(read.n_kept, 'variable')} of highest variance were kept."
     if read.n_gaps:
-        yield f"Missing values ({read.n_gaps:,}) were filled with the variable's mean."
+        fate = "filled with the variable's mean" if read.gaps_filled else "left unfilled"
+        yield f"Missing values ({read.n_gaps:,}) were {fate}."
 
 
 def criterion_phrase(criterion: Criterion) -> str:

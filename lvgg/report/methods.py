@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lvgg._version import __version__
-from lvgg.analysis.record import Analysis
+from lvgg.analysis.record import Analysis, Record
 from lvgg.model.result import Fit
 from lvgg.report.history import criterion_phrase, data_sentences
 from lvgg.report.numbers import number
@@ -27,16 +27,23 @@ class Methods:
 
 def methods_of(analysis: Analysis) -> Methods:
     works = Bibliography()
-    sentences = data_sentences(analysis.provenance)
+    sentences = [
+        *input_sentences(analysis),
+        *_model(analysis.fit, works),
+        _choice(analysis, works),
+        *_results(analysis, works),
+        *factor_sentences(analysis, works),
+    ]
+    return Methods(" ".join(sentences), works.references())
+
+
+def input_sentences(analysis: Record) -> Iterator[str]:
+    yield from data_sentences(analysis.provenance)
     if analysis.data.repaired:
-        sentences.append(
+        yield (
             "The matrix was not positive semidefinite, so the negative eigenvalues of its "
             "correlations were set to zero and its variances were restored."
         )
-    sentences += _model(analysis.fit, works)
-    sentences.append(_choice(analysis, works))
-    sentences += _results(analysis, works)
-    return Methods(" ".join(sentences), works.references())
 
 
 def penalties(fit: Fit) -> str:
@@ -100,9 +107,13 @@ def _results(analysis: Analysis, works: Bibliography) -> Iterator[str]:
             f"Its stability is the share of {stability.subsamples} subsamples (seed "
             f"{stability.seed}) whose fit selects it {works.cite(Work.MEINSHAUSEN)}."
         )
-    if fit.rank:
-        yield "Factors were rotated to the principal axes of their correlations with the variables."
-    if fit.rank and analysis.enrichment is not None:
+
+
+def factor_sentences(analysis: Record, works: Bibliography) -> Iterator[str]:
+    if not analysis.loadings.size:
+        return
+    yield "Factors were rotated to the principal axes of their correlations with the variables."
+    if analysis.enrichment is not None:
         yield (
             "The genes at each end of each factor were tested for enriched terms by a one-sided "
             "hypergeometric test against the annotated genes of the fit, with control of the false "

@@ -51,7 +51,7 @@ function startNetwork(edges, pick) {
     const degrees = degreesOf(main);
     if (found?.length === 1 && !main.length) degrees.set(found[0], 0);
     const wanted = new Set(found);
-    const strongest = Math.abs(partial[main[0]]);
+    const strongest = largest(main.map((edge) => partial[edge]));
     const line = (kind) => (edge) => ({
       data: {
         id: `edge ${edge}`,
@@ -101,19 +101,21 @@ function startNetwork(edges, pick) {
     byId("side-list").scrollTop = 0;
   }
 
-  function whyNoEdge(variable) {
-    if (source.includes(variable) || target.includes(variable)) return "It has no edge that passes the filters.";
-    return source.length < Number(byId("network").dataset.edges)
-      ? `It has no edge among the strongest ${source.length.toLocaleString("en")}, which this page holds.`
-      : "It has no edge in this fit.";
+  function whyNoEdge(variable, { held, total, best, where }) {
+    if (held.some((edge) => source[edge] === variable || target[edge] === variable)) {
+      return "It has no edge that passes the filters.";
+    }
+    return held.length < total
+      ? `It has no edge among the ${best} ${held.length.toLocaleString("en")}, which this page holds.`
+      : `It has no edge ${where}.`;
   }
 
-  function describe(matching, found) {
+  function describe(matching, found, scope) {
     if (found?.length === 1) {
       const other = (edge) => (source[edge] === found[0] ? target[edge] : source[edge]);
       const note = matching.length
         ? `${counted(matching.length, "neighbour")}, by partial correlation.`
-        : whyNoEdge(found[0]);
+        : whyNoEdge(found[0], scope);
       const entries = matching.map((edge) => [other(edge), signed(partial[edge]), signOf(partial[edge])]);
       return list(names[found[0]], note, entries);
     }
@@ -122,6 +124,7 @@ function startNetwork(edges, pick) {
     const entries = [...(found ?? degrees.keys())]
       .sort((a, b) => degree(b) - degree(a))
       .map((variable) => [variable, counted(degree(variable), "edge")]);
+    if (!found && !entries.length) return list("No edge", `None is selected ${scope.where}.`, []);
     if (!found) return list("Most connected", "Click a name or a dot to see its neighbours.", entries);
     if (!found.length) return list("No match", "No fitted variable has that in its name.", []);
     return list(`${found.length.toLocaleString("en")} matches`, "Click one to see its neighbours.", entries);
@@ -140,7 +143,7 @@ function startNetwork(edges, pick) {
     saveFile("network.png", graph.png({ output: "blob", full: true, bg: "white", maxWidth: 3000, maxHeight: 3000 }));
   new ResizeObserver(frame).observe(byId("graph"));
 
-  return ({ passing, matching, found }) => {
+  return ({ scope, passing, matching, found }) => {
     const limit = Number(byId("limit").value);
     const main = matching.slice(0, limit);
     let context = [];
@@ -151,12 +154,12 @@ function startNetwork(edges, pick) {
       context = between.slice(0, limit - main.length);
     }
     draw(main, context, found);
-    describe(matching, found);
+    describe(matching, found, scope);
     byId("show-all").hidden = !found;
-    const total = counted(matching.length, matching.length < source.length ? "selected edge" : "edge");
+    const total = counted(matching.length, matching.length < scope.held.length ? "selected edge" : "edge");
     byId("drawn").textContent =
       (main.length < matching.length
-        ? `Showing the strongest ${main.length.toLocaleString("en")} of ${total}`
+        ? `Showing the ${scope.best} ${main.length.toLocaleString("en")} of ${total}`
         : `Showing ${total}`) + (context.length ? `, and ${context.length} between neighbours, paler` : "");
   };
 }

@@ -8,27 +8,35 @@ from pathlib import Path
 
 from lvgg.errors import InputError, Setting
 
-TABLES = ("edges", "loadings", "scores", "penalties", "enrichment")
-FIGURES = ("penalties", "correlation", "factors")
-RESULTS = (
-    "fit.h5",
+
+def _figures(*names: str) -> list[str]:
+    return [f"figures/{name}.{kind}" for name in names for kind in ("png", "svg")]
+
+
+_SHARED = (
     "network.graphml",
     "report.html",
-    *(f"{name}.tsv" for name in TABLES),
-    *(f"figures/{name}.{kind}" for name in FIGURES for kind in ("png", "svg")),
+    *(f"{name}.tsv" for name in ("edges", "loadings", "scores", "enrichment")),
+    *_figures("correlation", "factors"),
 )
+RESULTS = {
+    "fit": ("fit.h5", *_SHARED, "penalties.tsv", *_figures("penalties")),
+    "infer": ("network.h5", *_SHARED, "top_pairs.tsv", *_figures("null")),
+}
 _OUT = Setting("out")
 
 
 @contextmanager
-def staged(folder: Path, overwrite: bool, inputs: list[Path]) -> Iterator[Path]:
+def staged(
+    folder: Path, overwrite: bool, inputs: list[Path], command: str = "fit"
+) -> Iterator[Path]:
     """A scratch folder whose files move to `folder` on success. Other files there are left alone.
 
     Everything that could refuse the results is checked first, before the work that makes them.
     """
     if folder.exists() and not folder.is_dir():
         raise InputError(_OUT, f" must be a folder, and {folder} is a file")
-    for path in _earlier(folder, overwrite):
+    for path in _earlier(folder, overwrite, command):
         if any(given.exists() and path.samefile(given) for given in inputs):
             raise InputError(f"{path} is an input, and a result would replace it: change ", _OUT)
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -41,7 +49,7 @@ def staged(folder: Path, overwrite: bool, inputs: list[Path]) -> Iterator[Path]:
         new.mkdir()
         yield new
         if folder.exists():
-            _swap(new, folder, old, _earlier(folder, overwrite))
+            _swap(new, folder, old, _earlier(folder, overwrite, command))
         else:
             folder.parent.mkdir(parents=True, exist_ok=True)
             new.rename(folder)
@@ -49,8 +57,10 @@ def staged(folder: Path, overwrite: bool, inputs: list[Path]) -> Iterator[Path]:
         shutil.rmtree(scratch)
 
 
-def _earlier(folder: Path, overwrite: bool) -> list[Path]:
-    found = [folder / name for name in RESULTS if (folder / name).exists()]
+def _earlier(folder: Path, overwrite: bool, command: str) -> list[Path]:
+    """A name that only another command writes is the user's own, unless that command ran here."""
+    names = dict.fromkeys(RESULTS[command] + RESULTS[_author(folder / "report.html") or command])
+    found = [folder / name for name in names if (folder / name).exists()]
     if found and not overwrite:
         raise InputError(
             f"{found[0]} exists: choose another ", _OUT, ", or add ", Setting("overwrite")
@@ -59,6 +69,18 @@ def _earlier(folder: Path, overwrite: bool) -> list[Path]:
         if path.is_dir():
             raise InputError(f"{path} is a folder, and a result would replace it: change ", _OUT)
     return found
+
+
+def _author(report: Path) -> str | None:
+    """The command that wrote a report. That of `lvgg fit` names no generator."""
+    try:
+        with report.open("rb") as file:
+            head = file.read(1024)
+    except OSError:
+        return None
+    if b'<meta name="generator" content="lvgg infer">' in head:
+        return "infer"
+    return "fit" if b"<title>lvgg report: " in head else None
 
 
 def _swap(new: Path, folder: Path, old: Path, earlier: list[Path]) -> None:

@@ -4,6 +4,12 @@ const byId = (id) => document.getElementById(id);
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const signOf = (value) => (value < 0 ? "negative" : "positive");
+const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+function chance(value) {
+  if (value < 1e-300) return "<1e−300";
+  return value < 0.001 ? value.toExponential(1).replace("-", "−") : value.toPrecision(2);
+}
 
 function signed(value) {
   const size = Math.abs(value);

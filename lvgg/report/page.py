@@ -4,16 +4,18 @@ Each part of the page is a module with the template and script that share its na
 """
 
 import base64
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 from matplotlib.figure import Figure
 
 from lvgg._version import __version__
-from lvgg.analysis.record import Analysis
-from lvgg.report.correlation import correlations, typical
-from lvgg.report.edges import edge_columns
+from lvgg.analysis.record import Analysis, Record
+from lvgg.report.correlation import Correlations, correlations, typical
+from lvgg.report.edges import HEADINGS, edge_columns
 from lvgg.report.factors import factor_cards, score_columns
 from lvgg.report.figures import rendered, write_figure
 from lvgg.report.fit_figures import correlation_figure, factors_figure, penalties_figure
@@ -25,6 +27,14 @@ from lvgg.utils.files import PathLike, write_whole
 from lvgg.utils.wording import counted
 
 _FOLDER = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a template is given, and the figures that are also saved as files."""
+
+    context: dict[str, Any] = field(default_factory=dict)
+    drawn: dict[str, Figure] = field(default_factory=dict)
 
 
 def write_report(
@@ -41,42 +51,62 @@ def write_report(
     Another `template` extends page.html, and `context` adds to or replaces what the page is given.
     With no analysis, it must have `source`, `provenance` and `warnings`.
     """
-    sections, drawn = ({}, {}) if analysis is None else _sections(analysis)
+    content = Content() if analysis is None else _fit_content(analysis)
+    write_page(content, template, path, figures, **context, analysis=analysis, rows=rows)
+
+
+def write_page(
+    content: Content, template: Path, path: PathLike, figures: PathLike | None, /, **context: Any
+) -> None:
     page = _templates(template.parent).get_template(template.name)
-    text = page.render(sections | context, version=__version__, analysis=analysis, rows=rows)
+    text = page.render(content.context | context, version=__version__)
     if figures is not None:
         Path(figures).mkdir(parents=True, exist_ok=True)
-        for name, figure in drawn.items():
+        for name, figure in content.drawn.items():
             write_figure(figure, [Path(figures, f"{name}.{kind}") for kind in ("png", "svg")])
     # A file's name may hold bytes that are not text.
     write_whole(path, text.encode(errors="replace"))
 
 
-def _sections(analysis: Analysis) -> tuple[dict[str, Any], dict[str, Figure]]:
-    fit, grid, heat = analysis.fit, analysis.grid, correlations(analysis)
-    drawn, narrow = {}, {}
-    if analysis.criterion is not None and grid is not None and grid.score.notna().any():
-        drawn["penalties"] = penalties_figure(grid, fit, score_label(analysis.criterion))
+def content_of(
+    analysis: Record,
+    edges: dict[str, Any],
+    heat: Correlations | None,
+    figures: dict[str, Figure],
+    **context: Any,
+) -> Content:
+    """The parts of every command's page, with a command's own `figures` and `context`.
+
+    That must have `methods`, and a `result` with n_edges, rank, n_variables and n_samples.
+    """
+    drawn, narrow = dict(figures), {}
     if heat is not None:
         drawn["correlation"] = correlation_figure(heat)
         narrow["stacked correlation"] = correlation_figure(heat, stacked=True)
-    if fit.rank:
-        drawn["factors"] = factors_figure(analysis.factors.variance_share)
-    sections = {
+    if analysis.loadings.size:
+        drawn["factors"] = factors_figure(analysis.variance_share)
+    shared = {
         "source": analysis.source,
         "provenance": analysis.provenance,
         "warnings": analysis.warnings,
-        "fit": fit,
-        "edges": edge_columns(analysis),
-        "n_linked": int((fit.sparse.count_nonzero(axis=1) > 1).sum()),
-        "libraries": libraries() if fit.n_edges else {},
+        "edges": edges,
+        "headings": HEADINGS,
+        "n_linked": len(np.unique(analysis.edges[["source", "target"]])),
+        "libraries": libraries() if edges["source"] else {},
         "cards": factor_cards(analysis),
         "scores": score_columns(analysis),
         "heat": heat,
         "images": {name: rendered(figure, "svg") for name, figure in (drawn | narrow).items()},
-        "methods": methods_of(analysis),
     }
-    return sections, drawn
+    return Content(shared | context, drawn)
+
+
+def _fit_content(analysis: Analysis) -> Content:
+    fit, grid, figures = analysis.fit, analysis.grid, {}
+    if analysis.criterion is not None and grid is not None and grid.score.notna().any():
+        figures["penalties"] = penalties_figure(grid, fit, score_label(analysis.criterion))
+    edges, heat, methods = edge_columns(analysis), correlations(analysis), methods_of(analysis)
+    return content_of(analysis, edges, heat, figures, fit=fit, result=fit, methods=methods)
 
 
 def _templates(folder: Path) -> jinja2.Environment:

@@ -17,6 +17,11 @@ class Work(Enum):
         "Chandrasekaran V, Parrilo PA, Willsky AS (2012). Latent variable graphical model "
         "selection via convex optimization. Annals of Statistics 40:1935-1967.",
     )
+    EFRON = (
+        "Efron 2004",
+        "Efron B (2004). Large-scale simultaneous hypothesis testing: the choice of a null "
+        "hypothesis. Journal of the American Statistical Association 99:96-104.",
+    )
     FOYGEL = (
         "Foygel and Drton 2010",
         "Foygel R, Drton M (2010). Extended Bayesian information criteria for Gaussian graphical "
@@ -26,6 +31,11 @@ class Work(Enum):
         "Friedman et al. 2008",
         "Friedman J, Hastie T, Tibshirani R (2008). Sparse inverse covariance estimation with the "
         "graphical lasso. Biostatistics 9:432-441.",
+    )
+    LIU_FDR = (
+        "Liu 2013",
+        "Liu W (2013). Gaussian graphical model estimation with false discovery rate control. "
+        "Annals of Statistics 41:2948-2978.",
     )
     LIU_STARS = (
         "Liu et al. 2010",
@@ -59,9 +69,9 @@ class Bibliography:
     def __init__(self) -> None:
         self._cited: set[Work] = set()
 
-    def cite(self, *works: Work) -> str:
+    def cite(self, *works: Work, prefix: str = "") -> str:
         self._cited.update(works)
-        return f"({'; '.join(work.citation for work in works)})"
+        return f"({prefix}{'; '.join(work.citation for work in works)})"
 
     def references(self) -> list[str]:
         return sorted(work.reference for work in self._cited)

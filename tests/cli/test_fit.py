@@ -81,7 +81,7 @@ def test_with_no_penalties_it_finds_the_planted_network(run):
     assert set(edges["target"][:2]) == {NAMES[1], NAMES[3]}
     assert edges["stability"][:2].tolist() == [1, 1]
     assert table("penalties")["chosen"].sum() == 1
-    assert {str(path.relative_to("out")) for path in contents(Path("out"))} <= set(RESULTS)
+    assert {str(path.relative_to("out")) for path in contents(Path("out"))} <= set(RESULTS["fit"])
 
 
 def test_an_empty_graph_is_a_valid_result(run):

@@ -1,0 +1,33 @@
+"""The report of a tested network, whose templates extend those of a fit."""
+
+from pathlib import Path
+
+from lvgg.analysis.tested import Inference
+from lvgg.report.page import content_of, write_page
+from lvgg.report.tested.correlation import correlations
+from lvgg.report.tested.methods import methods_of
+from lvgg.report.tested.null_figure import null_figure
+from lvgg.report.tested.pairs import pair_columns
+from lvgg.report.tested.wording import covariates_phrase
+from lvgg.utils.files import PathLike
+
+_TEMPLATE = Path(__file__).with_name("tested.html")
+
+
+def write_report(
+    analysis: Inference, path: PathLike, *, figures: PathLike | None = None, rows: int = 25
+) -> None:
+    """The folder `figures` gets each figure as PNG and SVG. The edge table has pages of `rows`."""
+    network, discoveries = analysis.network, analysis.details.discoveries
+    pairs, threshold = pair_columns(analysis), discoveries.threshold(network.fdr)
+    content = content_of(
+        analysis,
+        pairs,
+        correlations(analysis),
+        {"null": null_figure(discoveries.histogram, threshold, network.fdr)},
+        result=network,
+        methods=methods_of(analysis),
+        rate=pairs["rates"][pairs["chosen"]],
+        covariates=covariates_phrase(analysis.details.covariates),
+    )
+    write_page(content, _TEMPLATE, path, figures, analysis=analysis, rows=rows)
