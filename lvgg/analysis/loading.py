@@ -10,7 +10,7 @@ from lvgg.data.prepare import prepare
 from lvgg.data.provenance import Provenance
 from lvgg.data.readers.formats import read_file
 from lvgg.data.settings import ReadSettings
-from lvgg.errors import InputError, Setting
+from lvgg.errors import InputError, Message, Setting, message_of
 from lvgg.fitting.dataset import Dataset
 from lvgg.utils.files import PathLike
 
@@ -24,7 +24,13 @@ def with_annotations(parsed: ParsedTable, names: Iterable[str], setting: str) ->
     for name in names:
         if parsed.is_covariance:
             raise InputError(Setting(setting), " needs the samples, and a covariance has none")
-        parsed = parsed.with_annotation(name)
+        try:
+            parsed = parsed.with_annotation(name)
+        except InputError as error:
+            advice = Message()
+            if not (parsed.table.annotations or parsed.ignored or name in parsed.table.index):
+                advice = Message(". A sample sheet can add it: see ", Setting("samples"))
+            raise InputError("for ", Setting(setting), ", ", message_of(error), advice) from None
     return parsed
 
 

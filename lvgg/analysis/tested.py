@@ -24,7 +24,7 @@ from lvgg.utils.files import PathLike
 from lvgg.utils.notices import collected_warnings
 from lvgg.utils.threads import thread_limit
 
-_FEW_EDGES, _LEADS = 20, 100
+_TOP_PAIRS = 1000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,12 +32,11 @@ class Inference(Record):
     """A tested network, with its data and its history.
 
     `known` is an orthonormal basis of the samples' mean and covariates, which a covariance lacks.
-    `groups` names the annotation that grouped the samples.
     """
 
     network: Network
+    settings: InferSettings
     known: Array | None = None
-    groups: str | None = None
 
     @property
     def details(self) -> Details:
@@ -56,12 +55,10 @@ class Inference(Record):
             return self.details.significant(fdr)
 
     @cached_property
-    def leads(self) -> pd.DataFrame | None:
-        """The best pairs by score, if too few are significant to go on with."""
-        if len(self.edges) >= _FEW_EDGES:
-            return None
+    def top_pairs(self) -> pd.DataFrame:
+        """The best by score, significant or not."""
         with thread_limit(self.network.n_variables):
-            return self.details.best(_LEADS)
+            return self.details.best(_TOP_PAIRS)
 
     @property
     def loadings(self) -> Array:
@@ -90,8 +87,8 @@ def analyse(
             data=data,
             source=Path(path).name,
             provenance=provenance,
+            settings=settings,
             known=known,
-            groups=settings.groups,
             warnings=warnings,
         )
         if not annotations:
@@ -116,5 +113,5 @@ def _covariate_names(given: Sequence[str], table: Table) -> list[str]:
         if text in table.annotations or text in table.columns:
             names.append(text)
         else:
-            names += [part.strip() for part in text.split(",")]
+            names += [part.strip() for part in text.split(",") if part.strip()] or [text]
     return names

@@ -29,7 +29,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _findings(analysis: "Inference") -> list[str]:
-    from lvgg.report.tested.wording import covariate_phrase
+    from lvgg.report.tested.wording import covariate_phrase, has_few_edges
     from lvgg.utils.wording import listed
 
     network, details, lines = analysis.network, analysis.details, []
@@ -42,6 +42,6 @@ def _findings(analysis: "Inference") -> list[str]:
         f"Edges: {network.n_edges:,} at a false discovery rate of {network.fdr:g}. "
         f"Hidden factors: {network.rank}. Null width: {network.null_width:.2f}."
     )
-    if analysis.leads is not None:
+    if has_few_edges(network.n_edges):
         lines.append("The best pairs by score, significant or not, are in top_pairs.tsv.")
     return lines

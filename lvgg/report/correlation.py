@@ -21,11 +21,15 @@ MAX_VARIABLES = 120
 
 @dataclass(frozen=True, eq=False)
 class Correlations:
-    """Both matrices follow `names`, in which alike variables are neighbours."""
+    """Both matrices follow `names`, in which alike variables are neighbours.
+
+    They are `adjusted` if known covariates have been taken out of both.
+    """
 
     names: list[str]
     before: Array
     after: Array | None
+    adjusted: bool = False
 
 
 def correlations(analysis: Analysis) -> Correlations | None:

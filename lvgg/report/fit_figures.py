@@ -82,7 +82,9 @@ def _steps(axes: Axes, side: str, penalties: pd.Series) -> Array:
 
 def correlation_figure(correlations: Correlations, *, stacked: bool = False) -> Figure:
     """`stacked` puts one heat map above the other, for a narrow screen."""
-    panels = {"As measured": correlations.before}
+    panels = {
+        "Less the covariates" if correlations.adjusted else "As measured": correlations.before
+    }
     if correlations.after is not None:
         panels["Hidden part taken out"] = correlations.after
     shape = (len(panels), 1) if stacked else (1, len(panels))

@@ -124,7 +124,10 @@ function startNetwork(edges, pick) {
     const entries = [...(found ?? degrees.keys())]
       .sort((a, b) => degree(b) - degree(a))
       .map((variable) => [variable, counted(degree(variable), "edge")]);
-    if (!found && !entries.length) return list("No edge", `None is selected ${scope.where}.`, []);
+    if (!found && !entries.length) {
+      const advice = scope.held.length ? "Loosen the filters." : "Choose a higher rate to see weaker pairs.";
+      return list("No edge", `None is selected ${scope.where}. ${advice}`, []);
+    }
     if (!found) return list("Most connected", "Click a name or a dot to see its neighbours.", entries);
     if (!found.length) return list("No match", "No fitted variable has that in its name.", []);
     return list(`${found.length.toLocaleString("en")} matches`, "Click one to see its neighbours.", entries);

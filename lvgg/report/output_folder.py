@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lvgg.errors import InputError, Setting
@@ -23,6 +23,13 @@ RESULTS = {
     "fit": ("fit.h5", *_SHARED, "penalties.tsv", *_figures("penalties")),
     "infer": ("network.h5", *_SHARED, "top_pairs.tsv", *_figures("null")),
 }
+# What the start of a file holds if a command wrote it. The first that is found decides.
+_MARKS = (
+    ("report.html", b'<meta name="generator" content="lvgg infer">', "infer"),
+    ("report.html", b"<title>lvgg report: ", "fit"),
+    ("edges.tsv", b"source\ttarget\tpartial_correlation\tlower\t", "infer"),
+    ("edges.tsv", b"source\ttarget\tprecision\t", "fit"),
+)
 _OUT = Setting("out")
 
 
@@ -59,7 +66,7 @@ def staged(
 
 def _earlier(folder: Path, overwrite: bool, command: str) -> list[Path]:
     """A name that only another command writes is the user's own, unless that command ran here."""
-    names = dict.fromkeys(RESULTS[command] + RESULTS[_author(folder / "report.html") or command])
+    names = dict.fromkeys(RESULTS[command] + RESULTS[_author(folder) or command])
     found = [folder / name for name in names if (folder / name).exists()]
     if found and not overwrite:
         raise InputError(
@@ -71,16 +78,13 @@ def _earlier(folder: Path, overwrite: bool, command: str) -> list[Path]:
     return found
 
 
-def _author(report: Path) -> str | None:
-    """The command that wrote a report. That of `lvgg fit` names no generator."""
-    try:
-        with report.open("rb") as file:
-            head = file.read(1024)
-    except OSError:
-        return None
-    if b'<meta name="generator" content="lvgg infer">' in head:
-        return "infer"
-    return "fit" if b"<title>lvgg report: " in head else None
+def _author(folder: Path) -> str | None:
+    """The command whose results the folder holds, even if their report has been moved away."""
+    for name, mark, command in _MARKS:
+        with suppress(OSError), (folder / name).open("rb") as file:
+            if mark in file.read(1024):
+                return command
+    return None
 
 
 def _swap(new: Path, folder: Path, old: Path, earlier: list[Path]) -> None:

@@ -22,6 +22,12 @@ class Work(Enum):
         "Efron B (2004). Large-scale simultaneous hypothesis testing: the choice of a null "
         "hypothesis. Journal of the American Statistical Association 99:96-104.",
     )
+    FAITH = (
+        "Faith et al. 2007",
+        "Faith JJ, Hayete B, Thaden JT, et al. (2007). Large-scale mapping and validation of "
+        "Escherichia coli transcriptional regulation from a compendium of expression profiles. "
+        "PLoS Biology 5:e8.",
+    )
     FOYGEL = (
         "Foygel and Drton 2010",
         "Foygel R, Drton M (2010). Extended Bayesian information criteria for Gaussian graphical "

@@ -12,9 +12,8 @@ from lvgg.report.tested.page import write_report
 
 
 def write_results(analysis: Inference, folder: Path) -> None:
-    leads = None if analysis.leads is None else with_names(analysis.leads, analysis.names)
     save_network(analysis.network, folder / "network.h5")
-    write_tables(analysis, folder, top_pairs=leads)
+    write_tables(analysis, folder, top_pairs=with_names(analysis.top_pairs, analysis.names))
     write_report(analysis, folder / "report.html", figures=folder / "figures")
 
 

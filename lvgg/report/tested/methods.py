@@ -19,6 +19,7 @@ def methods_of(analysis: Inference) -> Methods:
         *_model(analysis, works),
         *_dependence(analysis),
         *_tests(analysis, works),
+        _ranking(analysis, works),
         *factor_sentences(analysis, works),
     ]
     return Methods(" ".join(sentences), works.references())
@@ -43,15 +44,16 @@ def _model(analysis: Inference, works: Bibliography) -> Iterator[str]:
         f"{works.cite(Work.CHANDRASEKARAN, Work.YE)} was fitted at penalties read off the data, "
         f"and {outcome} a duality gap of {number(fit.gap, '.2g')}."
     )
-    factors = f"and {counted(network.rank, 'hidden factor')} " if network.rank else ""
+    origin = "found from the data" if analysis.settings.rank is None else "set in advance"
     yield (
-        f"The edges {factors}were then refitted with no penalty by neighbourhood regressions"
-        f"{'' if network.rank else ', with no hidden factor'}."
+        "From its edges, the model was refitted with no penalty by regressing each variable on its "
+        "neighbours, in rounds that took in the pairs that passed a lenient test."
     )
+    yield f"The number of hidden factors, {network.rank}, was {origin}."
     if analysis.provenance.n_gaps:
         yield (
-            "Missing values were filled under the model during the refit, and each pair was tested "
-            "only on the samples in which both variables were seen."
+            "In the refit each missing value stood at its expectation under the model, and each "
+            "pair was tested only on the samples in which both variables were seen."
         )
 
 
@@ -60,13 +62,13 @@ def _dependence(analysis: Inference) -> Iterator[str]:
     n_known = 1 if analysis.known is None else analysis.known.shape[1]
     if network.n_variables > network.n_samples - n_known:
         yield (
-            "Since there were more variables than degrees of freedom, any dependence among the "
-            "samples was whitened."
+            "Dependence among the samples was estimated across the variables, and any that was "
+            "found was whitened."
         )
     if n_groups is not None:
         yield (
-            f"The samples fell into {counted(n_groups, 'group')} by {analysis.groups}, and "
-            "dependence within those reduced each pair's degrees of freedom."
+            f"The samples fell into {counted(n_groups, 'group')} by {analysis.settings.groups}, "
+            "and dependence within those reduced each pair's degrees of freedom."
         )
 
 
@@ -76,12 +78,26 @@ def _tests(analysis: Inference, works: Bibliography) -> Iterator[str]:
     yield (
         f"Each pair was tested by the correlation of its {compared} "
         f"{works.cite(Work.LIU_FDR, prefix='after ')}, against an empirical null "
-        f"{works.cite(Work.EFRON)} whose width was {network.null_width:.2f} times that of "
-        "independent samples."
+        f"{works.cite(Work.EFRON)} that was measured for each variable and was never narrower "
+        "than the theoretical one."
+    )
+    yield (
+        f"The data's null was {network.null_width:.2f} times as wide as "
+        "independent samples would make it."
     )
     yield (
         f"The p-values of the {counted(analysis.details.n_pairs, 'pair')} were adjusted together "
         f"{works.cite(Work.BENJAMINI)}, which gave {counted(network.n_edges, 'edge')} at a false "
         f"discovery rate of {percent(network.fdr)}."
     )
-    yield "Partial correlations were given 95% intervals by Fisher's transform."
+    yield "Partial correlations were not shrunk, and have 95% intervals by Fisher's transform."
+
+
+def _ranking(analysis: Inference, works: Bibliography) -> str:
+    ranked = "Pairs were ranked by the size of their statistic"
+    if not analysis.details.context.weights.any():
+        return f"{ranked}."
+    return (
+        f"{ranked} plus a credit for a correlation that stands out among those of their two "
+        f"variables {works.cite(Work.FAITH, prefix='after ')}, which the p-values do not use."
+    )

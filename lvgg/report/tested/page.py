@@ -8,7 +8,7 @@ from lvgg.report.tested.correlation import correlations
 from lvgg.report.tested.methods import methods_of
 from lvgg.report.tested.null_figure import null_figure
 from lvgg.report.tested.pairs import pair_columns
-from lvgg.report.tested.wording import covariates_phrase
+from lvgg.report.tested.wording import covariates_phrase, has_few_edges
 from lvgg.utils.files import PathLike
 
 _TEMPLATE = Path(__file__).with_name("tested.html")
@@ -28,6 +28,7 @@ def write_report(
         result=network,
         methods=methods_of(analysis),
         rate=pairs["rates"][pairs["chosen"]],
+        few_edges=has_few_edges(network.n_edges),
         covariates=covariates_phrase(analysis.details.covariates),
     )
     write_page(content, _TEMPLATE, path, figures, analysis=analysis, rows=rows)

@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lvgg.analysis.tested import Inference
 from lvgg.inference.discoveries import BIN
 from lvgg.report.edges import rounded
 from lvgg.report.tested.wording import doubt_sentence, edges_phrase, percent
+from lvgg.utils.wording import counted
 
 # A pair takes about 55 bytes, and the page must stay small enough to mail.
 MAX_PAIRS = 45_000
@@ -21,7 +23,7 @@ def pair_columns(analysis: Inference) -> dict[str, Any]:
     """
     rates, fdr = _offered_rates(analysis), analysis.network.fdr
     table = analysis.edges if rates[-1] == fdr else analysis.edges_at(rates[-1])
-    offered = [_choice(rate, int((table["q_value"] <= rate).sum())) for rate in rates]
+    offered = [_choice(rate, table[table["q_value"] <= rate]) for rate in rates]
     pairs = table.head(MAX_PAIRS)
     return {
         "names": analysis.names,
@@ -47,10 +49,13 @@ def _offered_rates(analysis: Inference) -> list[float]:
     return sorted({fdr, *(rate for rate in _RATES if rate < fdr or fits(rate))})
 
 
-def _choice(rate: float, n_edges: int) -> dict[str, Any]:
+def _choice(rate: float, edges: pd.DataFrame) -> dict[str, Any]:
+    """What the page says while this rate is chosen."""
+    n_edges, n_linked = len(edges), len(np.unique(edges[["source", "target"]]))
     return {
         "label": percent(rate),
         "count": n_edges,
         "headline": edges_phrase(n_edges, rate),
+        "reach": f"Edges reach {counted(n_linked, 'variable')}." if n_edges else "",
         "doubt": doubt_sentence(n_edges, rate),
     }

@@ -3,6 +3,13 @@
 from lvgg.inference.covariates import Covariate
 from lvgg.utils.wording import counted
 
+_FEW_EDGES = 20
+
+
+def has_few_edges(n_edges: int) -> bool:
+    """Too few to go on with, so that the user is pointed to the best pairs by score."""
+    return n_edges < _FEW_EDGES
+
 
 def covariate_phrase(covariate: Covariate, name: str) -> str:
     """`name` is the covariate's, as it can be shown."""
