@@ -1,8 +1,10 @@
 import math
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import sync_playwright
 from scipy import sparse
 
 import lvgg
@@ -60,3 +62,31 @@ def analysis(tmp_path_factory):
         enrichment=enriched_in_each(fit, [read_gene_sets(sets)], top_fraction=0.25, fdr=1),
         warnings=["Mind <b>this</b>."],
     )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    programs = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
+    program = next(filter(None, programs), None)
+    if program is None:
+        pytest.skip("there is no chromium or google-chrome on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. Any console error or request fails the test."""
+    page, problems, opened = browser.new_page(), [], []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: opened.append(request.url))
+
+    def open_page(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    assert problems == []
+    assert [url for url in opened if not url.startswith(("data:", "blob:"))] == [page.url]
+    page.close()

@@ -2,12 +2,11 @@
 
 import dataclasses
 import math
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from scipy import sparse
 
 import lvgg
@@ -15,38 +14,7 @@ from lvgg.analysis.record import Stability
 from lvgg.model.factors import canonical_factors
 from lvgg.report.page import write_report
 from tests.report.analyses import analysis_of
-
-GRAPH = "document.getElementById('graph')._cyreg.cy"
-# The page holds four significant digits, and shows three decimals.
-ROUNDING = 5.5e-4
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    programs = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
-    program = next(filter(None, programs), None)
-    if program is None:
-        pytest.skip("there is no chromium or google-chrome on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def visit(browser):
-    page, problems, opened = browser.new_page(), [], []
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("request", lambda request: opened.append(request.url))
-
-    def open_page(path):
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    assert problems == []
-    assert [url for url in opened if not url.startswith(("data:", "blob:"))] == [page.url]
-    page.close()
+from tests.report.browsing import GRAPH, ROUNDING, column, drawn, numbers
 
 
 @pytest.fixture(scope="module")
@@ -54,18 +22,6 @@ def report(analysis, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
     write_report(analysis, path, rows=5)
     return path
-
-
-def column(page, number):
-    return page.locator(f"#edge-rows td:nth-child({number})").all_text_contents()
-
-
-def numbers(texts):
-    return [float(text.replace("\N{MINUS SIGN}", "-")) for text in texts]
-
-
-def drawn(page, selector):
-    return page.evaluate(f"{GRAPH}.$('{selector}').length")
 
 
 def test_a_search_shows_the_neighbours_and_markup_stays_text(visit, report, analysis):

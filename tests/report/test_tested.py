@@ -1,0 +1,161 @@
+"""The report of a tested network, in headless Chromium where it is at work."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from scipy import special
+
+from lvgg.analysis.settings import InferSettings
+from lvgg.analysis.tested import analyse
+from lvgg.analysis.voice import Voice
+from lvgg.cli.spelling import flag
+from lvgg.data.settings import ReadSettings
+from lvgg.report.tested import pairs
+from lvgg.report.tested.correlation import correlations
+from lvgg.report.tested.methods import methods_of
+from lvgg.report.tested.null_figure import null_figure
+from lvgg.report.tested.page import write_report
+from tests.report.browsing import ROUNDING, column, drawn, numbers
+
+MARKUP = "</script><img src=x onerror=alert(1)>"
+
+
+def inferred(samples, folder, **settings):
+    path = folder / "<u>genes.csv"
+    samples.rename(index="s{}".format).to_csv(path)
+    voice = Voice(notice=print, warning=print, spelling=flag)
+    return analyse(path, ReadSettings(variables="columns"), InferSettings(**settings), voice)
+
+
+def opened(visit, analysis, folder):
+    write_report(analysis, folder / "report.html", rows=100)
+    return visit(folder / "report.html")
+
+
+@pytest.fixture(scope="module")
+def tested(tmp_path_factory):
+    """A factor, and 30 separate edges from strong to faint, so that each rate passes more."""
+    random = np.random.default_rng(0)
+    values = random.normal(size=(200, 60))
+    values[:, 1::2] += values[:, ::2] * np.geomspace(1, 0.12, 30) * np.resize([1, -1], 30)
+    values[:, 1] += values[:, 0]
+    values += random.normal(size=(200, 1))
+    samples = pd.DataFrame(values, columns=[MARKUP, "=1+1", *(f"g{j}" for j in range(2, 60))])
+    samples["<u>batch"], samples["<u>donor"] = list("ab") * 100, np.arange(200) // 2
+    folder = tmp_path_factory.mktemp("tested")
+    return inferred(samples, folder, covariates=["<u>batch"], groups="<u>donor")
+
+
+@pytest.fixture(scope="module")
+def report(tested, tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "report.html"
+    write_report(replace(tested, warnings=["Mind <u>this</u>."]), path, rows=100)
+    return path
+
+
+def choose(page, percent):
+    option = page.locator("#fdr option", has_text=f"{percent}%: ").first
+    page.select_option("#fdr", option.get_attribute("value"))
+    expect(page.locator("h1")).to_contain_text(f"rate of {percent}%")
+
+
+def test_the_network_table_counts_and_download_follow_the_rate(visit, report, tested):
+    page, counts = visit(report), set()
+    expect(page.locator("#other-rate")).to_be_hidden()
+    for percent in (5, 0.1, 30):
+        choose(page, percent)
+        edges = tested.network.edges(percent / 100)
+        counts.add(len(edges))
+        expect(page.locator("h1")).to_contain_text(f"{len(edges)} edges")
+        n_linked = len({*edges.source, *edges.target})
+        expect(page.locator("#findings")).to_contain_text(f"Edges reach {n_linked} variables")
+        assert (drawn(page, "edge"), drawn(page, "node")) == (len(edges), n_linked)
+        assert column(page, 2) == list(edges.target)
+        assert numbers(column(page, 4)) == pytest.approx(list(edges.lower), abs=ROUNDING)
+        assert numbers(column(page, 7)) == pytest.approx(list(edges.q_value), rel=0.05, abs=0)
+    assert len(counts) == 3
+    expect(page.locator("#other-rate")).to_contain_text("stay at 5%")
+
+    with page.expect_download() as download:
+        page.click("#save-edges")
+    saved = pd.read_csv(download.value.path(), sep="\t")
+    inert = edges.replace("=1+1", "'=1+1")
+    pd.testing.assert_frame_equal(saved, inert, check_dtype=False, rtol=1e-3, atol=0)
+    page.click("th[data-key=q_value]")
+    assert numbers(column(page, 7)) == sorted(numbers(column(page, 7)))
+
+
+def test_markup_stays_text_and_a_phone_shows_the_q_values(visit, report):
+    page = visit(report)
+    page.set_viewport_size({"width": 390, "height": 800})
+    for text in (MARKUP, "<u>genes.csv", "<u>batch", "<u>donor", "Mind <u>this</u>."):
+        expect(page.locator("#findings")).to_contain_text(text)
+    assert page.locator("main").locator("img[src=x], u").count() == 0
+    assert page.locator("#null img").evaluate("image => image.naturalWidth") > 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    heading = page.locator("th[data-key=q_value]").bounding_box()
+    assert heading["x"] + heading["width"] <= 390
+
+
+def test_with_no_edge_the_page_gives_leads_and_a_higher_rate_finds_edges(visit, tested, tmp_path):
+    page = opened(visit, replace(tested, network=replace(tested.network, fdr=1e-200)), tmp_path)
+    expect(page.locator("h1")).to_contain_text("No edge at")
+    expect(page.locator("#leads tbody tr").first).to_contain_text(MARKUP)
+    expect(page.locator("#side-note")).to_contain_text("Choose a higher rate")
+    assert drawn(page, "edge") == 0
+    choose(page, 5)
+    assert drawn(page, "edge") == tested.network.n_edges
+
+
+def test_pure_noise_gives_a_page_that_says_so(visit, tmp_path):
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(5, 12))).add_prefix("g")
+    page = opened(visit, inferred(noise, tmp_path, rank=0), tmp_path)
+    expect(page.locator("h1")).to_have_text("No edge at a false discovery rate of 5%")
+    expect(page.locator(".warnings")).to_contain_text("add samples")
+    expect(page.locator("#leads tbody tr")).to_have_count(10)
+
+
+def test_a_rate_is_offered_only_if_the_page_can_hold_its_edges(tested, monkeypatch):
+    most = len(tested.network.edges(0.3)) - 1
+    monkeypatch.setattr(pairs, "MAX_PAIRS", most)
+    held = pairs.pair_columns(tested)
+    assert tested.network.n_edges <= held["rates"][-1]["count"] == len(held["source"]) <= most
+
+    monkeypatch.setattr(pairs, "MAX_PAIRS", 3)
+    held = pairs.pair_columns(tested)
+    assert held["rates"][-1]["count"] == tested.network.n_edges
+    assert held["source"] == tested.edges["source"][:3].tolist()
+
+
+def test_the_null_figure_counts_every_pair_and_marks_the_threshold(tested):
+    discoveries, edges = tested.details.discoveries, tested.edges
+    axes = null_figure(discoveries.histogram, discoveries.threshold(0.05), 0.05).axes[0]
+    curve, threshold = axes.lines
+    bars = [bar.get_height() for bar in axes.patches]
+    assert sum(bars) == math.comb(60, 2) == pytest.approx(curve.get_ydata().sum())
+    assert bars[:4] == pytest.approx(curve.get_ydata()[:4], rel=0.2)
+    weakest = -special.ndtri(edges["p_value"].max() / 2)
+    assert threshold.get_xdata()[0] == pytest.approx(weakest, abs=0.01)
+
+
+def test_the_methods_cite_the_tests_and_name_only_the_steps_that_applied(tested):
+    methods = methods_of(tested)
+    for author in ("Liu", "Efron", "Benjamini"):
+        assert author in methods.paragraph
+        assert sum(reference.startswith(author) for reference in methods.references) == 1
+    assert f"{tested.network.n_edges} edges at a false discovery rate of 5%" in methods.paragraph
+    assert [step for step in ("missing", "whitened", "Faith") if step in methods.paragraph] == []
+
+
+def test_gaps_leave_no_correlation_in_the_heat_map(tmp_path):
+    random = np.random.default_rng(0)
+    values = random.normal(size=(400, 30)) + 3 * random.normal(size=(400, 1))
+    values[random.random(values.shape) < 0.2] = np.nan
+    samples = pd.DataFrame(values).add_prefix("g")
+    maps = correlations(inferred(samples, tmp_path, rank=1))
+    np.testing.assert_allclose(maps.before, samples[maps.names].corr(), atol=0.02)
+    assert abs(maps.after[np.triu_indices(30, 1)].mean()) < 0.06
