@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import lvgg
-from lvgg.cli.fit_arguments import parser
+from lvgg.cli import fit_arguments, infer_arguments
 from lvgg.cli.main import main
 
 ROOT = Path(__file__).parents[1]
@@ -56,9 +56,11 @@ def test_the_tutorial_gets_the_network_that_it_asks_for(follow, capsys):
     assert f"    {capsys.readouterr().err.splitlines()[0]}\n" in (
         ROOT / "docs/tutorial.md"
     ).read_text("utf-8")
-    assert len(variables["stable"]) > 0
-    assert variables["fit"].rank == 10
-    assert variables["fit"].n_edges == pytest.approx(50, rel=0.1)
+    assert 0 < len(variables["strict"]) < variables["network"].n_edges
+    assert variables["hexose_transporters"].loc[0, "q_value"] < 0.001
+    fit = lvgg.load("small/fit.h5")
+    assert fit.rank == 10
+    assert fit.n_edges == pytest.approx(50, rel=0.1)
 
 
 def test_the_python_page_runs_and_names_all_that_is_exported(follow):
@@ -71,10 +73,11 @@ def test_the_data_page_gives_the_study_s_samples(follow):
     assert follow("docs/data.md", "python")["samples"].shape == (173, 1000)
 
 
-def test_the_command_line_page_names_every_flag():
+@pytest.mark.parametrize("command", [infer_arguments, fit_arguments], ids=["infer", "fit"])
+def test_the_command_line_page_names_every_flag(command):
     text = (ROOT / "docs/cli.md").read_text(encoding="utf-8").replace("--no-", "--")
-    flags = re.findall(r"^  (--[a-z0-9-]+)", parser().format_help(), re.MULTILINE)
-    assert len(flags) > 30
+    flags = re.findall(r"^  (--[a-z0-9-]+)", command.parser().format_help(), re.MULTILINE)
+    assert len(flags) > 20
     assert [flag for flag in flags if flag not in text] == []
 
 
