@@ -132,14 +132,13 @@ def test_a_rate_is_offered_only_if_the_page_can_hold_its_edges(tested, monkeypat
 
 
 def test_the_null_figure_counts_every_pair_and_marks_the_threshold(tested):
-    discoveries, edges = tested.details.discoveries, tested.edges
-    axes = null_figure(discoveries.histogram, discoveries.threshold(0.05), 0.05).axes[0]
+    axes = null_figure(tested.details.discoveries.histogram, len(tested.edges), 0.05).axes[0]
     curve, threshold = axes.lines
     bars = [bar.get_height() for bar in axes.patches]
     assert sum(bars) == math.comb(60, 2) == pytest.approx(curve.get_ydata().sum())
     assert bars[:4] == pytest.approx(curve.get_ydata()[:4], rel=0.2)
-    weakest = -special.ndtri(edges["p_value"].max() / 2)
-    assert threshold.get_xdata()[0] == pytest.approx(weakest, abs=0.01)
+    sizes = -special.ndtri(tested.top_pairs["p_value"] / 2)
+    assert (sizes > threshold.get_xdata()[0]).equals(tested.top_pairs["q_value"] <= 0.05)
 
 
 def test_the_methods_cite_the_tests_and_name_only_the_steps_that_applied(tested):

@@ -16,18 +16,19 @@ _BAR = 0.25
 _LEAST_REACH, _MOST_REACH = 5, 10
 
 
-def null_figure(histogram: Array, threshold: float, fdr: float) -> Figure:
-    """`histogram` counts the pairs by |z| in bins of `BIN`. `threshold` is inf if none passes."""
+def null_figure(histogram: Array, n_edges: int, fdr: float) -> Figure:
+    """`histogram` counts the pairs by |z| in bins of `BIN`, and `n_edges` of them pass at `fdr`."""
+    # Benjamini and Hochberg's cut-off, or with no edge the one that a first would have to reach.
+    threshold = min(-special.ndtri(fdr * max(n_edges, 1) / histogram.sum() / 2), _end(histogram))
     figure = Figure(figsize=(5.6, 4.3), layout="constrained")
     axes = figure.subplots()
     reach = _reach(histogram, threshold)
-    counts = bar_counts(histogram, reach)
+    counts = _bar_counts(histogram, reach)
     starts = _BAR * np.arange(len(counts))
     axes.bar(starts, counts, _BAR, align="edge", color=BLUE, ec="white", lw=0.4, label="All pairs")
     expected = -np.diff(special.erfc(np.r_[starts, np.inf] / math.sqrt(2))) * counts.sum()
     axes.plot(starts + _BAR / 2, expected, color=ORANGE, lw=2, label="With no edge")
-    if math.isfinite(threshold):
-        axes.axvline(threshold, color=GREY, ls="--", label=f"Threshold at {percent(fdr)}")
+    axes.axvline(threshold, color=GREY, ls="--", label=f"Threshold at {percent(fdr)}")
     axes.set(xlabel=f"|z|, with all from {reach} up in the last bar", ylabel="Pairs", yscale="log")
     axes.set(xlim=(0, reach + 2 * _BAR), ylim=(0.5, 2 * max(counts.max(), expected.max(), 5)))
     axes.set_axisbelow(True)
@@ -36,14 +37,16 @@ def null_figure(histogram: Array, threshold: float, fdr: float) -> Figure:
     return figure
 
 
-def bar_counts(histogram: Array, reach: int) -> Array:
+def _bar_counts(histogram: Array, reach: int) -> Array:
     """The last bar holds every pair from `reach` up."""
     return np.add.reduceat(histogram, np.arange(0, round(reach / BIN) + 1, round(_BAR / BIN)))
 
 
 def _reach(histogram: Array, threshold: float) -> int:
     largest = BIN * np.flatnonzero(histogram).max()
-    reach = min(max(largest, _LEAST_REACH), _MOST_REACH)
-    if math.isfinite(threshold):
-        reach = max(reach, threshold)
-    return min(math.ceil(reach), int(BIN * (len(histogram) - 1)))
+    return math.ceil(max(min(largest, _MOST_REACH), _LEAST_REACH, threshold))
+
+
+def _end(histogram: Array) -> int:
+    """The last whole |z| that has a bin."""
+    return int(BIN * (len(histogram) - 1))

@@ -18,13 +18,13 @@ def write_report(
     analysis: Inference, path: PathLike, *, figures: PathLike | None = None, rows: int = 25
 ) -> None:
     """The folder `figures` gets each figure as PNG and SVG. The edge table has pages of `rows`."""
-    network, discoveries = analysis.network, analysis.details.discoveries
-    pairs, threshold = pair_columns(analysis), discoveries.threshold(network.fdr)
+    network, histogram = analysis.network, analysis.details.discoveries.histogram
+    pairs = pair_columns(analysis)
     content = content_of(
         analysis,
         pairs,
         correlations(analysis),
-        {"null": null_figure(discoveries.histogram, threshold, network.fdr)},
+        {"null": null_figure(histogram, network.n_edges, network.fdr)},
         result=network,
         methods=methods_of(analysis),
         rate=pairs["rates"][pairs["chosen"]],
