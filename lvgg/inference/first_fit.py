@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from lvgg.fitting.runner import Options, run_solver
-from lvgg.inference.pairs import largest
+from lvgg.inference.pairs import Listed, largest
 from lvgg.inference.refit import Model, refit
+from lvgg.inference.residuals import residuals_of
 from lvgg.inference.sample import Sample
 from lvgg.model.problem import Covariance, Penalty, Problem
 from lvgg.model.result import Certificate, Fit
@@ -33,8 +34,20 @@ class ReorderedCertificate:
         return self.certificate.matrix()[np.ix_(self.places, self.places)]
 
 
-def first_fit(sample: Sample, rank: int | None, n_samples: int) -> tuple[Sample, Array, Fit]:
-    """The sample in units of each variable's noise, the factors that took it there, and its fit."""
+@dataclass(frozen=True, eq=False)
+class Start:
+    """`sample` was multiplied by `scale`, into units of each variable's noise, and `fit` is of it.
+
+    `edges` are those of the fit, without the ones that outliers made.
+    """
+
+    sample: Sample
+    scale: Array
+    fit: Fit
+    edges: Listed
+
+
+def first_fit(sample: Sample, rank: int | None, n_samples: int) -> Start:
     p = sample.p
     model = refit(sample, sparse.csr_array((p, p)), sparse.eye_array(p, format="csr"), rank, 5)
     scale = np.sqrt(model.S.diagonal())
@@ -56,7 +69,18 @@ def first_fit(sample: Sample, rank: int | None, n_samples: int) -> tuple[Sample,
         loadings=fit.loadings[places],
         certificate=fit.certificate and ReorderedCertificate(fit.certificate, places),
     )
-    return sample, scale, fit
+    return Start(sample, scale, fit, _borne_out(Listed(*sparse.triu(fit.sparse, 1).nonzero()), model))
+
+
+def _borne_out(edges: Listed, model: Model) -> Listed:
+    """The edges that keep half of their correlation in ranks.
+
+    Three variables with an outlier in one sample would otherwise stay linked: regressing two of
+    them on the third makes their ranks correlate.
+    """
+    residuals = residuals_of(model)
+    plain, ranked = (edges.dot(each, each) for each in (residuals.plain, residuals.ranked))
+    return edges.take(np.sign(plain) * ranked > (np.abs(plain) - model.dof**-0.5) / 2)
 
 
 def _lambda1(sample: Sample, model: Model) -> float:
@@ -68,7 +92,7 @@ def _lambda1(sample: Sample, model: Model) -> float:
     p, dof = sample.p, sample.dof
     # With many samples a wide bulk comes from edges, and not from the samples' dependence.
     chance = 1.5 * min(model.bulk.width, 1 + 2 * p / dof) * math.sqrt(math.log(max(p, 2)) / dof)
-    scores = model.in_samples(model.scores)
+    scores = model.sample_scores
     taken = 1 - np.sqrt(np.minimum(model.bulk.edge / model.eigenvalues[: model.rank], 1))
     rest = sample.Y - (scores * taken) @ (scores.T @ sample.Y)
     rest = np.ascontiguousarray(rest.T, dtype=np.float32)

@@ -68,8 +68,8 @@ def infer_network(
         given = _samples(data, question) if data.has_samples else _covariance(data, question)
         _check_rank(question.rank, given.sample)
         progress("fitting")
-        sample, units, fit = first_fit(given.sample, question.rank, given.n_samples)
-        found = find_model(sample, fit, question.rank, progress)
+        first = first_fit(given.sample, question.rank, given.n_samples)
+        sample, found = first.sample, find_model(first, question.rank, progress)
         model, residuals = found.model, found.survey.residuals
         progress("adjusting for all pairs")
         loadings, scores = _factors(model)
@@ -84,12 +84,12 @@ def infer_network(
             n_groups=None if sample.groups is None else int(sample.groups.max()) + 1,
         )
     names = data.names and tuple(data.names[position] for position in given.positions)
-    scale = given.deviations / units
+    scale = given.deviations / first.scale
     mean = None if given.mean is None else given.mean / scale
     # The bulk is measured before whitening, but knows nothing of groups.
     unwhitened = model.bulk.width if sample.wide and sample.groups is None else 1.0
     network = Network(
-        fit=replace(fit, names=names, mean=mean, n_samples=given.n_samples),
+        fit=replace(first.fit, names=names, mean=mean, n_samples=given.n_samples),
         scale=scale,
         fdr=float(question.fdr),
         names=names,
@@ -177,4 +177,4 @@ def _factors(model: Model) -> tuple[Array, Array | None]:
     loadings, rotation = principal_axes(correlations)
     if sample.known is None:
         return loadings, None
-    return loadings, (model.in_samples(model.scores) * signal) @ rotation * math.sqrt(sample.dof)
+    return loadings, (model.sample_scores * signal) @ rotation * math.sqrt(sample.dof)

@@ -64,6 +64,10 @@ class Model:
         """Of each sample."""
         return self.in_samples(self.neighbourhoods.Z[: len(self.scores)])
 
+    @cached_property
+    def sample_scores(self) -> Array:
+        return self.in_samples(self.scores)
+
     @property
     def hidden_noise(self) -> Array:
         return self.neighbourhoods.Z[len(self.scores) :]

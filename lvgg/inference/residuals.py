@@ -22,7 +22,7 @@ def residuals_of(model: Model) -> Residuals:
     own, lost = np.einsum("ij,ij->j", plain, plain), np.einsum("ij,ij->j", hidden, hidden)
     size = np.sqrt(np.maximum(own, _LEAST_SEEN_NOISE * (own + lost))) + 1e-150
     plain = _unit_columns(plain)
-    ranked = plain if sample.known is None else normal_scores(plain, seen)
+    ranked = _ranked(model, plain, seen)
     between, dof_between = _between_groups(model, ranked)
     linked, links = _links(model, seen)
     return Residuals(
@@ -40,8 +40,19 @@ def residuals_of(model: Model) -> Residuals:
     )
 
 
-def normal_scores(values: Array, seen: Array) -> Array:
-    """Of each unit column's seen values, by Blom's formula, as unit columns. Ties share a rank."""
+def _ranked(model: Model, values: Array, seen: Array) -> Array:
+    """Normal scores, free of the factors once more. A covariance has no samples to rank.
+
+    An outlier leaks into every sample when the factors are taken out, and ranks keep that leak.
+    """
+    if model.sample.known is None:
+        return values
+    scores, factors = model.sample.without_known(_normal_scores(values, seen)), model.sample_scores
+    return _unit_columns((scores - factors @ (factors.T @ scores)) * seen)
+
+
+def _normal_scores(values: Array, seen: Array) -> Array:
+    """Of each unit column's seen values, by Blom's formula, centred. Ties share a rank."""
     # Rounding keeps ties tied, whatever the units were.
     keys = np.ascontiguousarray(np.where(seen, np.round(values, 11), np.inf).T)
     order = np.argsort(keys, axis=1)
@@ -55,7 +66,7 @@ def normal_scores(values: Array, seen: Array) -> Array:
     scores = np.empty(keys.shape)
     np.put_along_axis(scores, order, special.ndtri(shares), axis=1)
     scores = scores.T * seen
-    return _unit_columns((scores - scores.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)) * seen)
+    return np.asarray((scores - scores.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)) * seen)
 
 
 def _unit_columns(values: Array) -> Array:
@@ -70,7 +81,7 @@ def _between_groups(model: Model, ranked: Array) -> tuple[Array | None, float]:
     weights = 1 / np.sqrt(np.bincount(groups)[groups])
     means = sparse.csr_array((weights, (groups, np.arange(len(groups)))))
     squares = (means @ ranked) ** 2
-    taken = np.sum((means @ np.hstack([known, model.in_samples(model.scores)])) ** 2)
+    taken = np.sum((means @ np.hstack([known, model.sample_scores])) ** 2)
     # Groups of unequal size or spread count for fewer. With few variables chance adds 2 / p.
     shares = squares.sum(axis=1) / max(squares.sum(), 1e-150)
     unevenness = max(len(shares) * np.sum(shares**2) / (1 + 2 / model.sample.p), 1)
@@ -123,9 +134,7 @@ def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
         usable = np.minimum(test.information, limit) * np.sqrt(
             np.maximum(1 - (degrees[a] - 1) / model.dof, 0)
         )
-        ranked = test.correlation()
-        if model.sample.known is not None:
-            ranked = test.correlation(normal_scores(test.u, both), normal_scores(test.v, both))
+        ranked = test.correlation(_ranked(model, test.u, both), _ranked(model, test.v, both))
         links[:, first : first + step] = [
             usable * test.correlation(),
             usable * ranked,

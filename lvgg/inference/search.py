@@ -12,13 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from lvgg.inference.discoveries import adjusted
+from lvgg.inference.first_fit import Start
 from lvgg.inference.null import Survey, edge_price, survey
 from lvgg.inference.pairs import Listed
 from lvgg.inference.refit import Model, refit
 from lvgg.inference.residuals import residuals_of
 from lvgg.inference.sample import Sample
 from lvgg.inference.spectrum import count_strong
-from lvgg.model.result import Fit
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
@@ -38,15 +38,14 @@ class Settled:
         return self.survey.misfit + self.model.rank * (on_noise + 4 * edge_price(p))
 
 
-def find_model(
-    sample: Sample, fit: Fit, rank: int | None, progress: Callable[[str], object]
-) -> Settled:
-    """Start from the edges of `fit`. If `rank` is None, it is found too."""
-    edges, scale = sparse.triu(fit.sparse, k=1, format="coo"), np.sqrt(fit.sparse.diagonal())
-    strengths = np.abs(edges.data) / scale[edges.row] / scale[edges.col]
+def find_model(first: Start, rank: int | None, progress: Callable[[str], object]) -> Settled:
+    """If `rank` is None, it is found too."""
+    sample, fit, edges = first.sample, first.fit, first.edges
+    scale = np.sqrt(np.prod(edges.ends(fit.sparse.diagonal()), axis=0))
+    strengths = np.abs(edges.entries(fit.sparse)[1]) / scale
 
     def settle(start: int, fixed: bool) -> Settled:
-        support = support_of(Listed(*edges.coords), strengths, sample.p, sample.dof - start)
+        support = support_of(edges, strengths, sample.p, sample.dof - start)
         return _settle(sample, support, fit.sparse, start, fixed, progress)
 
     if rank is not None:

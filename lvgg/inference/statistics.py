@@ -14,8 +14,10 @@ from lvgg.inference.pairs import Listed, Pairs
 from lvgg.utils.arrays import Array
 
 # Ranks guard against outliers, but can mislead where the noise is far from Gaussian. So a
-# statistic may not exceed that of the plain residuals by more than this.
+# statistic may not exceed that of the plain residuals by more than this, or at all if ranks
+# are so few that they often agree by chance.
 _SLACK = 0.5
+_FEW_DOF = 20
 _NEARLY_ONE = 1 - 1e-7
 
 
@@ -69,7 +71,8 @@ class Residuals:
         dof = self._dof(pairs)
         ranked, plain = self._correlation(pairs, "ranked"), self._correlation(pairs, "plain")
         cap = np.sign(ranked * plain) * np.sqrt(_squared_z(plain, dof))
-        size = np.clip(cap / self.null_width(pairs) + _SLACK, 0, None)
+        slack = np.interp(dof, [_FEW_DOF / 2, 2 * _FEW_DOF], [0, _SLACK])
+        size = np.clip(cap / self.null_width(pairs) + slack, 0, None)
         size = np.minimum(size, np.sqrt(_squared_z(ranked, dof)) / self.null_width(pairs))
         return np.asarray(np.sign(ranked) * size)
 
@@ -105,16 +108,20 @@ class Residuals:
     def _correlation(self, pairs: Pairs, kind: str) -> Array:
         values = getattr(self, kind)
         r = pairs.dot(values, values)
-        if self.stretch != 1:
-            r *= self.stretch
         if self.seen is not None:
             squares = self._squares[kind]
             r /= np.sqrt(pairs.dot(squares, self.seen) * pairs.dot(self.seen, squares) + 1e-30)
+        # With few samples, chance comes close to 1, and a correction must not take it there.
+        most = (1 + 7 * np.abs(r)) / 8 if self.dof < _FEW_DOF else None
+        if self.stretch != 1:
+            r *= self.stretch
         if self.hidden.size:
             r += pairs.dot(self.hidden, self.hidden)
         if self.offsets is not None:
             where, offsets = pairs.entries(self.offsets)
             r[where] += offsets
+        if most is not None:
+            np.clip(r, -most, most, out=r)
         where, numbers = pairs.entries(self.linked)
         r[where] = self.links[0 if kind == "plain" else 1, numbers - 1]
         return r
