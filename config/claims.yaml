@@ -24,3 +24,4 @@ figure1:
 
 recovery: null
 cv: null
+infer: null

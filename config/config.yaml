@@ -67,6 +67,14 @@ cv:
   sgg_lambda1: [0.003, 0.004, 0.005]
   solver: auto
 
+# A test of every pair, as by `lvgg infer`. `infer: null` skips it.
+infer:
+  p: null # null takes cv.p, or 1000 without cv
+  fdr: 0.05 # the expected share of false edges
+  covariates: null # annotations or columns to take out, such as [batch, age]
+  groups: null # the annotation or column that labels replicates or series
+  rank: null # the number of hidden factors; null finds it from the data
+
 # Checks against known interactions run when their files are named: see docs/biology.md.
 biology:
   complexes: null

@@ -206,6 +206,12 @@ def test_the_edge_list_holds_the_partial_correlations_of_the_chosen_network(stud
     np.testing.assert_allclose(got, wanted, atol=1e-3)
 
 
+def test_the_tested_edges_are_those_of_a_direct_call(study, genes):
+    edges, wanted = table(study, "tested_edges"), lvgg.infer(genes(CV["p"])).edges()
+    assert len(edges) > 0
+    pd.testing.assert_frame_equal(edges, wanted, check_dtype=False, atol=1e-4)
+
+
 def test_the_report_shows_the_tables_and_links_to_nothing(study):
     page = (study / "results/report.html").read_text(encoding="utf-8")
     assert f"{-table(study, 'table2').objective[0]:.4f}" in page

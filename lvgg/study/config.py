@@ -20,6 +20,8 @@ from lvgg.utils.files import PathLike
 
 _READING = tuple(field.name for field in fields(ReadSettings))
 _ANALYSIS_FILES = ("table", "samples", "weights", "terms")
+_PAPERS_STAGES = ("table1", "table2", "figure1", "recovery", "cv")
+_TESTED_WITHOUT_CV = 1000
 
 
 def checked_config(config: Mapping[str, Any], schema_path: PathLike) -> dict[str, Any]:
@@ -36,6 +38,8 @@ def checked_config(config: Mapping[str, Any], schema_path: PathLike) -> dict[str
     mistakes = mistakes or list(_unusable(settings))
     if mistakes:
         raise InputError("\n  ".join(["the config cannot be used:", *mistakes]))
+    if _is_analysis_alone(settings, schema):
+        settings["infer"] = None
     return settings
 
 
@@ -62,6 +66,14 @@ def reading_options(section: Mapping[str, Any]) -> dict[str, Any]:
     return {key: section[key] for key in keys if section.get(key) is not None}
 
 
+def infer_options(settings: Mapping[str, Any]) -> dict[str, Any] | None:
+    """The keywords of `infer_stage`, or None if that stage is skipped."""
+    infer, cv = settings["infer"], settings["cv"]
+    if infer is None:
+        return None
+    return {**infer, "p": infer["p"] or (cv["p"] if cv else _TESTED_WITHOUT_CV)}
+
+
 def analysis_options(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `FitSettings` that are given, except those that name files."""
     others = _READING + _ANALYSIS_FILES
@@ -77,6 +89,13 @@ def input_files(settings: Mapping[str, Any]) -> list[Path]:
     """Every file that a run reads and does not make."""
     named = (Path(path).expanduser() for _, path in _user_files(settings))
     return [source_of(**source_options(settings)).path, *named]
+
+
+def _is_analysis_alone(settings: Mapping[str, Any], schema: dict[str, Any]) -> bool:
+    """A config from before `infer` existed cannot switch it off, and inherits its defaults."""
+    defaults = _canonical({}, schema["properties"]["infer"], schema["$defs"])
+    others = any(settings[stage] for stage in _PAPERS_STAGES)
+    return bool(settings["analysis"]) and not others and settings["infer"] == defaults
 
 
 def _named_files(section: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, list[str]]:

@@ -8,11 +8,16 @@ _SECTIONS = {
     "cv": "folds test_fraction",
     "biology": "top_fraction fdr",
 }
+_INFER = ("fdr", "covariates", "groups", "rank")
 KEYS = {name: f"{section}.{name}" for section, names in _SECTIONS.items() for name in names.split()}
 
 
 def study_key(setting: str) -> str:
     return KEYS.get(setting, setting)
+
+
+def infer_key(setting: str) -> str:
+    return f"infer.{setting}" if setting in _INFER else study_key(setting)
 
 
 def analysis_key(setting: str) -> str:

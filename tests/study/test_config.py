@@ -5,7 +5,7 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from lvgg.study.config import checked_config, solver_options
+from lvgg.study.config import checked_config, infer_options, solver_options
 
 ROOT = Path(__file__).parents[2]
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
@@ -49,6 +49,8 @@ def settings_with(text):
         ("analysis: {top: 5}", r"analysis\.table is missing"),
         ("analysis: {table: absent.csv}", r"analysis\.table: 'absent\.csv' is not a file"),
         ("analysis: {table: a, n-edges: 5}", r"did you mean analysis\.n_edges"),
+        ("infer: {fdr: 5}", r"infer\.fdr must be a share"),
+        ("infer: {p: 1}", r"infer\.p must be a whole number of at least 2"),
         ("dask: {scheduler: head}", r"dask\.scheduler must be an address"),
         ("biology: {terms: absent.gmt}", r"biology\.terms: 'absent\.gmt' is not a file"),
         (f"{{cv: null, biology: {{complexes: '{SCHEMA}'}}}}", "cv must not be null"),
@@ -80,7 +82,24 @@ def test_a_config_that_names_only_what_is_required_keeps_its_defaults_and_adds_n
     for section in ("data", "normalise", "fit", "synthetic", "biology", "report"):
         assert bare[section] == shipped[section]
     assert (bare["cv"]["splits"], bare["cv"]["folds"]) == (2, 3)
-    assert not any(bare[stage] for stage in ("table1", "table2", "figure1", "recovery"))
+    assert not any(bare[stage] for stage in ("table1", "table2", "figure1", "recovery", "infer"))
+
+
+@pytest.mark.parametrize(
+    ("text", "p"),
+    [("cv: {p: 70}", 70), ("cv: {p: all}", "all"), ("infer: {p: 30}", 30), ("cv: null", 1000)],
+)
+def test_infer_has_the_variables_of_cv_unless_it_names_its_own(text, p):
+    assert infer_options(settings_with(text))["p"] == p
+
+
+def test_an_analysis_with_the_paper_s_stages_off_runs_alone_unless_infer_is_set():
+    analysis = f"analysis: {{table: '{SCHEMA}'}}\n"
+    off = "table1: null\ntable2: null\nfigure1: null\nrecovery: null\ncv: null\n"
+    assert infer_options(settings_with(analysis + off)) is None
+    assert infer_options(settings_with("infer: null")) is None
+    for text in (analysis, off, analysis + off + "infer: {p: 1000}"):
+        assert infer_options(settings_with(text))
 
 
 def test_mu_goes_to_split_bregman_alone():

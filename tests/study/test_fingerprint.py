@@ -12,11 +12,13 @@ SOLVING = {"fit", "fit_synthetic", "recover", "fit_fold", "refit", "network", "a
 @pytest.mark.parametrize(
     ("edited", "rerun"),
     [
-        ("solvers/paper/split_bregman.py", SOLVING),
+        ("solvers/paper/split_bregman.py", SOLVING | {"infer"}),
         ("report/page.html", {"report", "analysis"}),
         ("report/vendor/d3-force/d3-force.min.js", {"report", "analysis"}),
-        ("data/readers/formats.py", {"normalise", "analysis"}),
+        ("data/readers/formats.py", {"normalise", "infer", "analysis"}),
         ("study/report/study.html", {"report"}),
+        ("study/report/two_networks.html", {"report"}),
+        ("study/infer/samples.py", {"infer"}),
         ("data/synthetic.py", {"simulate"}),
         ("study/cv/aggregate.py", {"aggregate"}),
         ("_version.py", set()),

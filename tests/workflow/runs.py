@@ -20,11 +20,13 @@ TABLE3 = "results/tables/table3.tsv"
 
 
 def genes(seed=0):
-    """Samples by variables, with two hidden factors."""
+    """Samples by variables, with two hidden factors, and an edge between the first two."""
     random = np.random.default_rng(seed)
     hidden = random.standard_normal((45, 2)) @ random.standard_normal((2, 24))
     samples, names = [f"s{i}" for i in range(45)], [f"g{j}" for j in range(24)]
-    return pd.DataFrame(hidden + random.standard_normal((45, 24)), samples, names).round(4)
+    noise = random.standard_normal((45, 24))
+    noise[:, :2] += 2 * random.standard_normal((45, 1))
+    return pd.DataFrame(hidden + noise, samples, names).round(4)
 
 
 def run(folder, *arguments, succeeds=True, python_path=None, **changes):

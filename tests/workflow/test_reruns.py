@@ -15,7 +15,8 @@ from tests.workflow.runs import FIT, TABLE3, edited_library, genes, jobs, planne
 FOLDS = {"fit_fold": 4, "aggregate": 2, "refit": 2, "table3": 1}
 NETWORK = {"network": 1, "edges": 1, "report": 1}
 SYNTHETIC_FITS = {"fit_synthetic": 1, "table1": 1}
-DATA = {"normalise": 1, "subset": 1, "split": 1}
+INFER = {"infer": 1, "report": 1}
+DATA = {"normalise": 1, "subset": 1, "split": 1} | INFER
 
 
 def test_a_second_run_has_nothing_to_do(study):
@@ -38,6 +39,10 @@ def test_a_report_setting_runs_the_report_and_dask_s_address_runs_nothing(study)
     assert planned(study, **changes) == {"report": 1}
 
 
+def test_a_setting_of_infer_runs_that_stage_and_the_report(study):
+    assert planned(study, infer={"fdr": 0.1}) == INFER
+
+
 def test_the_report_s_code_runs_the_report(study, tmp_path):
     library = edited_library(tmp_path, "report/page.html")
     assert planned(study, python_path=library) == {"report": 1}
@@ -45,7 +50,7 @@ def test_the_report_s_code_runs_the_report(study, tmp_path):
 
 def test_a_solver_s_code_runs_the_fits_and_not_the_data_stages(study, tmp_path):
     library = edited_library(tmp_path, "solvers/reduced/descent.py")
-    assert planned(study, python_path=library) == FOLDS | NETWORK | SYNTHETIC_FITS
+    assert planned(study, python_path=library) == FOLDS | NETWORK | SYNTHETIC_FITS | INFER
 
 
 def test_the_tolerance_runs_the_fits_and_not_the_data_stages(study):

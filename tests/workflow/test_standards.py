@@ -34,6 +34,7 @@ def test_another_snakefile_imports_the_workflow_under_a_prefix(empty):
     (empty / "Snakefile").write_text(PARENT.format(snakefile=snakefile, config=config))
     output = studies.run([sys.executable, "-m", "snakemake", "--dry-run"], empty)
     assert jobs(output)["genes_fit_fold"] == 4
+    assert "genes_infer" not in jobs(output)
     assert "input: genes.tsv\n" in output
     assert "output: genes/results/report.html" in output
 

@@ -10,6 +10,7 @@ from lvgg.study.config import (
     analysis_files,
     analysis_options,
     checked_config,
+    infer_options,
     reading_options,
     solver_options,
     source_options,
@@ -33,6 +34,7 @@ TABLE2 = SETTINGS["table2"]
 FIGURE1 = SETTINGS["figure1"]
 RECOVERY = SETTINGS["recovery"]
 CV = SETTINGS["cv"]
+INFER = infer_options(SETTINGS)
 BIOLOGY = SETTINGS["biology"]
 ANALYSIS = SETTINGS["analysis"]
 

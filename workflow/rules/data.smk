@@ -3,6 +3,7 @@ FETCHED = (
     SOURCE.url or SOURCE.sha256 or SOURCE.member or SOURCE.path.suffix.lower() == ".zip"
 )
 CONTENT = content_of() if SOURCE.url else content_of(SOURCE.path)
+READING = {**reading_options(SETTINGS["data"]), "format": SOURCE.format}
 SAMPLE_SHEETS = [SETTINGS["data"]["samples"]] if SETTINGS["data"]["samples"] else []
 
 
@@ -47,7 +48,7 @@ rule normalise:
             "max_missing": SETTINGS["normalise"]["max_missing"],
             "transform": list(SCALING),
         },
-        reading={**reading_options(SETTINGS["data"]), "format": SOURCE.format},
+        reading=READING,
         content=CONTENT,
         sheet=content_of(*SAMPLE_SHEETS),
         code=code_of("normalise"),

@@ -7,6 +7,7 @@ rule report:
         refits=cv_files("refit.h5"),
         network="results/network/fit.h5" if CV else [],
         samples=rules.network.input.table if CV else [],
+        tested=[rules.infer.output.network, rules.infer.output.notes] if INFER else [],
         tables=expand("results/tables/{name}.tsv", name=OTHER_TABLES),
         figures=expand("results/figures/{name}.svg", name=FIGURES),
     output:

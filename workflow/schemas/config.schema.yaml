@@ -166,6 +166,28 @@ properties:
       sgg_lambda1: { $ref: "#/$defs/grid" }
       solver: { $ref: "#/$defs/solver", default: auto }
 
+  infer:
+    title: a section of settings or null
+    type: [object, "null"]
+    default: null
+    additionalProperties: false
+    properties:
+      p:
+        title: a whole number of at least 2, all or null
+        type: [integer, string, "null"]
+        minimum: 2
+        pattern: "^all$"
+        default: null
+      fdr:
+        title: a share above 0 and below 1
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 1
+        default: 0.05
+      covariates: { $ref: "#/$defs/words", default: null }
+      groups: { $ref: "#/$defs/text", default: null }
+      rank: { $ref: "#/$defs/optional_whole", default: null }
+
   biology:
     type: object
     default: {}

@@ -3,6 +3,7 @@ from pathlib import Path
 from lvgg.store import load, load_outcome, load_summary, load_table
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import read_grid
+from lvgg.study.infer.outcome import read_outcome
 from lvgg.study.log import job_log
 from lvgg.study.report.study import Study, write_study
 from lvgg.study.report.tables import read_results
@@ -20,6 +21,7 @@ with job_log(snakemake.log[0]):
         refits=dict(zip(split_models, map(load_summary, files.refits), strict=True)),
         network=load(files.network) if files.network else None,
         samples=load_table(files.samples) if files.samples else None,
+        tested=read_outcome(*files.tested) if files.tested else None,
         tables={Path(path).stem: read_results(path) for path in files.tables},
         figures={Path(path).stem: Path(path).read_bytes() for path in files.figures},
     )

@@ -18,8 +18,10 @@ from lvgg.selection.criterion import Criterion
 from lvgg.store import Summary, TimedOut
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint, choose
+from lvgg.study.infer.outcome import Outcome
 from lvgg.study.report import published
 from lvgg.study.report.tables import SplitModel, comparison_table, fits_table
+from lvgg.study.report.two_networks import two_networks
 from lvgg.study.spelling import study_key
 from lvgg.utils.files import PathLike
 
@@ -42,6 +44,7 @@ class Study:
     refits: Mapping[SplitModel, Summary] = field(default_factory=dict)
     network: Fit | None = None
     samples: Table | None = None
+    tested: Outcome | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, bytes] = field(default_factory=dict)
 
@@ -51,11 +54,14 @@ class Study:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{note[0].upper()}{note[1:]}." for note in self.reading.warnings] + [
+        of_data = [f"{note[0].upper()}{note[1:]}." for note in self.reading.warnings]
+        cautions = self.tested.warnings if self.tested else ()
+        of_grids = [
             f"Split {split}, {model.upper()}: {spelt(note, study_key)}."
             for (split, model), grid in self.grids.items()
             for note in choose(grid).cautions()
         ]
+        return [*of_data, *(f"Tested network: {note}." for note in cautions), *of_grids]
 
     def analysis(self) -> Analysis | None:
         if self.network is None or self.samples is None:
@@ -86,7 +92,7 @@ def write_study(
         source=study.source,
         provenance=study.provenance,
         warnings=study.warnings,
-        study=_sections(study),
+        study=_sections(study) | {"both": two_networks(study.tested, study.network, rows)},
     )
 
 

@@ -1,0 +1,1 @@
+"""The stage that tests every pair of variables."""

@@ -1,0 +1,40 @@
+"""The tested network in real runs."""
+
+import numpy as np
+import pandas as pd
+
+import lvgg
+from tests.workflow.runs import genes, jobs, run, table
+
+
+def pairs(edges):
+    return set(map(frozenset, zip(edges.source, edges.target, strict=True)))
+
+
+def page_of(folder):
+    return " ".join((folder / "results/report.html").read_text(encoding="utf-8").split())
+
+
+def test_the_report_sets_it_beside_the_cross_validated_network_of_the_same_variables(finished):
+    network = lvgg.load(finished / "results/inference/network.h5")
+    assert network.names == lvgg.load(finished / "results/network/fit.h5").names
+    shared = pairs(table(finished, "tested_edges")) & pairs(table(finished, "edges"))
+    assert frozenset({"g0", "g1"}) in shared
+    findings = page_of(finished).partition('id="findings"')[2].partition("</section>")[0]
+    assert f"the two share {len(shared)}." in findings
+
+
+def test_it_runs_without_cv_on_gaps_and_a_sample_sheet(empty):
+    samples = genes()
+    samples.iloc[:5, 3] = np.nan
+    samples.T.to_csv(empty / "genes.tsv", sep="\t", index_label="gene")
+    sheet = pd.DataFrame({"site": list("abc") * 15}, samples.index)
+    sheet[::-1].to_csv(empty / "sheet.csv", index_label="id")
+    infer = {"fdr": 0.2, "covariates": "site"}
+    output = run(empty, data={"samples": "sheet.csv"}, infer=infer, cv=None, table1=None)
+    assert jobs(output) == {"normalise": 1, "infer": 1, "report": 1}
+    wanted = lvgg.infer(samples, fdr=0.2, covariates=sheet).edges()
+    assert len(wanted) > 0
+    edges = table(empty, "tested_edges")
+    pd.testing.assert_frame_equal(edges, wanted, check_dtype=False, atol=1e-4)
+    assert "The tested network" in page_of(empty)
