@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import lvgg
-from tests.workflow.runs import genes, jobs, run, table
+from tests.cli import studies
+from tests.workflow.runs import TINY, genes, jobs, run, table
 
 
 def pairs(edges):
@@ -38,3 +40,12 @@ def test_it_runs_without_cv_on_gaps_and_a_sample_sheet(empty):
     edges = table(empty, "tested_edges")
     pd.testing.assert_frame_equal(edges, wanted, check_dtype=False, atol=1e-4)
     assert "The tested network" in page_of(empty)
+
+
+@pytest.mark.parametrize(("line", "n_jobs"), [("", 1), ("infer: null", 0)])
+def test_a_study_s_own_config_has_the_stage_unless_it_is_null(empty, line, n_jobs):
+    (empty / "genes.tsv").touch()
+    (empty / "config").mkdir()
+    (empty / "config/config.yaml").write_text(TINY.read_text() + line)
+    planned = jobs(studies.run([*studies.LVGG, "run", "--dry-run"], empty))
+    assert (planned["infer"], planned["report"]) == (n_jobs, 1)

@@ -53,3 +53,11 @@ def test_requests_follow_the_size_and_the_solver(empty):
         assert asked[100, "auto"] < asked[3000, "auto"] < asked[3000, "logdet-ppa"]
     assert memory[3000, "auto"] * 1e6 > 150 * 3000**2
     assert minutes[100, "auto"] <= 5
+
+
+def test_infer_asks_for_what_its_number_of_variables_needs(empty):
+    (empty / "genes.tsv").touch()
+    output = run(empty, "--dry-run", infer={"p": 3000})
+    line = re.search(r"rule infer:\n(?:.+\n)*?.*resources: (.*)", output)[1]
+    assert "mem_mb=2350," in line
+    assert "runtime=84" in line
