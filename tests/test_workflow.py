@@ -300,7 +300,8 @@ def test_a_full_design_plans_in_a_dry_run(tmp_path, name):
 def test_a_fit_job_imports_no_library_that_it_does_not_need():
     script = (ROOT / "workflow/scripts/fit_fold.py").read_text()
     imports = [line for line in script.splitlines() if line.startswith("from ")]
-    probe = "; ".join([*imports, "import sys", "print(*sys.modules)"])
+    probe = "; ".join([*imports, "import sys, lvgg.solvers.auto", "print(*sys.modules)"])
     loaded = subprocess.check_output([sys.executable, "-c", probe], text=True).split()
     assert "lvgg.fitting.runner" in loaded
     assert not {"pandas", "dask", "jinja2", "matplotlib", "sklearn"} & set(loaded)
+    assert not {"lvgg.inference", "lvgg.solvers.interior_point"} & set(loaded)

@@ -11,7 +11,6 @@ from lvgg.solvers import components
 from lvgg.solvers.certificate import is_uniform
 from lvgg.solvers.dual.scaled import Scaled, balanced_scale
 from lvgg.solvers.guesses import dual_precision, fallback_certificate, first_precision
-from lvgg.solvers.interior_point.path import MOST_VARIABLES, follow_path
 from lvgg.solvers.reduced import descent
 from lvgg.solvers.reduced.thin_certificate import plain_certificate
 from lvgg.solvers.run import Run
@@ -66,8 +65,12 @@ def _dense(problem: Problem, run: Run) -> None:
             run.restart(problem)
             if not is_uniform(problem) and math.isfinite(run.gap):
                 precision = dual_precision(problem, run.certificate.matrix())
-    if run.unfinished and problem.p <= MOST_VARIABLES:
-        follow_path(problem, run)
+    if run.unfinished:
+        # Imported late because few fits get this far.
+        from lvgg.solvers.interior_point.path import MOST_VARIABLES, follow_path
+
+        if problem.p <= MOST_VARIABLES:
+            follow_path(problem, run)
     if not run.certified:
         run.prove(fallback_certificate(problem, run))
 
