@@ -85,6 +85,20 @@ def test_a_tiny_table_gets_a_report_with_a_warning(stage, genes, tmp_path, n, p)
     assert "Tested network: " in text_of(stage(genes.iloc[:n, :p], p=1000), tmp_path)
 
 
+@pytest.mark.parametrize("kind", ["two levels", "never seen together", "repeated samples"])
+def test_an_awkward_table_gets_finite_tests_and_a_report(stage, genes, tmp_path, kind):
+    genes = genes.iloc[:12, :6].copy()
+    if kind == "two levels":
+        genes[:] = np.eye(12, 6)
+    elif kind == "never seen together":
+        genes.iloc[:6, :3] = genes.iloc[6:, 3:] = np.nan
+    else:
+        genes[:] = genes.to_numpy()[np.arange(12) % 2]
+    study = stage(genes)
+    assert study.tested.network.top(15)["q_value"].between(0, 1).all()
+    assert "Tested network: " in text_of(study, tmp_path)
+
+
 def test_with_no_edge_the_report_lists_leads_and_spells_the_config_s_keys(stage, genes, tmp_path):
     text = text_of(stage(genes.iloc[:, 4:], fdr=1e-6), tmp_path)
     assert "raise infer.fdr" in text

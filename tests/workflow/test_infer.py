@@ -23,7 +23,7 @@ def test_the_report_sets_it_beside_the_cross_validated_network_of_the_same_varia
     shared = pairs(table(finished, "tested_edges")) & pairs(table(finished, "edges"))
     assert frozenset({"g0", "g1"}) in shared
     findings = page_of(finished).partition('id="findings"')[2].partition("</section>")[0]
-    assert f"the two share {len(shared)}." in findings
+    assert f"the two share {len(shared)} edge" in findings
 
 
 def test_it_runs_without_cv_on_gaps_and_a_sample_sheet(empty):
@@ -39,7 +39,7 @@ def test_it_runs_without_cv_on_gaps_and_a_sample_sheet(empty):
     assert len(wanted) > 0
     edges = table(empty, "tested_edges")
     pd.testing.assert_frame_equal(edges, wanted, check_dtype=False, atol=1e-4)
-    assert "The tested network" in page_of(empty)
+    assert "with its 5 missing values unfilled" in page_of(empty)
 
 
 @pytest.mark.parametrize(("line", "n_jobs"), [("", 1), ("infer: null", 0)])

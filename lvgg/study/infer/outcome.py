@@ -26,6 +26,7 @@ class Outcome:
     display_names: Mapping[str, str] = field(default_factory=dict)
     groups: str | None = None
     rank_given: bool = False
+    n_gaps: int = 0
 
 
 def write_outcome(outcome: Outcome, network: PathLike, notes: PathLike, edges: PathLike) -> None:

@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Sequence
 
+import numpy as np
+
 from lvgg.data.settings import ReadSettings
 from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
@@ -40,4 +42,5 @@ def infer_stage(
             return Outcome(None, warnings)
         network = infer(table, fdr, names or None, groups, rank)
     shown = dict(zip(table.columns, table.display_names or (), strict=False))
-    return Outcome(network, warnings, shown, groups, rank is not None)
+    n_gaps = int(np.isnan(table.values).sum())
+    return Outcome(network, warnings, shown, groups, rank_given=rank is not None, n_gaps=n_gaps)
