@@ -107,7 +107,7 @@ def test_with_no_edge_the_report_lists_leads_and_spells_the_config_s_keys(stage,
 
 
 def test_shared_edges_are_counted_whichever_way_round_they_are_listed(stage, genes):
-    tested = stage(genes.drop(columns="g11"), fdr=1e-3).tested
+    tested = stage(genes.drop(columns="g11"), fdr=1e-3, rank=1).tested
     weights = pd.DataFrame(1e3, genes.columns, genes.columns)
     for pair in (["g0", "g1"], ["g4", "g5"], ["g10", "g11"]):
         weights.loc[pair, pair] = 1

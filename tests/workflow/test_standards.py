@@ -42,7 +42,7 @@ def test_another_snakefile_imports_the_workflow_under_a_prefix(empty):
 def test_requests_follow_the_size_and_the_solver(empty):
     (empty / "genes.tsv").touch()
     table2 = {"p": [100, 3000], "penalties": [[1, 1]], "solvers": ["auto", "logdet-ppa"]}
-    output = run(empty, "--dry-run", table2=table2)
+    output = run(empty, "--dry-run", table2=table2, infer={"p": 3000})
     memory, minutes = {}, {}
     for p, solver, line in re.findall(
         r"wildcards: p=(\d+), solver=([\w-]+),.*\n(?:.+\n)*?.*resources: (.*)", output
@@ -53,11 +53,6 @@ def test_requests_follow_the_size_and_the_solver(empty):
         assert asked[100, "auto"] < asked[3000, "auto"] < asked[3000, "logdet-ppa"]
     assert memory[3000, "auto"] * 1e6 > 150 * 3000**2
     assert minutes[100, "auto"] <= 5
-
-
-def test_infer_asks_for_what_its_number_of_variables_needs(empty):
-    (empty / "genes.tsv").touch()
-    output = run(empty, "--dry-run", infer={"p": 3000})
     line = re.search(r"rule infer:\n(?:.+\n)*?.*resources: (.*)", output)[1]
     assert "mem_mb=2350," in line
     assert "runtime=84" in line
