@@ -10,3 +10,6 @@ cv:
   lambda1: [0.004, 0.02]
   lambda2: [0.05]
   sgg_lambda1: [0.004]
+# Enough genes for significant edges, so that every table has rows to compare.
+infer:
+  p: 100
