@@ -1,4 +1,4 @@
-"""python -m benchmarks accuracy [PART ...]: runs the parts, and writes each one's runs and means."""
+"""python -m benchmarks accuracy [PART ...]: runs the parts, and writes their runs and means."""
 
 import argparse
 import warnings

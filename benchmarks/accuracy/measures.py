@@ -24,7 +24,7 @@ def against_truth(answer: Answer, truth: Array) -> dict[str, float]:
 
 
 def average_precision(scores: Array, true: Array) -> float:
-    """The area under the precision-recall curve. Pairs that tie share the precision at their end."""
+    """The area under the precision-recall curve. Tied pairs share the precision at their end."""
     reached = len(scores) - np.searchsorted(np.sort(scores), scores[true])
     hits = true.sum() - np.searchsorted(np.sort(scores[true]), scores[true])
     return float(np.mean(hits / reached))

@@ -11,16 +11,6 @@ from lvgg.utils.notices import warn
 ODD_VARIANCE = 1e4
 
 
-def symmetric_samples(values: Array) -> None:
-    n, p = values.shape
-    if n == p > 2 and np.allclose(values, values.T, rtol=1e-6, atol=0):
-        warn(
-            "the samples form a symmetric square: if this is a covariance matrix, set ",
-            Setting("covariance_samples"),
-            ", or in Python pass it to lvgg.solve or lvgg.infer_from_covariance",
-        )
-
-
 def mixed_units(variances: Array, names: tuple[str, ...] | None) -> None:
     varying = variances[variances > 0]
     if len(varying) < 2:

@@ -8,6 +8,7 @@ import numpy as np
 
 from lvgg.data.convert import as_table
 from lvgg.data.impute import impute, notice_shared_gaps
+from lvgg.data.symmetry import notice_symmetry
 from lvgg.data.table import Table
 from lvgg.errors import InputError
 from lvgg.fitting import cautions
@@ -40,7 +41,7 @@ class Dataset:
     def of_samples(cls, samples: Any, *, gaps: bool = False) -> Self:
         """From a user's n x p table, with a warning if it does not look like one to fit."""
         data = cls.of_table(as_table(samples, "the samples", gaps=gaps))
-        cautions.symmetric_samples(data.table.values)
+        notice_symmetry(data.table.values)
         return data
 
     @classmethod

@@ -1,7 +1,8 @@
 """What a user should know of a tested network, each with a next step."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy import special
@@ -10,23 +11,19 @@ from lvgg.errors import Message, Setting
 from lvgg.inference.network import Network, details_of
 from lvgg.inference.refit import Model
 from lvgg.utils.arrays import Array
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, listed
 
 FEW_SAMPLES = 30
 WIDE_NULL = 1.5
+# The median skewness is below 0.6 in the benchmark's real tables, and above 1.3 without their logs.
+_SKEWED = 1.0
 
 
-def cautions_of(network: Network, model: Model, rank_given: bool, n_tied: int) -> Iterator[str]:
+def cautions_of(network: Network, model: Model, rank_given: bool) -> Iterator[str]:
     if not network.fit.converged:
         yield f"the first fit stopped at a duality gap of {network.fit.gap:.3g}, above its target"
     if network.null_width > WIDE_NULL:
-        yield _wide_null(network)
-    if n_tied:
-        yield Message(
-            f"{counted(n_tied, 'variable')} had one value in over half of the samples, as rare "
-            "counts do. The tests assume continuous values, so doubt the edges of those variables, "
-            "or leave them out"
-        )
+        yield _wide_null(network, rank_given)
     if not rank_given and network.rank == model.sample.most_factors > 2:
         yield Message(
             f"the data show at least as many factors as can be told from edges ({network.rank}), "
@@ -37,27 +34,56 @@ def cautions_of(network: Network, model: Model, rank_given: bool, n_tied: int) -
         yield _little_power(network, model.dof)
 
 
-def count_tied(values: Array) -> int:
-    """The variables that have one value in over half of the samples in which they were seen."""
-    seen = ~np.isnan(values)
-    middle = np.sort(values, axis=0)[(seen.sum(axis=0) - 1) // 2, np.arange(values.shape[1])]
+def cautions_of_values(values: Array, names: Sequence[str]) -> Iterator[str]:
+    """Of samples that the tests' model fits badly. Each variable must vary."""
+    if tied := list(compress(names, _mostly_tied(values))):
+        yield Message(
+            f"{counted(len(tied), 'variable')} had one value in over half of the samples, as rare "
+            f"counts and filled gaps do: {listed(tied, 3)}. The tests assume continuous values, "
+            "so doubt the edges of those variables, or leave them out"
+        )
+    if not (values < 0).any() and np.median(_skewness(values)) > _SKEWED:
+        yield Message(
+            "the values are positive and skewed, as before taking logs. Hidden factors then do "
+            "not come out cleanly, and more edges are false than the q-values say: prepare the "
+            "table with ",
+            Setting("transform"),
+            " set to log",
+        )
+
+
+def _mostly_tied(values: Array) -> Array:
+    """Whether each variable has one value in over half of the samples in which it was seen."""
+    seen = np.sum(~np.isnan(values), axis=0)
+    middle = np.sort(values, axis=0)[(seen - 1) // 2, np.arange(values.shape[1])]
     repeats = np.sum(values == middle, axis=0)
-    return int(np.sum((2 * repeats > seen.sum(axis=0)) & (repeats > 2)))
+    return np.asarray((2 * repeats > seen) & (repeats > 2))
 
 
-def _wide_null(network: Network) -> Message:
-    advice = Message("name replicates or series with ", Setting("groups"), ", and batches with ")
+def _skewness(values: Array) -> Array:
+    centred = values / np.nanmax(values, axis=0)
+    centred -= np.nanmean(centred, axis=0)
+    squares = centred**2
+    return np.asarray(np.nanmean(squares * centred, axis=0) / np.nanmean(squares, axis=0) ** 1.5)
+
+
+def _wide_null(network: Network, rank_given: bool) -> Message:
+    grouped = details_of(network).n_groups is not None
     return Message(
         f"the null is {network.null_width:.1f} times as wide as independent samples would make it. "
         "The tests allow for that, but the q-values are approximate: ",
-        advice if details_of(network).n_groups is None else "name batches with ",
+        Message("raise ", Setting("rank"), " or leave it to be found, ") if rank_given else "",
+        "" if grouped else Message("name replicates or series with ", Setting("groups"), ", "),
+        "and " if rank_given or not grouped else "",
+        "name batches with ",
         Setting("covariates"),
     )
 
 
 def _little_power(network: Network, dof: int) -> Message:
     """With the partial correlation at which a lone edge would pass half of the time."""
-    z = -special.ndtri(network.fdr / details_of(network).n_pairs / 2)
+    details = details_of(network)
+    z = -special.ndtri(network.fdr / details.n_pairs / 2) * max(details.residuals.width, 1)
     needed = math.sqrt(-math.expm1(-(z**2) / max(dof - 1.5, 1e-9)))
     found = "few edges can be found"
     if not network.n_edges:

@@ -69,7 +69,9 @@ def first_fit(sample: Sample, rank: int | None, n_samples: int) -> Start:
         loadings=fit.loadings[places],
         certificate=fit.certificate and ReorderedCertificate(fit.certificate, places),
     )
-    return Start(sample, scale, fit, _borne_out(Listed(*sparse.triu(fit.sparse, 1).nonzero()), model))
+    return Start(
+        sample, scale, fit, _borne_out(Listed(*sparse.triu(fit.sparse, 1).nonzero()), model)
+    )
 
 
 def _borne_out(edges: Listed, model: Model) -> Listed:

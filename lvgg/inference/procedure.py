@@ -12,7 +12,7 @@ from lvgg.data.groups import group_numbers
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.fitting.dataset import Dataset
-from lvgg.inference.cautions import cautions_of, count_tied
+from lvgg.inference.cautions import cautions_of, cautions_of_values
 from lvgg.inference.covariates import Covariate, known_effects
 from lvgg.inference.discoveries import discoveries_of
 from lvgg.inference.first_fit import first_fit
@@ -58,7 +58,7 @@ class _Standardised:
     deviations: Array
     mean: Array | None = None
     covariates: tuple[Covariate, ...] = ()
-    n_tied: int = 0
+    cautions: tuple[str, ...] = ()
 
 
 def infer_network(
@@ -97,7 +97,7 @@ def infer_network(
         null_width=max(residuals.width, unwhitened),
         _details=details,
     )
-    cautions = list(cautions_of(network, model, question.rank is not None, given.n_tied))
+    cautions = [*given.cautions, *cautions_of(network, model, question.rank is not None)]
     for caution in cautions:
         warn(caution)
     return replace(network, cautions=tuple(map(str, cautions)))
@@ -118,7 +118,7 @@ def _samples(data: Dataset, question: Question) -> _Standardised:
     Y = sample.without_known(sample.Y)
     lengths = np.linalg.norm(Y, axis=0)
     positions = _testable(table, varying & (lengths > 1e-8 * math.sqrt(n)))
-    missing = missing[:, positions]
+    missing, names = missing[:, positions], [table.columns[each] for each in positions]
     return _Standardised(
         sample=replace(
             sample,
@@ -130,7 +130,7 @@ def _samples(data: Dataset, question: Question) -> _Standardised:
         deviations=(sizes * lengths)[positions] / math.sqrt(sample.dof),
         mean=data.mean[positions],
         covariates=covariates,
-        n_tied=count_tied(table.values[:, positions]),
+        cautions=tuple(cautions_of_values(table.values[:, positions], names)),
     )
 
 

@@ -7,10 +7,12 @@ takes in the pairs that pass a lenient test, and only in the first rounds lets w
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from lvgg.inference.deviance import deviance
 from lvgg.inference.discoveries import adjusted
 from lvgg.inference.first_fit import Start
 from lvgg.inference.null import Survey, edge_price, survey
@@ -37,6 +39,12 @@ class Settled:
         on_noise = dof * ((1 + math.sqrt(p / dof)) ** 2 - 1) ** 2 / 2
         return self.survey.misfit + self.model.rank * (on_noise + 4 * edge_price(p))
 
+    @cached_property
+    def priced_deviance(self) -> float:
+        residuals = self.survey.residuals
+        z = residuals.z(Listed(*sparse.triu(residuals.linked).nonzero()))
+        return deviance(self.model) + float(np.minimum(z**2, edge_price(residuals.p)).sum())
+
 
 def find_model(first: Start, rank: int | None, progress: Callable[[str], object]) -> Settled:
     """If `rank` is None, it is found too."""
@@ -62,20 +70,41 @@ def find_model(first: Start, rank: int | None, progress: Callable[[str], object]
 def _best_rank(settle: Callable[[int], Settled], start: int, most: int) -> Settled:
     """With few variables a factor can stand in for strong edges, so eigenvalues cannot count them.
 
-    Each rank is tried afresh, in steps that grow while they gain and shrink when they do not.
+    Each rank is tried afresh, in steps that grow while they gain and shrink when they do not. The
+    last pass tries the rank above the best, which a long step down may have skipped.
     """
     best, tried = settle(start), {start}
-    for direction in (1, -1):
+    for direction in (1, -1, 1):
         step = 1
         while step:
             rank = min(max(best.model.rank + direction * step, 0), most)
             trial = None if rank in tried else settle(rank)
             tried.add(rank)
-            if trial is not None and trial.cost < best.cost:
+            if trial is not None and _is_better(trial, best):
                 best, step = trial, 2 * step if len(tried) > 2 else 1
             else:
                 step //= 2
     return best
+
+
+def _is_better(trial: Settled, best: Settled) -> bool:
+    fewer, more = sorted((trial, best), key=lambda each: each.model.rank)
+    return trial is (more if more.cost < fewer.cost or _far_more_likely(more, fewer) else fewer)
+
+
+def _far_more_likely(more: Settled, fewer: Settled) -> bool:
+    """Whether the likelihood calls for the added factors, which a few false edges can hide.
+
+    It also favours factors that stand in for true edges. So their gain must be thrice their price,
+    unless they explain away most of the edges.
+    """
+    p, dof = more.model.sample.p, more.model.sample.dof
+    edge = (1 + math.sqrt(p / dof)) ** 2
+    price = dof * (edge - 1 - math.log(edge)) + 2 * edge_price(p)
+    price *= max(more.model.rank - fewer.model.rank, 1) * max(more.survey.residuals.width, 1) ** 2
+    if more.model.support.nnz > 0.4 * fewer.model.support.nnz:
+        price *= 3
+    return price < fewer.priced_deviance - more.priced_deviance < math.inf
 
 
 def _settle(

@@ -11,6 +11,7 @@ from lvgg.data.readers.cells import code_value
 from lvgg.data.readers.fields import annotations_of
 from lvgg.data.readers.grid import Fields, Grid, add_field, unknown_name
 from lvgg.data.settings import ReadSettings
+from lvgg.data.symmetry import notice_symmetry
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.utils.arrays import Array
@@ -44,7 +45,7 @@ def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
     else:
         values, samples, names = grid.values, rows, columns
     naming.notice_mangled(names)
-    _notice_symmetry(values)
+    notice_symmetry(values)
     _notice_code(grid.values)
     ids = unique(names)
     fields = _sample_fields(grid, variables)
@@ -203,17 +204,6 @@ def _notice_annotations(samples: list[str]) -> None:
         warn(
             f"read as samples: {listed(suspects)}. If one describes the genes, add it to ",
             Setting("ignore"),
-        )
-
-
-def _notice_symmetry(values: Array) -> None:
-    n, p = values.shape
-    if n == p > 2 and np.allclose(values[:200, :200], values[:200, :200].T, rtol=1e-6, atol=0):
-        warn(
-            "the table is square and symmetric. If it is a covariance or a correlation matrix, "
-            "set ",
-            Setting("covariance_samples"),
-            " to the number of samples that it came from",
         )
 
 
