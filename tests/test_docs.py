@@ -44,11 +44,11 @@ def test_the_readme_finds_the_factor_and_the_edge_that_it_plants(follow):
     values = np.random.default_rng(0).standard_normal((8, 100))
     values[1] += values[0]
     pd.DataFrame(values, list("abcdefgh")).add_prefix("sample").to_csv("genes.csv")
-    follow("README.md")
-    assert lvgg.load("network/fit.h5").edges().loc[0, ["source", "target"]].tolist() == ["a", "b"]
-    fit = lvgg.load("fit.h5")
-    assert fit.rank == 1
-    assert fit.edges()[["source", "target"]].to_numpy().tolist() == [[0, 1]]
+    network = follow("README.md")["network"]
+    assert lvgg.load("network/network.h5").edges().iloc[0, :2].tolist() == ["a", "b"]
+    for result in (network, lvgg.load("fit.h5")):
+        assert result.rank == 1
+        assert result.edges()[["source", "target"]].to_numpy().tolist() == [[0, 1]]
 
 
 def test_the_tutorial_gets_the_network_that_it_asks_for(follow, capsys):
