@@ -396,7 +396,8 @@ class LatentGraphicalLassoCV(_Model):
     def fit(self, X: ArrayLike, y: object = None, groups: Any = None) -> Self:
         """Choose the penalties for the n x p samples `X`, and fit them. `y` is ignored.
 
-        Samples that share a label in `groups` stay together in folds and subsamples.
+        Samples that share a label in `groups` stay together in folds and subsamples. The labels
+        go by position, as for scikit-learn's splitters.
 
         Returns
         -------
@@ -414,6 +415,8 @@ class LatentGraphicalLassoCV(_Model):
         """
         samples, settings = self._training_samples(X), self.get_params(deep=False)
         folds, seed = settings.pop("cv"), settings.pop("random_state")
+        if isinstance(groups, pd.Series):
+            groups = groups.to_numpy()
         if not isinstance(folds, Integral):
             folds = list(check_cv(folds).split(np.asarray(samples), y, groups))
         if not isinstance(seed, Integral):

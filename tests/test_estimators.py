@@ -127,6 +127,16 @@ def test_cross_validation_agrees_with_a_grid_search_on_the_same_folds(frame, spl
     assert scores == pytest.approx(theirs.cv_results_["mean_test_score"], abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore::lvgg.DataWarning")
+def test_a_series_of_groups_goes_by_position_as_in_scikit_learn(frame):
+    frame, labels = frame.rename(index="s{}".format), np.arange(300) % 7
+    model = LatentGraphicalLassoCV(lambda1=[0.02, 0.1], lambda2=0.5, cv=3)
+    wanted = model.fit(frame, groups=labels).cv_results_["score"].tolist()
+    shuffled = frame.sample(frac=1, random_state=0).index
+    found = model.fit(frame, groups=pd.Series(labels, shuffled)).cv_results_["score"].tolist()
+    assert found == wanted
+
+
 def test_with_no_settings_the_planted_edge_comes_first(frame):
     model = make_pipeline(StandardScaler(), LatentGraphicalLassoCV()).fit(frame)[-1]
     assert model.rank_ >= 1

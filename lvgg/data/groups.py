@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lvgg.data.matching import in_order_of
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.utils import checks
@@ -23,6 +24,12 @@ def group_numbers(groups: Any, table: Table) -> Array:
 
     if isinstance(groups, str):
         groups = [text or None for text in table.annotation(groups)]
+    if isinstance(groups, pd.DataFrame):
+        if groups.shape[1] != 1:
+            raise InputError(Setting("groups"), f" must be one column, but has {groups.shape[1]}")
+        groups = groups.iloc[:, 0]
+    if isinstance(groups, pd.Series):
+        groups = in_order_of(table.index, groups, "groups", strict=False)
     labels = list(groups) if checks.is_listing(groups) else []
     if len(labels) != n:
         raise InputError(

@@ -12,7 +12,7 @@ from lvgg.data.readers.sample_names import SampleNames
 from lvgg.data.readers.sample_rows import SampleRows, read_sample_rows
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
-from lvgg.errors import InputError, message_of
+from lvgg.errors import InputError, Setting, message_of
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
@@ -28,6 +28,7 @@ def with_sample_sheet(parsed: ParsedTable, path: PathLike, settings: ReadSetting
         sheet = read_sample_rows(Path(path).expanduser(), samples, settings.encoding)
         added = _for_samples(sheet, _columns(sheet, settings), table.index)
     except InputError as error:
+        _check_orientation(parsed, path, settings)
         raise InputError(f"the sample sheet {path}: ", message_of(error)) from None
     except OSError as error:
         cause = error.strerror or error
@@ -37,6 +38,24 @@ def with_sample_sheet(parsed: ParsedTable, path: PathLike, settings: ReadSetting
     note = _note(sheet, table.index, list(added))
     table = replace(table, annotations={**table.annotations, **added})
     return replace(parsed, table=table, notes=(*parsed.notes, note))
+
+
+def _check_orientation(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> None:
+    """A sheet that names most of the variables shows that the table was read the wrong way."""
+    variables = parsed.table.columns
+    try:
+        sheet = read_sample_rows(Path(path).expanduser(), SampleNames(variables), settings.encoding)
+    except InputError:
+        return
+    named = list(sheet.matches)
+    if 2 * len(named) > len(variables) and not SampleNames(parsed.table.index).match(named):
+        other = "columns" if parsed.variables == "rows" else "rows"
+        raise InputError(
+            f"the sample sheet {path} names what were read as the table's variables "
+            f"({listed(variables, 3)}). If those are its samples, set ",
+            Setting("variables"),
+            f" to {other}",
+        ) from None
 
 
 def _columns(sheet: SampleRows, settings: ReadSettings) -> _Annotations:

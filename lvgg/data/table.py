@@ -42,6 +42,8 @@ class Table:
     def annotation(self, name: str) -> tuple[str, ...]:
         if name not in self.annotations:
             known = f": they have {listed(list(self.annotations))}" if self.annotations else ""
+            if name in self.columns:
+                known = ", but it is a variable: take that column out, and pass its values"
             raise InputError(f"the samples have no annotation {name!r}{known}")
         return self.annotations[name]
 

@@ -34,7 +34,7 @@ def infer(
         names for their rows, it is matched by name.
     groups
         A label for each sample, or the name of an annotation. Samples that share a label, as
-        replicates or as a series, do not count as independent.
+        replicates or as a series, do not count as independent. A series is matched by name too.
     rank
         The number of hidden factors, if it is not to be found from the data.
 

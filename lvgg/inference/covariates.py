@@ -1,12 +1,13 @@
 """Known covariates, as numbers or categories, turned into a basis of what they explain."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_any_real_numeric_dtype, is_integer_dtype
 
+from lvgg.data.matching import in_order_of
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.utils import checks
@@ -14,7 +15,7 @@ from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
 
-# In a file, whole numbers with no more values than this are codes, such as those of batches.
+# Whole numbers with no more values than this are codes, such as those of batches.
 _MOST_CODES = 12
 
 
@@ -36,7 +37,8 @@ def known_effects(covariates: Any, table: Table) -> tuple[Array, tuple[Covariate
         if values.nunique() < 2:
             warn(f"the covariate {name!r} is the same in every sample, so it is left out")
             continue
-        numeric = pd.api.types.is_any_real_numeric_dtype(values)
+        _notice_doubtful_kind(name, values, table)
+        numeric = is_any_real_numeric_dtype(values)
         columns = _standardised(values) if numeric else _indicators(name, values, n)
         added = _beyond(columns, basis)
         if added.shape[1] < columns.shape[1]:
@@ -59,7 +61,16 @@ def _columns(covariates: Any, table: Table) -> list[tuple[str, pd.Series]]:
     names = [covariates] if isinstance(covariates, str) else covariates
     if _name_annotations(names, table):
         return [(name, _typed(table.annotation(name))) for name in dict.fromkeys(names)]
-    frame = _in_the_samples_order(_as_frame(covariates), table)
+    frame, n = _as_frame(covariates), len(table.index)
+    # An array gets row numbers from pandas, and they say nothing of its samples.
+    if isinstance(covariates, pd.DataFrame | pd.Series) or not isinstance(
+        frame.index, pd.RangeIndex
+    ):
+        frame = in_order_of(table.index, frame, "covariates", strict=True)
+    if len(frame) != n:
+        raise InputError(
+            Setting("covariates"), f" must have a row for each of {n} samples, but has {len(frame)}"
+        )
     return [(str(name), values.infer_objects()) for name, values in frame.items()]
 
 
@@ -81,51 +92,49 @@ def _as_frame(covariates: Any) -> pd.DataFrame:
         ) from None
 
 
-def _in_the_samples_order(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """By name if the rows have the samples' names, and by position if either side has none."""
-    rows, samples = tuple(map(str, frame.index)), table.index
-    if rows == samples:
-        return frame
-    if not _are_positions(samples):
-        if len(set(rows)) == len(rows) and set(samples) <= set(rows):
-            return frame.set_axis(rows).loc[list(samples)]
-        if not _are_positions(rows):
-            counts = Counter(rows)
-            unmatched = [name for name in samples if counts[name] != 1] or rows
-            raise InputError(
-                Setting("covariates"),
-                " is matched to the samples by name, but has no single row for "
-                f"{listed(unmatched, 3)}. To match by position, reset its index",
-            )
-    if len(rows) != len(samples):
-        raise InputError(
-            Setting("covariates"),
-            f" must have a row for each of {len(samples)} samples, but has {len(rows)}",
-        )
-    return frame
-
-
-def _are_positions(names: tuple[str, ...]) -> bool:
-    return names == tuple(map(str, range(len(names))))
-
-
 def _typed(texts: tuple[str, ...]) -> pd.Series:
     values = pd.Series([text or None for text in texts], dtype=object)
     try:
         numbers = values.astype(float)
     except ValueError:
         return values
-    few = numbers.nunique() <= min(_MOST_CODES, len(texts) / 4)
-    return values if few and (numbers.dropna() % 1 == 0).all() else numbers
+    return values if _look_like_codes(numbers) else numbers
+
+
+def _look_like_codes(numbers: pd.Series) -> bool:
+    few = numbers.nunique() <= min(_MOST_CODES, len(numbers) / 4)
+    return few and bool((numbers.dropna() % 1 == 0).all())
 
 
 def _check_complete(name: str, values: pd.Series, table: Table) -> None:
     gaps = np.flatnonzero(values.isna() | values.isin([np.inf, -np.inf, ""]))
     if len(gaps):
         samples = listed([table.index[position] for position in gaps], 3)
+        numeric = is_any_real_numeric_dtype(values)
+        filling = "a number, such as its median" if numeric else "a category, such as unknown"
         raise InputError(
             f"the covariate {name!r} is missing for {counted(len(gaps), 'sample')} ({samples}): "
-            "give it a value there, such as the category unknown, or leave those samples out"
+            f"give it {filling}, or take those samples out of the table"
+        )
+
+
+def _notice_doubtful_kind(name: str, values: pd.Series, table: Table) -> None:
+    """Of codes that would be taken as a quantity, and of a quantity taken as categories."""
+    levels = values.nunique()
+    if is_integer_dtype(values) and levels > 2 and _look_like_codes(values):
+        warn(
+            f"the covariate {name!r} is taken as a number, but has only {levels} values. If they "
+            "are codes, convert it to str or category, and if not, to float"
+        )
+    if is_any_real_numeric_dtype(values) or isinstance(values.dtype, pd.CategoricalDtype):
+        return
+    numbers = pd.to_numeric(values.astype(str), errors="coerce")
+    others = np.flatnonzero(numbers.isna())
+    if 0 < len(others) < len(values) / 2 and not _look_like_codes(numbers):
+        text, sample = str(values.iloc[others[0]]), table.index[others[0]]
+        warn(
+            f"the covariate {name!r} is taken as {levels} categories, because {text!r} in sample "
+            f"{sample!r} is not a number. If it is a quantity, give every sample a number"
         )
 
 

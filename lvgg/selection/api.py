@@ -61,7 +61,7 @@ def select(
         The number of folds, or pairs of positions of the samples to fit and those to score.
     groups
         A label for each sample, or the name of one of their annotations. Samples that share a
-        label stay together in folds and subsamples.
+        label stay together in folds and subsamples. A series is matched to the samples by name.
     gamma
         eBIC's extra price of an edge. 0 gives the BIC.
     instability, subsamples

@@ -198,3 +198,10 @@ def test_a_sheet_that_cannot_be_used_is_named_with_the_cause(read, tmp_path, she
 def test_the_sheet_must_be_given_as_a_path():
     with pytest.raises(InputError, match="samples must be the path of a sample sheet, not dict"):
         ReadSettings(samples={"s1": "ctl"})
+
+
+def test_a_sheet_that_names_the_variables_says_how_to_turn_the_table(read):
+    sheet = "sample,group\ng,ctl\nh,drug\n"
+    with pytest.raises(InputError, match=r"variables \('g', 'h'\).* set variables to columns"):
+        read(sheet)
+    assert read(sheet, variables="columns").table.annotations["group"] == ("ctl", "drug")

@@ -173,6 +173,34 @@ def test_covariates_are_matched_by_name_or_named_by_an_annotation(samples):
     assert_frame_equal(lvgg.infer(samples, covariates=["site", "age"]).top(20), wanted)
 
 
+def test_an_array_of_covariates_follows_the_rows_of_a_shuffled_table(samples):
+    order, age = np.random.default_rng(0).permutation(300), samples.pop("g0").to_numpy()
+    wanted = lvgg.infer(samples.to_numpy()[order], covariates=age[order]).top(20)
+    found = lvgg.infer(samples.iloc[order], covariates=age[order]).top(20)
+    np.testing.assert_allclose(found.partial_correlation, wanted.partial_correlation, rtol=1e-6)
+
+
+AGES = [str(20 + i % 60) for i in range(300)]
+
+
+@pytest.mark.parametrize(
+    ("values", "doubt"),
+    [
+        ([*AGES[:-1], ">89"], "61 categories, because '>89' in sample '299' is not a number"),
+        (np.arange(300) % 4, "taken as a number, but has only 4 values"),
+        (pd.Categorical([*AGES[:-1], ">89"]), None),
+        (["1", "2", "control"] * 100, None),
+        (np.arange(300.0) % 4, None),
+        (np.arange(300) % 2, None),
+        (np.arange(300), None),
+    ],
+)
+def test_a_covariate_that_may_be_of_the_other_kind_gets_a_warning(samples, recwarn, values, doubt):
+    lvgg.infer(samples, covariates={"x": values})
+    said = [str(each.message) for each in recwarn if "the covariate" in str(each.message)]
+    assert [doubt in each for each in said] == ([True] if doubt else [])
+
+
 @pytest.mark.parametrize(
     ("extra", "cause"),
     [
@@ -197,6 +225,10 @@ def test_a_covariate_that_adds_nothing_is_left_out_with_a_warning(samples, extra
         ({"covariates": np.ones((7, 1))}, "a row for each of 300 samples, but has 7"),
         ({"covariates": "batch"}, "no annotation 'batch'"),
         ({"covariates": {"age": [np.nan, *range(299)]}}, r"'age' is missing for 1 sample \('0'\)"),
+        ({"covariates": {"age": [np.nan, *range(299)]}}, "give it a number"),
+        ({"covariates": {"site": [None, *"ab" * 149, "a"]}}, "give it a category"),
+        ({"covariates": ["g3"]}, "'g3', but it is a variable: take that column out"),
+        ({"covariates": pd.Series(range(300), range(1, 301))[1:]}, "but has 299"),
         ({"covariates": {"id": [f"x{i}" for i in range(300)]}}, "differs in every sample"),
     ],
 )
