@@ -75,14 +75,14 @@ def first_fit(sample: Sample, rank: int | None, n_samples: int) -> Start:
 
 
 def _borne_out(edges: Listed, model: Model) -> Listed:
-    """The edges that keep half of their correlation in ranks.
+    """The edges that keep three quarters of their correlation in ranks.
 
     Three variables with an outlier in one sample would otherwise stay linked: regressing two of
-    them on the third makes their ranks correlate.
+    them on the third makes their ranks correlate. A true edge that is dropped here can enter later.
     """
     residuals = residuals_of(model)
     plain, ranked = (edges.dot(each, each) for each in (residuals.plain, residuals.ranked))
-    return edges.take(np.sign(plain) * ranked > (np.abs(plain) - model.dof**-0.5) / 2)
+    return edges.take(np.sign(plain) * ranked > 0.75 * np.abs(plain))
 
 
 def _lambda1(sample: Sample, model: Model) -> float:
