@@ -38,6 +38,11 @@ def skewed(shape: tuple[int, int], random: Generator) -> Array:
     return random.exponential(size=shape) - 1
 
 
+def log_normal(shape: tuple[int, int], random: Generator) -> Array:
+    """With a skewness of 6, so that variables often share an outlier by chance."""
+    return (random.lognormal(size=shape) - np.exp(0.5)) / np.sqrt(np.exp(2) - np.exp(1))
+
+
 def in_series(draw: Draw, random: Generator) -> Draw:
     """Runs of eight samples, in which each correlates at 0.6 with the one before."""
     samples = draw.samples.copy()
@@ -148,6 +153,7 @@ WITHOUT_EDGES = {
     "gene-like": replace(_NULL, p=1000, rank=20),
     "heavy tails": replace(_NULL, noise=heavy),
     "skewed noise": replace(_NULL, noise=skewed),
+    "log-normal noise": replace(_NULL, noise=log_normal),
     "series": replace(_NULL, then=in_series),
     "uneven samples": replace(_NULL, then=uneven),
     "covariates": replace(_NULL, then=confounded),

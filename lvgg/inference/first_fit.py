@@ -49,6 +49,8 @@ class Start:
 
 def first_fit(sample: Sample, rank: int | None, n_samples: int) -> Start:
     p = sample.p
+    if rank and sample.narrow:
+        rank = None  # `find_model` comes to it from the rank that it finds
     model = refit(sample, sparse.csr_array((p, p)), sparse.eye_array(p, format="csr"), rank, 5)
     scale = np.sqrt(model.S.diagonal())
     sample = model.sample.scaled(scale)

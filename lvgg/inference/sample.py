@@ -33,6 +33,11 @@ class Sample:
         return self.dof < self.p
 
     @property
+    def narrow(self) -> bool:
+        """With so few variables that factors mimic edges, and that more tries cost little."""
+        return not self.wide and self.p <= 100
+
+    @property
     def most_factors(self) -> int:
         """Beyond a third of the variables or samples, factors and edges cannot be told apart."""
         return min(self.dof, self.p - 1) // 3

@@ -52,38 +52,52 @@ def find_model(first: Start, rank: int | None, progress: Callable[[str], object]
     scale = np.sqrt(np.prod(edges.ends(fit.sparse.diagonal()), axis=0))
     strengths = np.abs(edges.entries(fit.sparse)[1]) / scale
 
-    def settle(start: int, fixed: bool) -> Settled:
+    def afresh(start: int, fixed: bool = True) -> Settled:
         support = support_of(edges, strengths, sample.p, sample.dof - start)
         return _settle(sample, support, fit.sparse, start, fixed, progress)
 
-    if rank is not None:
-        return settle(rank, True)
+    def settle(rank: int, best: Settled) -> Settled:
+        """A fresh start can miss strong edges, which a model with surplus factors has found."""
+        trial, model = afresh(rank), best.model
+        if model.rank < rank or not sample.narrow:
+            return trial
+        lowered = _settle(model.sample, model.support, model.S, rank, True, progress)
+        return min(trial, lowered, key=lambda each: each.priced_deviance)
+
+    if rank is not None and not (rank and sample.narrow):
+        return afresh(rank)
     most = min(fit.rank, sample.most_factors)
     if sample.wide:
-        return settle(most, False)
+        return afresh(most, False)
     root = sample.compressed[1]
     values = eigen((root @ fit.sparse) @ root.T)[0]
     start = count_strong(values, most, sample.p, sample.dof)
-    return _best_rank(lambda rank: settle(rank, True), start, min(most + 1, sample.most_factors))
+    best = _best_rank(settle, afresh(start), min(most + 1, sample.most_factors))
+    return best if rank is None or rank == best.model.rank else settle(rank, best)
 
 
-def _best_rank(settle: Callable[[int], Settled], start: int, most: int) -> Settled:
+def _best_rank(settle: Callable[[int, Settled], Settled], best: Settled, most: int) -> Settled:
     """With few variables a factor can stand in for strong edges, so eigenvalues cannot count them.
 
-    Each rank is tried afresh, in steps that grow while they gain and shrink when they do not. The
-    last pass tries the rank above the best, which a long step down may have skipped.
+    Ranks are tried in steps that grow while they gain and shrink when they do not. The last pass
+    tries the rank above the best, which a long step down may have skipped. A model with one factor
+    too many can fit worse than both of its neighbours, so narrow data also look beyond it.
     """
-    best, tried = settle(start), {start}
+    tried = {best.model.rank}
     for direction in (1, -1, 1):
         step = 1
         while step:
             rank = min(max(best.model.rank + direction * step, 0), most)
-            trial = None if rank in tried else settle(rank)
+            trial = None if rank in tried else settle(rank, best)
             tried.add(rank)
             if trial is not None and _is_better(trial, best):
                 best, step = trial, 2 * step if len(tried) > 2 else 1
             else:
                 step //= 2
+    if best.model.sample.narrow:
+        for rank in (best.model.rank - 2, best.model.rank - 3):
+            if rank >= 0 and _is_better(lower := settle(rank, best), best):
+                best = lower
     return best
 
 

@@ -118,6 +118,22 @@ def test_a_factor_of_few_variables_is_not_taken_for_edges(n, p):
     assert false_edges <= 2
 
 
+def test_the_true_rank_finds_strong_edges_among_few_variables():
+    design = Design(graphs.tight, p=20, n=5000, rank=2)
+    for draw in map(design.draw, (901, 902)):
+        network = lvgg.infer(draw.samples, rank=2)
+        edges, n_true = network.edges(), np.count_nonzero(draw.truth) // 2
+        assert network.rank == 2
+        assert np.count_nonzero(draw.truth[edges.source, edges.target]) > 0.8 * n_true
+
+
+def test_outliers_that_variables_share_by_chance_seldom_make_an_edge():
+    design = Design(graphs.empty, p=300, n=173, rank=10, noise=designs.log_normal)
+    runs = [network_of(design.draw(seed), 0.05).n_edges for seed in range(900, 920)]
+    # Exact q-values give an edge in more of 20 runs than this with a chance of 2%.
+    assert np.count_nonzero(runs) <= 3
+
+
 def test_an_outlier_that_three_variables_share_joins_none_of_them():
     samples = np.random.default_rng(9).normal(size=(100, 150))
     samples[0, :3] = 30
