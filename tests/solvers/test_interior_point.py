@@ -5,7 +5,7 @@ import pytest
 
 import lvgg
 from benchmarks import dense
-from lvgg.solvers import auto
+from lvgg.solvers.dual import turns
 from lvgg.solvers.interior_point import path
 from tests.solvers import variants
 from tests.solvers.cases import assert_certified, draw
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lvgg.DataWarning", "error::Runt
 
 @pytest.fixture
 def alone(monkeypatch):
-    monkeypatch.setattr(auto, "_plan", lambda *_: [])
+    monkeypatch.setattr(turns, "_plan", lambda *_: [])
 
 
 @pytest.mark.parametrize("lambda2", [0.5, np.inf])
