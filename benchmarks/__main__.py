@@ -1,10 +1,11 @@
 """python -m benchmarks [ROW ...] [--long], or one of the commands list, optima, tune, accuracy."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
-from benchmarks import optima, rivals, suite
+from benchmarks import optima, release, rivals, suite
 from benchmarks.accuracy import command as accuracy
 from benchmarks.inputs import Missing
 from benchmarks.rows import Race, Row
@@ -31,6 +32,10 @@ def main(words: list[str]) -> int:
     if arguments.command == "tune":
         _tune(rows, arguments.rival or list(rivals.RIVALS), arguments.size)
         return 0
+    if arguments.release:
+        if not (arguments.release / "lvgg/__init__.py").is_file():
+            parser.error(f"--release: {arguments.release} is not a checkout of lvgg")
+        os.environ[release.VARIABLE] = str(arguments.release.resolve())
     failures = {"error", "not met"} if arguments.strict else {"error"}
     return 1 if failures.intersection(run(rows, arguments.out)) else 0
 
@@ -55,6 +60,9 @@ def _parser() -> argparse.ArgumentParser:
     timing.add_argument("--long", action="store_true", help="every row")
     timing.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     timing.add_argument("--strict", action="store_true", help="fail if a target is not met")
+    timing.add_argument(
+        "--release", type=Path, metavar="DIR", help=f"a checkout to time, and not {release.COMMIT}"
+    )
     commands.add_parser("list", help="name the rows")
     checking = commands.add_parser("optima", help="match and certify the reference optima")
     checking.add_argument("--largest", type=int, help="skip rows with more variables than this")

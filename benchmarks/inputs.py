@@ -32,7 +32,7 @@ class Case:
     The leading eigenvalues of a covariance grow with p, so this keeps their size against lambda2.
     """
 
-    data: Literal["yeast", "gasch", "synthetic", "factors"]
+    data: Literal["yeast", "gasch", "synthetic", "factors", "connected"]
     p: int
     lambda1: float
     lambda2: float
@@ -50,6 +50,8 @@ class Case:
             samples = synthetic(self.p, 2 * self.p, seed=0).samples
         elif self.data == "factors":
             samples = factors(self.p)
+        elif self.data == "connected":
+            samples = connected(self.p)
         elif self.data == "gasch":
             samples = most_variable(_gasch(), self.p).values
         else:
@@ -73,6 +75,17 @@ def factors(p: int, n: int = 300, seed: int = 0) -> Array:
     paired = p // 20 * 2
     noise[:, 1:paired:2] += noise[:, 0:paired:2]
     return random.standard_normal((n, 40)) @ random.normal(scale=0.05, size=(40, p)) + noise
+
+
+def connected(p: int, n: int = 300, seed: int = 0) -> Array:
+    """40 hidden factors over a tree: each variable inherits noise from one of the 50 before it."""
+    random = np.random.default_rng(seed)
+    noise = random.standard_normal((p, n))
+    for child in range(1, p):
+        parent = random.integers(max(child - 50, 0), child)
+        noise[child] = 0.6 * noise[parent] + 0.8 * noise[child]
+    hidden = random.standard_normal((n, 40)) @ random.normal(scale=0.05, size=(40, p))
+    return hidden + 0.3 * noise.T
 
 
 @cache

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.inputs import Case, Missing, factors
+from benchmarks.inputs import Case, Missing, connected, factors
 from lvgg.data.readers.formats import read_matrix
 
 
@@ -16,6 +16,14 @@ def test_the_factor_data_has_forty_factors_and_pairs_in_its_first_tenth():
     K = np.linalg.inv(C)
     partial = -K / np.sqrt(np.outer(K.diagonal(), K.diagonal()))
     assert np.argwhere(np.triu(partial, 1) > 0.4).tolist() == [[i, i + 1] for i in range(0, 20, 2)]
+
+
+def test_in_the_connected_network_each_variable_has_one_parent_among_the_fifty_before_it():
+    K = np.linalg.inv(np.cov(connected(500, n=5000), rowvar=False))
+    # An edge of the tree is -0.6 / (0.8 * 0.3)^2 = -10.4, less what the factors take.
+    children, parents = np.nonzero(np.tril(K, -1) < -5.5)
+    assert children.tolist() == list(range(1, 500))
+    assert 40 < (children - parents).max() <= 50
 
 
 def test_the_gasch_file_is_centred_log10_with_means_in_its_gaps(shared_data):
