@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lvgg.model.pair_weights import PairWeights
 from lvgg.utils.arrays import Array
 
 
@@ -58,12 +59,14 @@ class Penalty:
     """Lambda: `lambda1` times symmetric `weights`, where an infinite weight forces a zero."""
 
     lambda1: float
-    weights: Array | None = None
+    weights: Array | PairWeights | None = None
     on_diagonal: bool = True
 
     def at(self, rows: Array, columns: Array) -> Array:
         if self.weights is None:
             values = np.full(len(rows), self.lambda1)
+        elif isinstance(self.weights, PairWeights):
+            values = self.lambda1 * self.weights.at(rows, columns)
         else:
             values = self.lambda1 * self.weights[rows, columns]
         return values if self.on_diagonal else np.where(rows == columns, 0.0, values)
@@ -74,10 +77,48 @@ class Penalty:
     def dense(self, p: int) -> Array:
         if self.weights is None:
             values = np.full((p, p), self.lambda1)
+        elif isinstance(self.weights, PairWeights):
+            values = self.weights.dense()
+            values *= self.lambda1
         else:
             values = self.lambda1 * self.weights
         np.fill_diagonal(values, self.diagonal(p))
         return values
+
+    def tile(self, rows: slice, columns: slice) -> Array | float:
+        """The weights of a block, without `lambda1` or `on_diagonal`: do not write to them.
+
+        One number may stand for a block of equal weights.
+        """
+        if self.weights is None:
+            return 1.0
+        if isinstance(self.weights, PairWeights):
+            return self.weights.tile(rows, columns)
+        return self.weights[rows, columns]
+
+    @property
+    def forces_zeros(self) -> bool:
+        if isinstance(self.weights, PairWeights):
+            return bool(np.isinf(self.weights.values).any() or np.isinf(self.weights.default))
+        return self.weights is not None and bool(np.isinf(self.weights).any())
+
+    def free_pairs(self) -> tuple[Array, Array]:
+        """The rows and columns of the pairs i < j with the weight 0."""
+        if self.weights is None:
+            return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+        if isinstance(self.weights, PairWeights):
+            free = self.weights.values == 0
+            rows, columns = self.weights.rows[free], self.weights.columns[free]
+        else:
+            rows, columns = np.nonzero(self.weights == 0)
+        return rows[rows < columns], columns[rows < columns]
+
+    def restricted(self, members: Array) -> "Penalty":
+        if self.weights is None:
+            return self
+        if isinstance(self.weights, PairWeights):
+            return replace(self, weights=self.weights.restricted(members))
+        return replace(self, weights=self.weights[np.ix_(members, members)])
 
 
 @dataclass(frozen=True)
@@ -94,13 +135,12 @@ class Problem:
 
     def restricted(self, members: Array) -> "Problem":
         """The same problem on some of the variables."""
-        X, weights, block = self.covariance.factor, self.penalty.weights, np.ix_(members, members)
+        X = self.covariance.factor
         if X is None:
-            covariance = Covariance(dense=self.covariance.dense[block])
+            covariance = Covariance(dense=self.covariance.dense[np.ix_(members, members)])
         else:
             covariance = Covariance(factor=np.ascontiguousarray(X[:, members]))
-        penalty = replace(self.penalty, weights=None if weights is None else weights[block])
-        return Problem(covariance, penalty, self.lambda2)
+        return Problem(covariance, self.penalty.restricted(members), self.lambda2)
 
 
 def transposed_factor(covariance: Covariance) -> Array:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from lvgg.fitting.dataset import Dataset
+from lvgg.model.pair_weights import PairWeights
 from lvgg.selection.grid import way_to_extend
 from lvgg.selection.outcome import Trial
 from lvgg.utils import checks
+from lvgg.utils.arrays import Array
 
 RUNGS_PER_DOUBLING = 4
 
@@ -70,13 +72,24 @@ def _ladders(data: Dataset) -> tuple[Axis, Axis]:
     p, typical = len(variances), float(np.median(variances))
     depth = 256 * min(typical / variances.min(), 1e4)
     entry, norm = (typical * math.sqrt(size / data.n_samples) for size in (math.log(max(p, 2)), p))
-    weights = np.ones(1) if data.pattern.weights is None else data.pattern.weights
-    weights = weights[(weights > 0) & np.isfinite(weights)]
-    usual, least = (np.median(weights), weights.min()) if len(weights) else (1.0, 1.0)
+    usual, least = _usual_and_least(data.pattern.weights)
     return (
         _ladder("lambda1", entry / usual, variances.max() / least, depth),
         _ladder("lambda2", norm, variances.sum(), depth),
     )
+
+
+def _usual_and_least(weights: Array | PairWeights | None) -> tuple[float, float]:
+    """The median and the least of the matrix's entries that are neither 0 nor infinite."""
+    if weights is None:
+        return 1.0, 1.0
+    if isinstance(weights, PairWeights):
+        listed = np.repeat(weights.values, np.where(weights.rows == weights.columns, 1, 2))
+        # Once the default outnumbers the rest it is the median, so more copies change nothing.
+        copies = min(weights.p**2 - len(listed), len(listed) + 1)
+        weights = np.r_[listed, np.full(copies, weights.default)]
+    entries = weights[(weights > 0) & np.isfinite(weights)]
+    return (float(np.median(entries)), float(entries.min())) if len(entries) else (1.0, 1.0)
 
 
 def _ladder(name: str, start: float, top: float, depth: float) -> Axis:

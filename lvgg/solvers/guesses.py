@@ -74,8 +74,7 @@ def precision_diagonal(problem: Problem) -> Array:
 
 def first_precision(problem: Problem, run: Run) -> Array:
     """A guess at the diagonal of A that allows for forbidden entries, where lambda1 says little."""
-    weights = problem.penalty.weights
-    if weights is None or np.isfinite(weights).all() or problem.penalty.diagonal(problem.p).all():
+    if not problem.penalty.forces_zeros or problem.penalty.diagonal(problem.p).all():
         return precision_diagonal(problem)
     return dual_precision(problem, interior_dual(problem, run.completion))
 

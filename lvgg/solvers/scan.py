@@ -33,8 +33,7 @@ def large_entries(
             tile = left[top : top + TILE] @ right[side : side + TILE].T
             inside = (band.col >= side) & (band.col < side + TILE)
             tile[band.row[inside], band.col[inside] - side] -= band.data[inside] / penalty.lambda1
-            weights = penalty.weights
-            bound = 1.0 if weights is None else weights[top : top + TILE, side : side + TILE]
+            bound = penalty.tile(slice(top, top + TILE), slice(side, side + TILE))
             large = np.flatnonzero(np.abs(tile, out=tile) > share * bound - float(margin))
             rows, columns = np.divmod(large, tile.shape[1])
             upper = rows + top < columns + side

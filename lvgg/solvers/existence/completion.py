@@ -29,17 +29,21 @@ def completed_blocks(problem: Problem) -> list[Block]:
 
     Raises InputError if there is none. Empty if the diagonal is penalised, when none is needed.
     """
-    weights, ridge = problem.penalty.weights, problem.penalty.diagonal(problem.p)
-    if weights is None or ridge.all():
+    ridge = problem.penalty.diagonal(problem.p)
+    if ridge.all():
         return []
-    graph = weights == 0
-    np.fill_diagonal(graph, False)
-    stacks = Blocks(sparse.csr_array(graph)).members
+    rows, columns = problem.penalty.free_pairs()
+    if not len(rows):
+        return []
+    upper = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), (problem.p, problem.p))
+    graph = upper + upper.T
+    stacks = Blocks(graph).members
     blocks = []
     for members in (row for stack in stacks if stack.shape[1] > 1 for row in stack):
         W = _covariance_among(problem, members) + np.diag(ridge[members])
         scale = np.outer(np.sqrt(W.diagonal()), np.sqrt(W.diagonal()))
-        R = _complete(W / scale, graph[np.ix_(members, members)], ridge[members] == 0, members)
+        linked = graph[members][:, members].toarray()
+        R = _complete(W / scale, linked, ridge[members] == 0, members)
         blocks.append((members, R * scale))
     return blocks
 
