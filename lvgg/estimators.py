@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 from lvgg.data.convert import as_table
 from lvgg.errors import InputError
 from lvgg.fitting import api
+from lvgg.fitting.weights import Weights
 from lvgg.model.factors import canonical_factors
 from lvgg.model.result import Fit
 from lvgg.selection.api import select
@@ -297,7 +298,7 @@ class LatentGraphicalLasso(_Model):
         lambda1: float = 0.1,
         lambda2: float = 0.5,
         *,
-        weights: ArrayLike | None = None,
+        weights: Weights | None = None,
         penalize_diagonal: bool = True,
         solver: str = "auto",
         tol: float = 1e-6,
@@ -371,7 +372,7 @@ class LatentGraphicalLassoCV(_Model):
         instability: float = 0.05,
         subsamples: int = 20,
         random_state: int | np.random.RandomState | None = 0,
-        weights: ArrayLike | None = None,
+        weights: Weights | None = None,
         penalize_diagonal: bool = True,
         solver: str = "auto",
         tol: float = 1e-6,

@@ -9,6 +9,7 @@ from lvgg.fitting import cautions
 from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.path import Pair, walk
 from lvgg.fitting.runner import Options, fit_dataset
+from lvgg.fitting.weights import Weights
 from lvgg.model.result import Fit, Progress
 from lvgg.utils import checks
 
@@ -18,7 +19,7 @@ def fit(
     lambda1: float,
     lambda2: float,
     *,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     penalize_diagonal: bool = True,
     solver: str = "auto",
     tol: float = 1e-6,
@@ -39,8 +40,11 @@ def fit(
     lambda2
         The penalty on the trace of the low-rank part. `math.inf` gives the graphical lasso.
     weights
-        A symmetric p x p matrix that multiplies `lambda1` entry by entry. A weight of 0 leaves an
-        entry unpenalised, and `math.inf` forces it to zero. A DataFrame is matched by name.
+        Prior knowledge, which multiplies `lambda1` entry by entry. A weight of 0 leaves an entry
+        unpenalised, and `math.inf` forces it to zero. Give a list of `(a, b, weight)`, a mapping
+        `{(a, b): weight}`, or a data frame with the columns source, target and weight: a and b are
+        names or positions, and every other pair has the weight 1. Or give a symmetric p x p
+        matrix, which as a DataFrame is matched by name.
     penalize_diagonal
         False leaves the diagonal out of the penalty, as scikit-learn does.
     solver
@@ -76,6 +80,8 @@ def fit(
     >>> fit = lvgg.fit(samples, lambda1=0.15, lambda2=0.3)
     >>> fit.rank, fit.n_edges, fit.converged
     (1, 1, True)
+    >>> lvgg.fit(samples, 0.15, 0.3, weights=[(4, 7, 0)]).n_edges  # a pair known to be linked
+    2
     """
     options = Options(solver, tol, max_iter, mu, callback)
     data = Dataset.of_samples(samples).with_weights(weights, penalize_diagonal)
@@ -88,7 +94,7 @@ def solve(
     lambda1: float,
     lambda2: float,
     *,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     penalize_diagonal: bool = True,
     solver: str = "auto",
     tol: float = 1e-6,
@@ -132,7 +138,7 @@ def fit_path(
     lambda1s: Iterable[float],
     lambda2s: Iterable[float],
     *,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     penalize_diagonal: bool = True,
     solver: str = "auto",
     tol: float = 1e-6,

@@ -43,6 +43,12 @@ class Covariance:
             return self.dense @ vectors
         return self.factor.T @ (self.factor @ vectors)
 
+    def among(self, members: Array) -> Array:
+        if self.factor is None:
+            return self.dense[np.ix_(members, members)]
+        columns = self.factor[:, members]
+        return columns.T @ columns
+
     def correlations(self, rows: Array, columns: Array) -> Array:
         """Of the pairs (rows, columns). A constant variable is correlated with nothing."""
         if self.factor is None:

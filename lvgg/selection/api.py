@@ -10,6 +10,7 @@ from lvgg.data.groups import group_numbers
 from lvgg.fitting import cautions
 from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.runner import Options
+from lvgg.fitting.weights import Weights
 from lvgg.selection.choose import Request, Values, choose_penalties
 from lvgg.selection.criterion import Criterion, default_criterion
 from lvgg.selection.outcome import Selection, Step
@@ -34,7 +35,7 @@ def select(
     subsamples: int = 20,
     seed: int = 0,
     progress: Callable[[Step], object] | None = None,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     penalize_diagonal: bool = True,
     solver: str = "auto",
     tol: float = 1e-6,
@@ -112,7 +113,7 @@ def select_from_covariance(
     gamma: float = 0.5,
     progress: Callable[[Step], object] | None = None,
     repair: bool = False,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     penalize_diagonal: bool = True,
     solver: str = "auto",
     tol: float = 1e-6,
@@ -165,7 +166,7 @@ def edge_stability(
     groups: Iterable[Any] | None = None,
     seed: int = 0,
     progress: Callable[[Step], object] | None = None,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     penalize_diagonal: bool = True,
     solver: str = "auto",
     max_iter: int | None = None,

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from lvgg.model.problem import Penalty, Problem
 from lvgg.model.result import Certificate, Progress
-from lvgg.solvers.existence.completion import completed_blocks
+from lvgg.solvers.existence.completion import Block, completed_blocks, require_optimum
 from lvgg.utils.arrays import Array
 
 MAX_ITER = 5000
@@ -85,9 +86,15 @@ class Run:
         self.certificate: Certificate | None = None
         self.target = tol * p
         self.start = None if start is None else start.allowed_by(problem.penalty)
-        self.completion = completed_blocks(problem)
+        require_optimum(problem)
+        self._problem = problem
         self.max_iter, self.mu, self.callback = max_iter or MAX_ITER, mu, callback
         self.n_iter = 0
+
+    @cached_property
+    def completion(self) -> list[Block]:
+        """For the dense methods only: a block can be as large as the problem."""
+        return completed_blocks(self._problem)
 
     @property
     def gap(self) -> float:

@@ -8,20 +8,33 @@ import math
 import numpy as np
 from scipy import sparse
 
+from lvgg.errors import Message, Setting
 from lvgg.model.blocks import Blocks
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_logdet
 from lvgg.solvers.existence import errors
 from lvgg.solvers.existence.cliques import dependent_clique
 from lvgg.solvers.existence.null_space import lifting_direction
+from lvgg.solvers.existence.peeling import suspects
 from lvgg.solvers.existence.regression import regress
+from lvgg.utils import memory
 from lvgg.utils.arrays import Array
 
 # A correlation matrix whose eigenvalues are all above this is a good enough completion of itself.
 WELL_CONDITIONED = 1e-4
+BYTES_AN_ENTRY = 60
 
 # Some variables, and the completion among them.
 Block = tuple[Array, Array]
+
+
+def require_optimum(problem: Problem) -> None:
+    """Raises InputError if there is none. Only the few variables in doubt get a dense matrix."""
+    free = problem.penalty.diagonal(problem.p) == 0
+    if free.any() and (graph := _free_graph(problem)).nnz:
+        doubtful = suspects(problem.covariance, graph, free)
+        if len(doubtful):
+            _completed(problem, graph, doubtful)
 
 
 def completed_blocks(problem: Problem) -> list[Block]:
@@ -29,31 +42,29 @@ def completed_blocks(problem: Problem) -> list[Block]:
 
     Raises InputError if there is none. Empty if the diagonal is penalised, when none is needed.
     """
-    ridge = problem.penalty.diagonal(problem.p)
-    if ridge.all():
+    if problem.penalty.diagonal(problem.p).all():
         return []
+    return _completed(problem, _free_graph(problem), np.arange(problem.p))
+
+
+def _free_graph(problem: Problem) -> sparse.csr_array:
     rows, columns = problem.penalty.free_pairs()
-    if not len(rows):
-        return []
     upper = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), (problem.p, problem.p))
-    graph = upper + upper.T
-    stacks = Blocks(graph).members
+    return sparse.csr_array(upper + upper.T)
+
+
+def _completed(problem: Problem, graph: sparse.csr_array, variables: Array) -> list[Block]:
+    ridge, sets = problem.penalty.diagonal(problem.p), Blocks(graph[variables][:, variables])
+    remedy = Message("Penalise the diagonal, give fewer pairs 0 in ", Setting("weights"))
+    memory.require(BYTES_AN_ENTRY * sets.largest**2, problem.p, remedy)
     blocks = []
-    for members in (row for stack in stacks if stack.shape[1] > 1 for row in stack):
-        W = _covariance_among(problem, members) + np.diag(ridge[members])
+    for members in (variables[row] for stack in sets.members for row in stack if len(row) > 1):
+        W = problem.covariance.among(members) + np.diag(ridge[members])
         scale = np.outer(np.sqrt(W.diagonal()), np.sqrt(W.diagonal()))
         linked = graph[members][:, members].toarray()
         R = _complete(W / scale, linked, ridge[members] == 0, members)
         blocks.append((members, R * scale))
     return blocks
-
-
-def _covariance_among(problem: Problem, members: Array) -> Array:
-    X = problem.covariance.factor
-    if X is None:
-        return problem.covariance.dense[np.ix_(members, members)]
-    columns = X[:, members]
-    return columns.T @ columns
 
 
 def _complete(R: Array, graph: Array, free: Array, variables: Array) -> Array:
