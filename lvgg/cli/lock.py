@@ -17,6 +17,7 @@ from pathlib import Path
 import psutil
 
 from lvgg.errors import InputError
+from lvgg.study.warm import launcher
 
 _OURS = ".snakemake/lvgg.lock"
 _SNAKEMAKES = ".snakemake/locks"
@@ -101,7 +102,7 @@ def _working_in(folder: Path) -> Iterator[psutil.Process]:
     for process in psutil.process_iter():
         with suppress(psutil.Error):
             match process.cmdline()[1:]:
-                case ["-m", "snakemake", *_]:
+                case ["-m", "snakemake", *_] | ["-P", "-m", launcher.SERVER, _]:
                     pass
                 case [script, *_] if Path(script).name == "snakemake":
                     pass

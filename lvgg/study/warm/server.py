@@ -1,0 +1,149 @@
+"""Forks a process for each job that a client brings: `python -m lvgg.study.warm.server FD`.
+
+It runs no script itself, so nothing that one job computes can reach another.
+"""
+
+import atexit
+import gc
+import marshal
+import multiprocessing
+import os
+import runpy
+import shutil
+import signal
+import socket
+import sys
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+from lvgg.study.warm import libraries
+from lvgg.study.warm.client import STARTED
+
+
+@dataclass
+class _Job:
+    client: socket.socket
+    process: BaseProcess
+    # Just before it ends, the job sends what it had to load for itself.
+    loaded: Connection
+
+
+class _Server:
+    def __init__(self, listener: socket.socket) -> None:
+        self.listener, self.jobs = listener, list[_Job]()
+        self.settings = _read_on_loading(dict(os.environ))
+
+    def serve(self) -> None:
+        """Until the standard input is closed. No job outlives the run, or its own client."""
+        libraries.load_common()
+        try:
+            while sys.stdin.fileno() not in (ready := wait(self._watched())):
+                for job in list(self.jobs):
+                    if job.loaded in ready:
+                        self._finish(job)
+                    elif job.client in ready:
+                        self._kill(job)
+                if self.listener in ready:
+                    self._accept()
+            shutil.rmtree(Path(self.listener.getsockname()).parent, ignore_errors=True)
+        finally:
+            for job in list(self.jobs):
+                self._kill(job)
+
+    def _watched(self) -> list[Connection | socket.socket | int]:
+        clients, pipes = [job.client for job in self.jobs], [job.loaded for job in self.jobs]
+        return [sys.stdin.fileno(), self.listener, *clients, *pipes]
+
+    def _accept(self) -> None:
+        """A client that is turned away runs its job in a new Python."""
+        client, _ = self.listener.accept()
+        with suppress(EOFError, OSError):
+            with client.makefile("rb") as request:
+                arguments, folder, environment = marshal.load(request)
+            if (
+                len(arguments) == 1
+                and Path(arguments[0]).match(".snakemake/scripts/*.py")
+                and Path(folder) == Path.cwd()
+                and _read_on_loading(environment) == self.settings
+            ):
+                self._start(client, arguments[0], environment)
+                return
+        client.close()
+
+    def _start(self, client: socket.socket, script: str, environment: dict[str, str]) -> None:
+        context = multiprocessing.get_context("fork")
+        receiver, sender = context.Pipe(duplex=False)
+
+        def work() -> None:
+            # The job keeps its own client's socket, so that client waits even if the server dies.
+            for other in (self.listener, *(job.client for job in self.jobs)):
+                other.close()
+            try:
+                client.send(STARTED)
+            except OSError:  # Ctrl-C has ended the client while it waited
+                return
+            _run(script, environment, sender)
+
+        # A collection in the job would otherwise write to, and so copy, every page of objects.
+        gc.freeze()
+        process = context.Process(target=work)
+        with sender:
+            process.start()
+        self.jobs.append(_Job(client, process, receiver))
+
+    def _finish(self, job: _Job) -> None:
+        loaded = b""
+        with suppress(EOFError, OSError):
+            loaded = job.loaded.recv_bytes()
+        self._report(job)
+        if loaded:
+            libraries.load(loaded)
+
+    def _kill(self, job: _Job) -> None:
+        job.process.kill()
+        self._report(job)
+
+    def _report(self, job: _Job) -> None:
+        self.jobs.remove(job)
+        with job.client, job.loaded, suppress(OSError):
+            job.process.join()
+            job.client.sendall(str(job.process.exitcode).encode())
+
+
+def _read_on_loading(environment: dict[str, str]) -> dict[str, str]:
+    """The variables that a copy of this process is too late to obey."""
+    return {
+        name: value
+        for name, value in environment.items()
+        if name.startswith(("PYTHON", "LD_", "NUMBA_")) or name.endswith("_THREADS")
+    }
+
+
+def _run(script: str, environment: dict[str, str], loaded: Connection) -> None:
+    """As `python script` would."""
+    os.environ.clear()
+    os.environ.update(environment)
+    tempfile.tempdir = None
+    sys.argv = [script]
+    sys.path.insert(0, str(Path(script).parent))
+    before = libraries.inventory()
+    try:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+        runpy.run_path(script, run_name="__main__")
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+    finally:
+        # A forked process leaves without these.
+        atexit._run_exitfuncs()
+    with suppress(OSError):
+        loaded.send_bytes(libraries.packed(libraries.inventory() - before))
+
+
+if __name__ == "__main__":
+    # Ctrl-C is for Snakemake and the jobs. The server has to stay, to report how they ended.
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    _Server(socket.socket(fileno=int(sys.argv[1]))).serve()
