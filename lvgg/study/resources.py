@@ -5,7 +5,7 @@ exist yet when the request is made.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,20 +34,26 @@ def fit_needs(
     p: int | str | None, solver: str, *, fits: int = 1, time_limit: float | None = None
 ) -> Needs:
     """Of `fits` fits in a row, each of which may have to fall back on dense matrices."""
-    size, (entry_bytes, minutes) = _size(p), _SOLVERS.get(solver, max(_SOLVERS.values()))
+    size, (entry_bytes, minutes) = size_of(p), _SOLVERS.get(solver, max(_SOLVERS.values()))
     allowed = math.inf if time_limit is None else 1.5 * time_limit / 60
     return Needs(entry_bytes * size**2 / 1e6, fits * min(minutes * (size / 1000) ** 3, allowed))
 
 
 def matrix_needs(p: int | str | None) -> Needs:
     """Of a job that decomposes a few p x p matrices, or draws them."""
-    return Needs(80 * _size(p) ** 2 / 1e6, 2 + 0.1 * (_size(p) / 1000) ** 3)
+    return Needs(80 * size_of(p) ** 2 / 1e6, 2 + 0.1 * (size_of(p) / 1000) ** 3)
 
 
 def table_needs(path: Path) -> Needs:
     """Of a job that holds the user's whole table. The file may be packed, or not downloaded yet."""
     megabytes = path.stat().st_size / 1e6 if path.is_file() else 20
     return Needs(40 * megabytes, megabytes / 20)
+
+
+def search_fits(analysis: Mapping[str, Any]) -> int:
+    """A search for penalties makes a few hundred fits, which warm starts make as cheap as 20."""
+    fixed = all(len(analysis.get(key) or []) == 1 for key in ("lambda1", "lambda2"))
+    return int((1 if fixed else 20) + analysis.get("stability", 0))
 
 
 def requests(*parts: Needs | Callable[[Any], Needs]) -> dict[str, Callable[[Any, int], int]]:
@@ -70,5 +76,5 @@ def _doubled(amount: float, attempt: int) -> int:
     return round(amount) << (attempt - 1)
 
 
-def _size(p: int | str | None) -> int:
+def size_of(p: int | str | None) -> int:
     return UNKNOWN_SIZE if p is None or p == "all" else int(p)

@@ -106,6 +106,7 @@ def test_a_fit_from_a_newer_version_is_refused_and_kept(study):
     output = run(study, succeeds=False)
     assert f"{FIT.format(1)} has format version 99" in output
     assert "upgrade lvgg" in output
+    assert "The report is" not in output
     assert fits(study) == kept
 
 

@@ -19,8 +19,10 @@ INFER = {"infer": 1, "report": 1}
 DATA = {"normalise": 1, "subset": 1, "split": 1} | INFER
 
 
-def test_a_second_run_has_nothing_to_do(study):
-    assert "Nothing to be done" in run(study)
+def test_a_second_run_has_nothing_to_do_and_names_the_report(study):
+    output = run(study)
+    assert "Nothing to be done" in output
+    assert output.endswith(f"The report is {study}/results/report.html\n")
 
 
 def test_one_more_penalty_runs_its_fits_and_what_follows(study):

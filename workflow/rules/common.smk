@@ -16,8 +16,15 @@ from lvgg.study.config import (
     source_options,
 )
 from lvgg.study.fingerprint import checksum, fingerprint
-from lvgg.study.record import RunRecord
-from lvgg.study.resources import Needs, fit_needs, matrix_needs, requests, table_needs
+from lvgg.study.hooks import Hooks
+from lvgg.study.resources import (
+    Needs,
+    fit_needs,
+    matrix_needs,
+    requests,
+    search_fits,
+    table_needs,
+)
 
 try:
     SETTINGS = checked_config(
@@ -41,7 +48,7 @@ ANALYSIS = SETTINGS["analysis"]
 # The second kind evens out the variances, so it has to wait until variables are picked by them.
 SCALING, SPREADING = split_transforms(SETTINGS["normalise"]["transform"])
 WHOLE_TABLE = table_needs(SOURCE.path)
-RECORD = RunRecord(SETTINGS, "results/runs")
+HOOKS = Hooks(workflow, SETTINGS)
 
 SPLIT_MODELS = [
     (split, model)
@@ -161,9 +168,7 @@ def aggregate_needs(wildcards):
 
 
 def analysis_needs(wildcards):
-    """A search for penalties makes a few hundred fits, which warm starts make as cheap as twenty."""
-    fixed = all(len(ANALYSIS.get(key) or []) == 1 for key in ("lambda1", "lambda2"))
-    fits = (1 if fixed else 20) + ANALYSIS.get("stability", 0)
+    fits = search_fits(ANALYSIS)
     return fit_needs(ANALYSIS.get("top"), ANALYSIS.get("solver", "auto"), fits=fits)
 
 

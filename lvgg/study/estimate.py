@@ -1,0 +1,112 @@
+"""Roughly how long a run's jobs will take, and what would shorten them.
+
+The figures are typical of one core of a recent machine, where `resources` has generous bounds. A
+fit's time also depends on its penalties, so `progress` corrects them as the run goes.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lvgg.study.config import infer_options
+from lvgg.study.resources import search_fits, size_of
+from lvgg.utils.wording import counted
+
+# The seconds of a fit at p = 1000, and the power of p with which they grow.
+_SOLVERS = {"auto": (0.6, 2.0), "split-bregman": (20.0, 2.5), "logdet-ppa": (30.0, 2.5)}
+# The seconds of a job apart from its fits, which are mostly those of loading libraries.
+_FIT_JOB = 0.15
+_OTHER_JOBS = {"all": 0.0, "study": 0.0, "report": 5.0, "figure1": 2.0, "recovery": 2.0}
+_OTHER_JOB = 1.0
+_LOADING = 3.0
+
+_FOLDS = ("cross-validation", "lower cv.splits, cv.folds or cv.p, or list fewer penalties")
+_TIMED = ("fits at fixed penalties", "list fewer sizes or solvers in table1, table2 and figure1")
+# For each rule that fits, its stage and the settings that shorten it.
+_STAGES = {
+    "fit_fold": _FOLDS,
+    "refit": _FOLDS,
+    "network": _FOLDS,
+    "sgg_network": _FOLDS,
+    "fit": _TIMED,
+    "fit_synthetic": _TIMED,
+    "recover": ("the recovery study", "lower recovery.replicates or recovery.p"),
+    "infer": ("the tests of all pairs", "lower infer.p"),
+    "analysis": ("the analysis", "lower analysis.top, or give it both penalties"),
+}
+
+
+@dataclass(frozen=True)
+class Work:
+    """One job that has to run."""
+
+    rule: str
+    seconds: float
+
+
+def work_of(
+    rule: str, wildcards: Mapping[str, str], settings: Mapping[str, Any], time_limit: float | None
+) -> Work:
+    if rule not in _STAGES:
+        small = _FIT_JOB if rule in ("simulate", "split", "subset") else _OTHER_JOB
+        return Work(rule, _OTHER_JOBS.get(rule, small))
+    fits, p, solver = _fits(rule, wildcards, settings)
+    at_1000, power = _SOLVERS.get(solver, max(_SOLVERS.values()))
+    seconds = fits * at_1000 * (size_of(p) / 1000) ** power
+    return Work(rule, _FIT_JOB + min(seconds, time_limit or seconds))
+
+
+def wall_seconds(jobs: Sequence[Work], cores: int) -> float:
+    """No number of cores makes a run shorter than its longest job."""
+    seconds = [job.seconds for job in jobs]
+    return max([sum(seconds) / cores, *seconds])
+
+
+def forecast(jobs: Sequence[Work], cores: int | None, machine_cores: int) -> str:
+    """What a run says as it starts. On a cluster, `cores` is None."""
+    count, total = counted(len(jobs), "job"), sum(job.seconds for job in jobs)
+    if cores is None:
+        return f"{count} to run: about {duration(total)} of one core, and the wait in the queue."
+    wall = _LOADING + wall_seconds(jobs, cores)
+    lines = [f"{count} to run: about {duration(wall)} on {counted(cores, 'core')}."]
+    stages = defaultdict[tuple[str, str], float](float)
+    for job in jobs:
+        if job.rule in _STAGES:
+            stages[_STAGES[job.rule]] += job.seconds
+    if stages and wall > 20:
+        (name, remedy), seconds = max(stages.items(), key=lambda stage: stage[1])
+        lines.append(f"About {seconds / total:.0%} of that is {name}. To shorten it, {remedy}.")
+    if wall > 20 and wall_seconds(jobs, machine_cores) < 0.8 * wall_seconds(jobs, cores):
+        lines.append(f"It would be faster on all of this machine's cores: --cores {machine_cores}.")
+    elif wall > 3600 and len(jobs) > cores:
+        lines.append("It would be faster on a cluster: see --profile in `lvgg run --help`.")
+    return "\n".join(lines)
+
+
+def duration(seconds: float) -> str:
+    """No more exact than an estimate deserves."""
+    if seconds < 90:
+        return f"{max(5, 5 * round(seconds / 5))} seconds"
+    if seconds < 90 * 60:
+        return f"{round(seconds / 60)} minutes"
+    if seconds < 48 * 3600:
+        return f"{round(seconds / 3600)} hours"
+    return f"{round(seconds / 86400):,} days"
+
+
+def _fits(
+    rule: str, wildcards: Mapping[str, str], settings: Mapping[str, Any]
+) -> tuple[float, int | str | None, str]:
+    """As how many fits a job counts, of how many variables, and by which solver."""
+    if rule in ("fit", "fit_synthetic"):
+        return 1, wildcards["p"], wildcards["solver"]
+    if rule == "recover":
+        grid = settings["recovery"]
+        return len(grid["c1"]) * len(grid["c2"]) + len(grid["sgg_c1"]), wildcards["p"], "auto"
+    if rule == "infer":
+        return 10, (infer_options(settings) or {}).get("p"), "auto"
+    if rule == "analysis":
+        analysis = settings["analysis"]
+        return search_fits(analysis), analysis.get("top"), analysis.get("solver") or "auto"
+    return 1, wildcards.get("p") or settings["cv"]["p"], settings["cv"]["solver"]

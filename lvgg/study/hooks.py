@@ -1,0 +1,113 @@
+"""What the workflow does as a run starts and ends, under `lvgg run` and plain Snakemake alike."""
+
+import atexit
+import logging
+import sys
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
+from snakemake.utils import available_cpu_count
+
+from lvgg.study.estimate import forecast, work_of
+from lvgg.study.progress import progress_line, repeating
+from lvgg.study.record import RunRecord
+from lvgg.study.warm.launcher import warm_jobs
+
+_TERMINAL_SECONDS = 5
+_LOG_SECONDS = 60
+# With fewer jobs than this, starting a server saves nothing.
+_WORTH_A_SERVER = 4
+# Snakemake's own limit on the jobs that it starts in a second.
+_USUAL_RATE = 100
+_EVENTS_OF_EACH_JOB = ("job_info", "job_started", "job_finished", "progress")
+
+
+class Hooks:
+    """`workflow` is Snakemake's object of that name."""
+
+    def __init__(self, workflow: Any, settings: Mapping[str, Any]) -> None:
+        self.workflow, self.settings, self.folder = workflow, settings, Path.cwd()
+        self.record = RunRecord(settings, "results/runs")
+        self.running = ExitStack()
+        # Snakemake calls no hook if it has nothing to do or if it crashes, and prints after them.
+        if workflow.is_main_process and workflow.modifier.is_main_snakefile():
+            atexit.register(self._name_the_reports)
+            atexit.register(self.running.close)
+
+    def start(self) -> None:
+        # On a full disk, Snakemake's log would print a traceback for each line that it loses.
+        logging.raiseExceptions = False
+        self.record.write("unfinished")
+        if self.workflow.touch:
+            return
+        jobs = list(self.workflow.dag.needrun_jobs())
+        if self.workflow.local_exec:
+            self._lift_the_rate_limit()
+            if len(jobs) >= _WORTH_A_SERVER:
+                self.running.enter_context(warm_jobs())
+        self._show_progress(jobs)
+
+    def end(self, outcome: str) -> None:
+        self.running.close()
+        self.record.write(outcome)
+
+    def _lift_the_rate_limit(self) -> None:
+        """Unless the user has set a lower one. A local run comes nowhere near it.
+
+        For its sake each job starts a timer that never stops, and that has the scheduler look at
+        all waiting jobs every second. A few hundred of those keep a core busy.
+        """
+        limiter = getattr(self.workflow.scheduler, "job_rate_limiter", None)
+        if limiter is not None and limiter.max_jobs >= _USUAL_RATE * limiter.timespan:
+            self.workflow.scheduler.job_rate_limiter = None
+
+    def _show_progress(self, jobs: list[Any]) -> None:
+        cores = self.workflow.cores if self.workflow.local_exec else None
+        work = {
+            job: work_of(
+                job.rule.name, job.wildcards_dict, self.settings, job.params.get("time_limit")
+            )
+            for job in jobs
+        }
+
+        def show(elapsed: float) -> None:
+            left = [work[job] for job in jobs if not self.workflow.dag.finished(job)]
+            line = progress_line(list(work.values()), left, elapsed, cores)
+            logger.info(line, extra={"quietness": Quietness.PROGRESS})
+
+        logger.info(forecast(list(work.values()), cores, available_cpu_count()))
+        watched = sys.stderr.isatty() and cores is not None
+        if watched:
+            self._hide_each_job()
+        self.running.enter_context(repeating(_TERMINAL_SECONDS if watched else _LOG_SECONDS, show))
+
+    def _hide_each_job(self) -> None:
+        """A dozen lines a job would sweep all else off the screen. Snakemake's log keeps them."""
+        output = self.workflow.output_settings
+        if output.verbose or output.printshellcmds:
+            return
+        for handler in logger.handlers:
+            if handler.name == "DefaultStreamHandler":
+                handler.addFilter(_is_news)
+
+    def _name_the_reports(self) -> None:
+        workflow = self.workflow
+        # Only a command that runs jobs has a scheduler.
+        if workflow.scheduler is None or workflow.dryrun or any(workflow.dag.needrun_jobs()):
+            return
+        if Quietness.ALL in (workflow.output_settings.quiet or ()):
+            return
+        names = {"analysis": "The analysis's report", "report": "The report"}
+        for rule, name in names.items():
+            for job in workflow.dag.jobs:
+                if job.rule.name == rule and (page := self.folder / job.output.page).exists():
+                    print(f"{name} is {page}", file=sys.stderr)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    routine = getattr(record, "event", None) in _EVENTS_OF_EACH_JOB
+    return not routine and record.msg != "Select jobs to execute..."

@@ -1,0 +1,46 @@
+"""A line at intervals that says how far a run has got."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+
+from lvgg.study.estimate import Work, duration, wall_seconds
+
+# The estimate counts for as much as this many seconds of the run's own pace.
+_TRUST = 20
+
+
+def progress_line(
+    jobs: Sequence[Work], left: Sequence[Work], elapsed: float, cores: int | None
+) -> str:
+    """On a cluster, where `cores` is None, the queue decides how long is left."""
+    clock = timedelta(seconds=round(elapsed))
+    line = f"{len(jobs) - len(left):,} of {len(jobs):,} jobs done after {clock}"
+    if cores is None:
+        return line
+    expected = (sum(job.seconds for job in jobs) - sum(job.seconds for job in left)) / cores
+    # The jobs that are running have had some of the elapsed time, at most all that they need.
+    longest = max((job.seconds for job in left), default=0.0)
+    running = min(max(elapsed - expected, 0.0), longest / 2)
+    pace = (elapsed + _TRUST) / (expected + running + _TRUST)
+    return f"{line}, about {duration(pace * (wall_seconds(left, cores) - running))} left"
+
+
+@contextmanager
+def repeating(seconds: float, action: Callable[[float], object]) -> Iterator[None]:
+    """Meanwhile, call `action` every so many `seconds` with the time that has passed."""
+    began, over = time.monotonic(), threading.Event()
+
+    def repeat() -> None:
+        while not over.wait(seconds):
+            action(time.monotonic() - began)
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
