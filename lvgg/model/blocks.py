@@ -54,15 +54,3 @@ def times_blocks(matrices: Array, rows: Array) -> Array:
 def logdet(matrices: Array) -> float:
     """Summed over a stack. Raises LinAlgError unless every matrix is positive definite."""
     return float(2 * np.log(np.linalg.cholesky(matrices).diagonal(axis1=-2, axis2=-1)).sum())
-
-
-def logdet_difference(S: sparse.csr_array, H: Array) -> float:
-    """logdet(S - HH'), with no array larger than a component of S."""
-    blocks = Blocks(S)
-    total, core = 0.0, np.eye(H.shape[1])
-    for members, stack in zip(blocks.members, blocks.split(S), strict=True):
-        total += logdet(stack)
-        if H.shape[1]:
-            solved = times_blocks(np.linalg.inv(stack), H[members])
-            core -= H[members.ravel()].T @ solved.reshape(members.size, -1)
-    return total + logdet(core)

@@ -135,7 +135,7 @@ class Fit(Scalars):
         >>> round(fit.negative_log_likelihood([[2.0], [-2.0]]), 6)
         4.0
         """
-        from lvgg.model.blocks import logdet_difference
+        from lvgg.model.cholesky import logdet_difference
         from lvgg.utils.checks import matrix_of
 
         values = matrix_of(samples, "the samples", columns=self.names)

@@ -5,7 +5,7 @@ import math
 from lvgg.model.problem import Problem
 from lvgg.solvers import components
 from lvgg.solvers.dual.turns import bytes_needed, take_turns, variance_range
-from lvgg.solvers.reduced import descent
+from lvgg.solvers.reduced.descent import descend
 from lvgg.solvers.reduced.thin_certificate import plain_certificate
 from lvgg.solvers.run import Run
 from lvgg.utils import memory
@@ -13,25 +13,36 @@ from lvgg.utils.threads import without_threads_in
 
 # The largest ratio of a variance to lambda1 at which thin factors of C + U still show U.
 THIN_RANGE = 1e8
+# Below this many variables, sweeps solve the sparse-only model sooner whatever its edges are.
+FEWEST_SPARSE_ONLY = 1500
 
 
 def solve(problem: Problem, run: Run) -> bool:
     if math.isinf(problem.lambda2):
-        components.solve_each(problem, run, take_turns)
-        return run.certified
+        components.solve_each(problem, run, _solve_whole)
+    else:
+        _solve_whole(problem, run)
+    return run.certified
+
+
+def _solve_whole(problem: Problem, run: Run) -> None:
     X = problem.covariance.factor
-    in_range = variance_range(problem) < THIN_RANGE
-    if X is not None and in_range and problem.penalty.diagonal(problem.p).all():
-        # Past this size, decomposing a block of S costs more than a dense sweep.
-        largest_block = int(5 * problem.p ** (2 / 3))
+    sweeps_win = math.isinf(problem.lambda2) and problem.p < FEWEST_SPARSE_ONLY
+    if X is not None and variance_range(problem) < THIN_RANGE and not sweeps_win:
+        dense_fits = memory.fits(bytes_needed(problem))
         with without_threads_in("scipy"):
-            few_edges = descent.descend(problem, X, run, largest_block)
+            started = descend(problem, X, run, _dense_cost(problem) if dense_fits else math.inf)
         if run.certified:
-            return True
-        if not run.unfinished or (few_edges and not memory.fits(bytes_needed(problem))):
-            run.prove(plain_certificate(problem, X))
-            return run.certified
-        if few_edges:
+            return
+        if not run.unfinished or (started and not dense_fits):
+            run.prove(plain_certificate(problem, X, run.completion))
+            return
+        if started:
             run.restart(problem)
     take_turns(problem, run)
-    return run.certified
+
+
+def _dense_cost(problem: Problem) -> float:
+    """Roughly, in microseconds. The constant is a share of the wait for numba to load."""
+    per_entry = 0.05 if math.isinf(problem.lambda2) else 0.4
+    return 1.5e5 + per_entry * problem.p**2 + 3e-5 * problem.p**3

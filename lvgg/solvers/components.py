@@ -78,8 +78,8 @@ def _groups(problem: Problem) -> list[Array] | None:
         large = np.abs(problem.covariance.dense) > problem.penalty.dense(p)
         links = np.nonzero(large) if large.sum() <= 2 * MOST_LINKS * p else None
     else:
-        nothing = np.zeros((p, 0)), sparse.csr_array((p, p))
-        links = large_entries(X, *nothing, problem.penalty, 1.0, MOST_LINKS * p)
+        found = large_entries(X, np.zeros((p, 0)), None, problem.penalty, 1.0, MOST_LINKS * p)
+        links = None if found is None else (found.rows, found.columns)
     if links is None:
         return None
     blocks = Blocks(sparse.csr_array((np.ones(len(links[0])), links), shape=(p, p)))

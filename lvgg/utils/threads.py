@@ -2,16 +2,19 @@
 
 import os
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 # Below this many variables, waking a second thread costs as much as it saves.
 SMALL = 1500
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
 class _Limits:
@@ -80,3 +83,25 @@ def without_threads_in(package: str) -> Iterator[None]:
     own = [each for each in _libraries() if folders & set(Path(each.filepath).parts[-3:-1])]
     with _LIMITS.held(own, 1):
         yield
+
+
+@contextmanager
+def shared_out(
+    work: Callable[[Item], Outcome], items: Iterable[Item]
+) -> Iterator[Iterator[Outcome]]:
+    """The outcomes in order, from as many threads as BLAS may use, each with a BLAS of one thread.
+
+    Unlike BLAS's own threads, these also share what lies between the products.
+    """
+    threads = max((library.num_threads for library in _libraries()), default=1)
+    if threads == 1:
+        yield map(work, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with _LIMITS.held(_libraries(), 1):
+        pool = ThreadPoolExecutor(threads)
+        try:
+            yield pool.map(work, items)
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -5,118 +5,135 @@ from collections import deque
 import numpy as np
 from scipy import sparse
 
-from lvgg.model.blocks import Blocks, rescaled
 from lvgg.model.problem import Problem
-from lvgg.solvers.krylov import eigen
-from lvgg.solvers.lbfgs import MEMORY, Pairs, newton_direction
+from lvgg.solvers.lbfgs import MEMORY, Pairs
 from lvgg.solvers.monitor import Monitor
-from lvgg.solvers.reduced.hidden import Hidden, best_hidden
-from lvgg.solvers.reduced.thin_proof import aligned_factor, certify
-from lvgg.solvers.reduced.working_set import Point, WorkingSet
+from lvgg.solvers.reduced.first_point import first_point
+from lvgg.solvers.reduced.hidden import Hidden
+from lvgg.solvers.reduced.step import step
+from lvgg.solvers.reduced.thin_proof import Alignment, aligned, certify, cone_violation
+from lvgg.solvers.reduced.working_set import WorkingSet
 from lvgg.solvers.run import Run
 from lvgg.solvers.scan import large_entries
+from lvgg.utils import memory
 from lvgg.utils.arrays import Array
 
-# Entries this close to the box join the working set, so that one scan lasts for many steps.
+# Entries this close to the box may join the working set, so that one scan lasts for many steps.
 NEAR_THE_BOX = 0.8
+# Each of them can add to the factor of S, so the set is at most this much larger than it must be.
+SPARE = 1.2
+# A descent costs about this many factorisations, and this many microseconds for each entry: where
+# entries are many they form cliques, which take more steps.
+FACTORISATIONS, ENTRY_COST = 15, 60
+# A scan gives up beyond this many entries for each variable.
+MOST_ENTRIES = 100
 
 
-def descend(problem: Problem, X: Array, run: Run, largest_block: int) -> bool:
-    """Iterate until the run is certified or progress stops. False if the edges are too many."""
+def descend(problem: Problem, X: Array, run: Run, budget: float) -> bool:
+    """Iterate until the run is certified or progress stops.
+
+    False if the edges are so many that this would take over `budget` microseconds.
+    """
+    if run.start is not None and run.start.S.nnz / 2 - problem.p > _most_entries(problem, budget):
+        return False
     Xt = np.ascontiguousarray(X.T)
-    hidden = _first_point(problem, Xt, run, largest_block)
-    if hidden is None:
+    hidden = first_point(problem, Xt, run.start)
+    entries = hidden and _scan(problem, Xt, hidden, hidden.G, budget)
+    if hidden is None or entries is None:
         return False
-    entries = _scan(problem, Xt, hidden, hidden.G, largest_block)
-    if entries is None:
-        return False
-    monitor = Monitor(0.07 * run.target, patience=10)
-    pairs: Pairs = deque(maxlen=MEMORY)
-    point, scanned_at = entries.point(hidden), np.inf
-    while True:
-        if (moved := _step(entries, point, pairs)) is None:
-            # The eigenvectors may have lagged behind S.
-            pairs.clear()
-            moved = entries.evaluate(point.x, point.hidden) or point
-        point = moved
-        slope = entries.copies * entries.correction(point.x, point.U)
-        residual = float(slope @ (slope / point.curvature))
-        scanned_at = residual if np.isinf(scanned_at) else scanned_at
-        proving = monitor.promising(residual)
-        finishing = run.last_step or monitor.stalled
-        if proving or finishing or 30 * run.target < residual < 1e-3 * scanned_at:
-            # The cone constraint needs eigenvectors that have caught up with S.
-            point = entries.evaluate(point.x, point.hidden) or point
-            G = aligned_factor(entries, point, run) if proving else point.hidden.G
-            wider, scanned_at = _scan(problem, Xt, point.hidden, G, largest_block), residual
-            if wider is None:
-                return False
-            pairs = deque(
-                ((wider.carry(s, entries), wider.carry(y, entries)) for s, y in pairs), MEMORY
-            )
-            entries, point = wider, wider.point(point.hidden)
-            if proving or finishing:
-                certify(entries, point, G, run)
-                # New entries restart the descent, and say nothing about how near a proof was.
-                if not np.any((point.x == 0) & (np.abs(point.U) > entries.box)):
-                    monitor.missed(residual, run)
-        if not run.step() or finishing:
+    _Descent(entries, hidden, run, budget).iterate()
+    return True
+
+
+class _Descent:
+    def __init__(self, entries: WorkingSet, hidden: Hidden, run: Run, budget: float) -> None:
+        self.entries, self.point = entries, entries.point(hidden)
+        self.run, self.budget = run, budget
+        self.pairs: Pairs = deque(maxlen=MEMORY)
+        patience = int(np.clip(15 * budget / _cost(entries), 20, 200))
+        self.monitor = Monitor(0.07 * run.target, patience)
+        self.scanned_at, self.scanned_after = entries.residual(self.point), run.n_iter
+
+    def iterate(self) -> None:
+        run, failures = self.run, 0
+        while True:
+            if (moved := step(self.entries, self.point, self.pairs)) is None:
+                # The eigenvectors may have lagged behind S.
+                self.pairs.clear()
+                moved, failures = self.entries.refined(self.point), failures + 1
+            self.point = moved
+            residual = self.entries.residual(moved)
+            promising = self.monitor.promising(residual)
+            finishing = run.last_step or self.monitor.stalled or failures > 8
+            if promising or finishing:
+                finishing |= not self._prove(residual, finishing)
+            elif self._scan_is_due(residual) and not self._widen(moved.hidden.G):
+                finishing = True
+            if not run.step() or finishing:
+                return
+
+    def _scan_is_due(self, residual: float) -> bool:
+        """A scan costs about one step for each 1,000 variables, and a proof brings its own."""
+        waited = self.run.n_iter - self.scanned_after >= 4 + self.entries.problem.p / 1000
+        return waited and 10 * self.run.target < residual < 0.01 * self.scanned_at
+
+    def _prove(self, residual: float, regardless: bool) -> bool:
+        """Try a proof, unless it is sure to fail. False if the edges have become too many."""
+        # The cone constraint needs eigenvectors that have caught up with S.
+        self.point = self.entries.refined(self.point)
+        alignment = aligned(self.entries, self.point, self.run)
+        if (violation := self._violation(alignment)) > 1 and not regardless:
+            self.monitor.threshold = residual * min(max(0.7 / violation, 0.02), 0.5)
             return True
+        if not self._widen(alignment.G):
+            certify(self.entries, self.point, None, self.run)
+            return False
+        newcomers = self.entries.newcomers(self.point)
+        if regardless or not newcomers or self._violation(alignment) <= 1:
+            certify(self.entries, self.point, alignment.G, self.run)
+        # New entries restart the descent, and say nothing about how near a proof was.
+        if not newcomers:
+            self.monitor.missed(residual, self.run)
+        return True
 
+    def _violation(self, alignment: Alignment) -> float:
+        return cone_violation(self.entries, self.point, alignment, self.run)
 
-def _first_point(problem: Problem, Xt: Array, run: Run, largest_block: int) -> Hidden | None:
-    values, vectors = eigen(Xt.T @ Xt)
-    squares = (Xt @ vectors) ** 2
-
-    def diagonal(ridge: Array, lambda2: float) -> Array:
-        """S if all variables were alike: W is then C with its eigenvalues lowered by lambda2."""
-        lambda2, noise = min(lambda2, float(values[0])), float(ridge.mean())
-        for _ in range(5):
-            noise = float(ridge.mean() + np.minimum(values, lambda2 + noise).sum() / problem.p)
-        return 1 / (ridge + squares @ ((lambda2 + noise) / np.maximum(values, lambda2 + noise)))
-
-    ridge, start = problem.penalty.diagonal(problem.p), run.start
-    guess = diagonal(ridge, problem.lambda2)
-    S = sparse.diags_array(guess, format="csr")
-    if start is not None and Blocks(start.S).largest <= largest_block:
-        # The guess errs in much the same way at both pairs of penalties.
-        before = diagonal(ridge * start.lambda1 / problem.penalty.lambda1, start.lambda2)
-        S = rescaled(start.S, np.sqrt(guess / before))
-    rough = best_hidden(Xt, problem.lambda2, S, None)
-    return rough and best_hidden(Xt, problem.lambda2, S, rough)
+    def _widen(self, G: Array) -> bool:
+        """Scan for a new working set. False if it is far too large."""
+        old, hidden = self.entries, self.point.hidden
+        entries = _scan(old.problem, old.Xt, hidden, G, 4 * self.budget)
+        if entries is None:
+            return False
+        carry = entries.carrier(old)
+        self.pairs = deque(((carry(s), carry(y)) for s, y in self.pairs), MEMORY)
+        before = old.residual(self.point)
+        self.entries, self.point = entries, entries.point(hidden)
+        self.scanned_at, self.scanned_after = entries.residual(self.point), self.run.n_iter
+        if self.scanned_at > 4 * before and entries.newcomers(self.point):
+            self.monitor = Monitor(self.monitor.threshold, self.monitor.patience)
+        return True
 
 
 def _scan(
-    problem: Problem, Xt: Array, hidden: Hidden, G: Array, largest_block: int
+    problem: Problem, Xt: Array, hidden: Hidden, G: Array, budget: float
 ) -> WorkingSet | None:
-    """The edges and the entries near the box. None if they would link too many variables."""
-    limit = 10 * max(problem.p, largest_block)
-    found = large_entries(Xt.T, G, hidden.inverse, problem.penalty, NEAR_THE_BOX, limit)
-    if found is None:
+    """The edges, all entries outside the box and some near it. None if they are too many."""
+    limit = _most_entries(problem, budget)
+    found = large_entries(Xt.T, G, hidden.S, problem.penalty, NEAR_THE_BOX, 3 * limit + problem.p)
+    if found is None or (outside := int((found.reach >= 1).sum())) > limit:
         return None
     edges = sparse.triu(hidden.S, k=1, format="coo")
-    entries = WorkingSet(problem, Xt, np.r_[found[0], edges.row], np.r_[found[1], edges.col])
-    wanted = np.abs(entries.dual(hidden, G)) > entries.box
-    linked = entries.matrix(wanted * 1.0) + abs(hidden.S)
-    return entries if Blocks(linked).largest <= largest_block else None
+    kept = np.argsort(-found.reach)[: int(SPARE * max(outside, edges.nnz)) + 200]
+    rows, columns = np.r_[found.rows[kept], edges.row], np.r_[found.columns[kept], edges.col]
+    entries = WorkingSet(problem, Xt, rows, columns)
+    # A factor and its inverse are held at once, and a scan needs as much again.
+    return entries if _cost(entries) <= budget and memory.fits(40 * entries.plan.size) else None
 
 
-def _step(entries: WorkingSet, point: Point, pairs: Pairs) -> Point | None:
-    """An orthant-wise L-BFGS step: no entry changes sign. None if no step is a descent."""
-    slope = entries.copies * entries.correction(point.x, point.U)
-    free = (point.x != 0) | (slope != 0)
-    masked = ((s * free, y * free) for s, y in pairs)
-    direction = newton_direction(slope, (free / point.curvature).__mul__, masked)
-    orthant = np.where(point.x != 0, np.sign(point.x), -np.sign(slope))
-    p = entries.problem.p
-    length = min(1.0, 0.7 / max(float((direction[:p] / point.x[:p]).max()), 0.7))
-    for _ in range(8):
-        x = point.x - length * direction
-        x[x * orthant <= 0] = 0
-        trial = entries.evaluate(x, point.hidden)
-        noise = 1e-14 * abs(point.hidden.value)
-        if trial and trial.objective <= point.objective + 1e-4 * slope @ (x - point.x) + noise:
-            pairs.append((x - point.x, entries.copies * (point.U - trial.U)))
-            return trial
-        length /= 3
-    return None
+def _most_entries(problem: Problem, budget: float) -> int:
+    return int(min(budget / ENTRY_COST / SPARE, MOST_ENTRIES * problem.p))
+
+
+def _cost(entries: WorkingSet) -> float:
+    return FACTORISATIONS * entries.plan.cost + ENTRY_COST * max(len(entries.keys), 1)

@@ -1,18 +1,26 @@
 """A certificate with no p x p array, for a thin covariance factor and few edges.
 
-U is T + GG' - X'X with T block diagonal, shrunk towards the diagonal of the box. Both the cone
-constraint and the determinant then come down to matrices of the size of the rank plus n.
+U is S^-1 + T + GG' - X'X with S and T sparse, shrunk towards the diagonal of the box. The cone
+constraint and the determinant then come down to sparse matrices, and dense ones of size n + rank.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
 
-from lvgg.model.blocks import Blocks, logdet, times_blocks
+from lvgg.model.blocks import logdet
+from lvgg.model.cholesky import Cholesky
+from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Penalty, Problem
 from lvgg.solvers.certificate import shrinkage
+from lvgg.solvers.existence.completion import Block
+from lvgg.solvers.reduced.working_set import Point, WorkingSet
 from lvgg.utils.arrays import Array
+
+# Columns that go through the sparse solves together.
+CHUNK = 64
 
 
 @dataclass(frozen=True)
@@ -23,9 +31,13 @@ class ThinCertificate:
     share: float
     penalty: Penalty
     bound: float
+    S: sparse.csr_array | None = None
 
     def matrix(self) -> Array:
-        U: Array = self.share * ((self.T + self.T.T) / 2 + (self.G @ self.G.T - self.X.T @ self.X))
+        U: Array = self.T + (self.G @ self.G.T - self.X.T @ self.X)
+        if self.S is not None:
+            U += Cholesky.of(self.S).solve(np.eye(len(U)))
+        U = self.share / 2 * (U + U.T)
         box = self.penalty.dense(len(U))
         np.clip(U, -box, box, out=U)  # entries on the box are there only to rounding
         np.fill_diagonal(U, box.diagonal())
@@ -33,49 +45,113 @@ class ThinCertificate:
 
 
 def thin_certificate(
-    problem: Problem, X: Array, T: sparse.csr_array, G: Array, excess: float
+    entries: WorkingSet, point: Point, E: sparse.csr_array, G: Array, excess: float
 ) -> ThinCertificate | None:
-    """None unless the lowest eigenvalue of U is above -lambda2 - excess.
+    """For U = S^-1 + E + GG' - C. None unless its lowest eigenvalue is above -lambda2 - excess.
 
     The caller has checked that U is in the box, with its diagonal on the upper side.
     """
-    r, blocks = G.shape[1], Blocks(T)
-    stacks, Z = blocks.split(T), np.hstack([G, X.T])
-    diagonal, share = problem.penalty.diagonal(problem.p), shrinkage(problem, excess)
-    # What rounding can hide from the test below, which subtracts matrices as large as C.
-    shift = problem.lambda2 + excess - 1e-14 * float(problem.covariance.diagonal.sum())
+    problem, Xt = entries.problem, entries.Xt
+    hidden = math.isfinite(problem.lambda2)
+    share = shrinkage(problem, excess) if hidden else 1.0
     try:
-        # The cone constraint is I + gg' - xx' >= 0, where [g x] is Z whitened. Going through Z'Z
-        # would square the rounding error, so Z is compressed by a QR factorisation.
-        _, white = _whiten(blocks, stacks, np.full(problem.p, shift), Z)
-        size = min(white.shape)
-        R = np.triu(linalg.lapack.dgeqrt(min(32, size), white)[0][:size])
-        logdet(np.eye(size) + R[:, :r] @ R[:, :r].T - R[:, r:] @ R[:, r:].T)
-        # C + U = share * (T + GG' + rest * (X'X + diagonal))
-        rest = 1 / share - 1
-        Z[:, r:] *= np.sqrt(rest)
-        value, white = _whiten(blocks, stacks, rest * diagonal, Z)
-        value += logdet(np.eye(Z.shape[1]) + white.T @ white) + problem.p * np.log(share)
-    except np.linalg.LinAlgError:
+        bound = _lowest_logdet(problem, Xt, point, E, G, share) + problem.p
+        if bound == -math.inf or (hidden and not _in_cone(entries, point, E, G, excess)):
+            return None
+    except linalg.LinAlgError:
         return None
-    return ThinCertificate(X, T, G, share, problem.penalty, value + problem.p)
+    return ThinCertificate(Xt.T, E, G, share, problem.penalty, bound, point.hidden.S)
 
 
-def plain_certificate(problem: Problem, X: Array) -> ThinCertificate:
-    """The loose bound of a diagonal U, which is always feasible. The diagonal must be penalised."""
-    p, diagonal = problem.p, problem.penalty.diagonal(problem.p)
-    singular = linalg.svdvals(X / np.sqrt(diagonal))
-    bound = float(np.log(diagonal).sum() + np.log1p(singular**2).sum() + p)
-    return ThinCertificate(
-        X, sparse.csr_array((p, p)), np.zeros((p, 0)), 0.0, problem.penalty, bound
+def _lowest_logdet(
+    problem: Problem, Xt: Array, point: Point, E: sparse.csr_array, G: Array, share: float
+) -> float:
+    """A lower bound on logdet(C + U), where C + U = share * (W + D) and W = S^-1 + GG'.
+
+    With M = W^-1/2 D W^-1/2 no lower than -mu I, logdet(I + M) >= tr M - |M|^2 / (2 - 2 mu).
+    """
+    S, rest = point.hidden.S, 1 / share - 1
+    SG = S @ G
+    root = np.linalg.cholesky(np.eye(G.shape[1]) + G.T @ SG)
+    H = SG @ np.linalg.inv(root).T  # W^-1 = S - HH'
+    # D is the sparse F plus rest * C, and only E can lower an eigenvalue.
+    F = E + sparse.diags_array(rest * problem.penalty.diagonal(problem.p))
+    SF, FH = S @ F, F @ H
+    small = H.T @ FH
+    trace = SF.trace() - small.trace()
+    squares = (SF * SF.T).sum() - 2 * np.vdot(FH, S @ FH) + np.vdot(small, small)
+    norm = math.sqrt(max(squares, 0.0))
+    scale = np.sqrt(S.diagonal())
+    mu = min(norm, float((abs(SF) @ scale / scale).max()))
+    if rest:
+        XH = Xt.T @ H
+        whitened = rest * (Xt.T @ (S @ Xt) - XH @ XH.T)
+        trace, norm = trace + whitened.trace(), norm + float(np.linalg.norm(whitened))
+    if not mu < 1:
+        return -math.inf
+    value = 2 * np.log(root.diagonal()).sum() - point.logdet + problem.p * math.log(share)
+    return float(value + trace - norm**2 / (2 - 2 * mu))
+
+
+def _in_cone(
+    entries: WorkingSet, point: Point, E: sparse.csr_array, G: Array, excess: float
+) -> bool:
+    """Whether K + GG' - X'X is positive definite, for K = S^-1 + E + (lambda2 + excess) I."""
+    problem, S, r = entries.problem, point.hidden.S, G.shape[1]
+    total = float(problem.covariance.diagonal.sum())
+    # What rounding can hide from the test, which subtracts matrices as large as C.
+    shift = problem.lambda2 + excess - 1e-14 * total
+    floor = shift - float(abs(E).sum(axis=1).max())
+    if not floor > 0:
+        return False
+    Z, R = np.hstack([G, entries.Xt]), None
+    if 1e-13 * (total / shift) ** 2 > excess / shift:
+        # Z'Z would square the rounding error, which the excess could not cover.
+        Z, R = linalg.qr(Z, mode="economic", overwrite_a=True, check_finite=False)
+    factor = Cholesky(entries.plan, shift * point.x + (entries.rows == entries.columns))
+    # With Y = (K - E)^-1 Z, Z'K^-1 Z is at most Y'(Z - EY + EEY / floor).
+    Y = np.empty(Z.shape)
+    for first in range(0, Z.shape[1], CHUNK):
+        chunk = np.s_[:, first : first + CHUNK]
+        Y[chunk] = solved = S @ factor.solve(Z[chunk])
+        pushed = E @ solved
+        Z[chunk] += (E / floor) @ pushed - pushed
+    gram = Y.T @ Z
+    gram.flat[:: len(gram) + 1] += 1e-14 * gram.trace() + 1e-300
+    root = np.linalg.cholesky(gram).T
+    root = root if R is None else root @ R
+    logdet(np.eye(len(root)) + root[:, :r] @ root[:, :r].T - root[:, r:] @ root[:, r:].T)
+    return True
+
+
+def plain_certificate(problem: Problem, X: Array, completion: list[Block]) -> ThinCertificate:
+    """A loose bound that is always finite, from a U that is diagonal if the box's diagonal allows.
+
+    Otherwise C + U goes towards a block diagonal completion, as far as is sure to be feasible.
+    """
+    p, ridge, variances = (
+        problem.p,
+        problem.penalty.diagonal(problem.p),
+        problem.covariance.diagonal,
     )
+    T, share = sparse.diags_array(variances + ridge, format="csr"), 0.0
+    if not ridge.all():
+        for members, W in completion:
+            i, j = np.nonzero(~np.eye(len(members), dtype=bool))
+            T = T + sparse.csr_array((W[i, j], (members[i], members[j])), shape=(p, p))
+        least = problem.penalty.lambda1 * _least_weight(problem.penalty)
+        share = min(0.5, least / (2 * T.diagonal().max()), problem.lambda2 / variances.sum())
+    # C + U = share * T + (1 - share) * (ridge + X'X)
+    factor = Cholesky.of(share * T + sparse.diags_array((1 - share) * ridge))
+    values = linalg.eigvalsh((1 - share) * X @ factor.solve(X.T))
+    rounding = 1e-15 * len(X) * values[-1]
+    bound = float(factor.logdet + np.log1p(np.maximum(values - rounding, 0)).sum() + p)
+    return ThinCertificate(X, T, np.zeros((p, 0)), share, problem.penalty, bound)
 
 
-def _whiten(blocks: Blocks, stacks: list[Array], shift: Array, Z: Array) -> tuple[float, Array]:
-    """logdet(T + diag(shift)), and Z divided by its Cholesky factor, with the rows reordered."""
-    value, parts = 0.0, []
-    for members, stack in zip(blocks.members, stacks, strict=True):
-        root = np.linalg.cholesky(stack + shift[members][:, :, None] * np.eye(members.shape[1]))
-        value += 2 * float(np.log(root.diagonal(axis1=1, axis2=2)).sum())
-        parts.append(times_blocks(np.linalg.inv(root), Z[members]).reshape(members.size, -1))
-    return value, np.concatenate(parts)
+def _least_weight(penalty: Penalty) -> float:
+    """Of those above zero."""
+    weights = penalty.weights
+    if isinstance(weights, PairWeights):
+        weights = np.r_[weights.values, weights.default]
+    return 1.0 if weights is None else float(np.min(weights, where=weights > 0, initial=np.inf))

@@ -4,10 +4,13 @@ W - C satisfies the cone constraint exactly, and a small sparse E puts it in the
 order E moves the zero eigenvalues of the cone by V'EV, which a change of G can cancel.
 """
 
-import numpy as np
-from scipy import linalg
+import math
+from typing import NamedTuple
 
-from lvgg.model.blocks import logdet_difference
+import numpy as np
+from scipy import linalg, sparse
+
+from lvgg.model.cholesky import logdet_difference
 from lvgg.solvers.anderson import Anderson
 from lvgg.solvers.certificate import shrinkage_costs
 from lvgg.solvers.krylov import eigen
@@ -20,8 +23,15 @@ from lvgg.utils.arrays import Array
 ALLOWANCE = 0.7
 
 
-def aligned_factor(entries: WorkingSet, point: Point, run: Run) -> Array:
-    """G with GG' = B (diag(theta - 1) + N) B', where N + V'EV = 0."""
+class Alignment(NamedTuple):
+    """GG' = B (diag(theta - 1) + N) B'."""
+
+    G: Array
+    N: Array
+
+
+def aligned(entries: WorkingSet, point: Point, run: Run) -> Alignment:
+    """The one with N + V'EV = 0."""
     hidden = point.hidden
     V, B = hidden.V, hidden.B
     N, anderson = np.zeros((V.shape[1], V.shape[1])), Anderson()
@@ -37,27 +47,55 @@ def aligned_factor(entries: WorkingSet, point: Point, run: Run) -> Array:
         (N,) = anderson.mix((wanted,), error)
         U = point.U + entries.products(B @ N, B)
     values, vectors = eigen(np.diag(hidden.spikes - 1) + N)
-    return B @ (vectors * np.sqrt(np.maximum(values, 0)))
+    return Alignment(B @ (vectors * np.sqrt(np.maximum(values, 0))), N)
 
 
-def certify(entries: WorkingSet, point: Point, G: Array, run: Run) -> None:
-    """The working set must come from a scan with this very G: that is the proof of the box."""
+def cone_violation(entries: WorkingSet, point: Point, alignment: Alignment, run: Run) -> float:
+    """A cheap guess at how far U is outside the cone. Above 1, a proof is likely to fail.
+
+    To second order, E also lowers the zero eigenvalues by |EV|^2 over the typical other one.
+    """
+    V, lambda2 = point.hidden.V, entries.problem.lambda2
+    if not V.shape[1]:
+        return 0.0
+    EV = _correction(entries, point, alignment.G) @ V
+    lowered = 0.4 / lambda2 * (EV.T @ EV) - V.T @ EV - alignment.N
+    try:
+        most = linalg.eigvalsh(lowered, V.T @ V, check_finite=False)[-1]
+    except linalg.LinAlgError:
+        return 0.0
+    return float(most / _excess(entries, point, run))
+
+
+def certify(entries: WorkingSet, point: Point, G: Array | None, run: Run) -> None:
+    """Offer the point, and with G a certificate.
+
+    The working set must come from a scan with this very G: that is the proof of the box.
+    """
     problem, X, S, H = entries.problem, entries.Xt.T, point.hidden.S, point.hidden.H
-    E = entries.matrix(entries.correction(point.x, entries.dual(point.hidden, G)))
-    certificate = thin_certificate(
-        problem, X, point.hidden.inverse + E, G, _excess(entries, point, run)
-    )
-    if certificate is not None:
-        run.prove(certificate)
+    if G is not None:
+        E, excess = _correction(entries, point, G), _excess(entries, point, run)
+        if (certificate := thin_certificate(entries, point, E, G, excess)) is not None:
+            run.prove(certificate)
     # The objective is worked out afresh, so that it owes nothing to the eigenvectors' accuracy.
     value = entries.copies @ (entries.C * point.x + entries.box * np.abs(point.x))
-    value += problem.lambda2 * np.vdot(H, H) - np.sum((X @ H) ** 2)
+    if H.shape[1]:
+        value += problem.lambda2 * np.vdot(H, H) - np.sum((X @ H) ** 2)
     try:
         run.offer(S, H, float(value) - logdet_difference(S, H))
     except linalg.LinAlgError:
         return
 
 
+def _correction(entries: WorkingSet, point: Point, G: Array) -> sparse.csr_array:
+    return entries.matrix(entries.correction(point.x, entries.dual(point, G)))
+
+
 def _excess(entries: WorkingSet, point: Point, run: Run) -> float:
-    cost = float(shrinkage_costs(entries.problem, point.hidden.S, point.hidden.H).sum())
-    return ALLOWANCE * run.target / cost
+    problem = entries.problem
+    if math.isinf(problem.lambda2):
+        return 0.0
+    cost = float(shrinkage_costs(problem, point.hidden.S, point.hidden.H).sum())
+    # Shrinking by a share s also loses about (s p)^2 / n, which counts where that cost is low.
+    most = 0.15 * math.sqrt(run.target * entries.Xt.shape[1]) / problem.p
+    return min(ALLOWANCE * run.target / cost, most * problem.lambda2)

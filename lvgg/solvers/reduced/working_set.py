@@ -1,10 +1,13 @@
 """The reduced objective f(S) + |Lambda S|_1 as a function of a few entries of S."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
+from lvgg.model.cholesky import Cholesky
+from lvgg.model.elimination import Elimination
 from lvgg.model.problem import Problem
 from lvgg.solvers.reduced.hidden import Hidden, best_hidden
 from lvgg.solvers.scan import row_products
@@ -15,7 +18,9 @@ from lvgg.utils.arrays import Array
 class Point:
     x: Array
     hidden: Hidden
+    logdet: float  # of S
     objective: float
+    inverse: Array  # S^-1 on the working set
     U: Array  # W - C on the working set
     curvature: Array
 
@@ -26,41 +31,65 @@ class WorkingSet:
     def __init__(self, problem: Problem, Xt: Array, rows: Array, columns: Array) -> None:
         p = problem.p
         self.problem, self.Xt = problem, Xt
-        self.keys = np.unique(rows.astype(np.int64) * p + columns)
+        keys = np.sort(rows.astype(np.int64) * p + columns)
+        self.keys = keys[np.diff(keys, prepend=-1) > 0]
         rows, columns = np.divmod(self.keys, p)
+        self.plan = Elimination(p, rows, columns)
         self.rows, self.columns = np.r_[np.arange(p), rows], np.r_[np.arange(p), columns]
         self.copies = np.r_[np.ones(p), np.full(len(rows), 2.0)]
         self.C = np.r_[problem.covariance.diagonal, row_products(Xt, Xt, rows, columns)]
         self.box = problem.penalty.at(self.rows, self.columns)
+        places = np.arange(len(self.rows))
+        both_ways = np.r_[self.rows, columns], np.r_[self.columns, rows]
+        self._places = sparse.csr_array((np.r_[places, places[p:]], both_ways), shape=(p, p))
 
     def matrix(self, x: Array) -> sparse.csr_array:
-        p = self.problem.p
-        off = p + np.flatnonzero(x[p:])
-        rows = np.r_[self.rows[:p], self.rows[off], self.columns[off]]
-        columns = np.r_[self.rows[:p], self.columns[off], self.rows[off]]
-        return sparse.csr_array((np.r_[x[:p], x[off], x[off]], (rows, columns)), shape=(p, p))
+        places = self._places
+        parts = x[places.data], places.indices.copy(), places.indptr.copy()
+        matrix = sparse.csr_array(parts, shape=places.shape)
+        matrix.eliminate_zeros()
+        return matrix
 
     def evaluate(self, x: Array, near: Hidden | None) -> Point | None:
+        """None unless S is positive definite."""
+        try:
+            factor = Cholesky(self.plan, x)
+        except linalg.LinAlgError:
+            return None
         hidden = best_hidden(self.Xt, self.problem.lambda2, self.matrix(x), near)
-        return None if hidden is None else self.point(hidden)
+        return hidden and self._point(x, hidden, factor.logdet, factor.selected_inverse())
+
+    def refined(self, point: Point) -> Point:
+        """With eigenvectors that have had one more step to catch up with S."""
+        hidden = best_hidden(self.Xt, self.problem.lambda2, point.hidden.S, point.hidden)
+        return self._point(point.x, hidden, point.logdet, point.inverse) if hidden else point
 
     def point(self, hidden: Hidden) -> Point:
         x = hidden.S[self.rows, self.columns]
-        objective = hidden.value + self.copies @ (self.C * x + self.box * np.abs(x))
-        U = self.dual(hidden, hidden.G)
-        return Point(x, hidden, float(objective), U, self._curvature(hidden))
+        factor = Cholesky(self.plan, x)
+        return self._point(x, hidden, factor.logdet, factor.selected_inverse())
 
-    def dual(self, hidden: Hidden, G: Array) -> Array:
+    def _point(self, x: Array, hidden: Hidden, logdet: float, inverse: Array) -> Point:
+        objective = hidden.value - logdet + self.copies @ (self.C * x + self.box * np.abs(x))
+        U = inverse + self.products(hidden.G, hidden.G) - self.C
+        curvature = self._curvature(hidden, inverse[: self.problem.p])
+        return Point(x, hidden, logdet, float(objective), inverse, U, curvature)
+
+    def dual(self, point: Point, G: Array) -> Array:
         """The entries of S^-1 + GG' - C."""
-        return hidden.inverse[self.rows, self.columns] + self.products(G, G) - self.C
+        return point.inverse + self.products(G, G) - self.C
 
-    def carry(self, vector: Array, old: "WorkingSet") -> Array:
-        """A vector on the old entries as one on these."""
+    def carrier(self, old: "WorkingSet") -> Callable[[Array], Array]:
+        """A function from a vector on the old entries to one on these."""
         p = self.problem.p
         _, before, after = np.intersect1d(old.keys, self.keys, True, return_indices=True)
-        carried = np.zeros(len(self.rows))
-        carried[:p], carried[p + after] = vector[:p], vector[p + before]
-        return carried
+
+        def carry(vector: Array) -> Array:
+            carried = np.zeros(len(self.rows))
+            carried[:p], carried[p + after] = vector[:p], vector[p + before]
+            return carried
+
+        return carry
 
     def products(self, left: Array, right: Array) -> Array:
         """The entries of left @ right.T."""
@@ -69,15 +98,28 @@ class WorkingSet:
         return np.concatenate([np.einsum("ij,ij->i", left, right), off])
 
     def correction(self, x: Array, U: Array) -> Array:
-        """What U lacks of the optimality conditions. The slope is this times `copies`."""
+        """What U lacks of the optimality conditions."""
         return np.where(x != 0, self.box * np.sign(x), np.clip(U, -self.box, self.box)) - U
 
-    def _curvature(self, hidden: Hidden) -> Array:
+    def slope(self, point: Point) -> Array:
+        return self.copies * self.correction(point.x, point.U)
+
+    def residual(self, point: Point) -> float:
+        """Roughly proportional to the objective's distance from its least value on this set."""
+        slope = self.slope(point)
+        return float(slope @ (slope / point.curvature))
+
+    def newcomers(self, point: Point) -> bool:
+        """Whether an entry that is zero should not be."""
+        return bool(np.any((point.x == 0) & (np.abs(point.U) > self.box)))
+
+    def _curvature(self, hidden: Hidden, inverse: Array) -> Array:
         """A guess at the diagonal of the Hessian of f, from the formula in docs/methods.md."""
-        theta, inverse = hidden.spikes, hidden.inverse.diagonal()
-        ridge = self.problem.lambda2 / inverse
+        i, j = self.rows, self.columns
+        if not hidden.rank:
+            return self.copies * inverse[i] * inverse[j]
+        theta, ridge = hidden.spikes, self.problem.lambda2 / inverse
         weights = np.column_stack([np.ones_like(theta), theta / (theta + np.median(ridge))])
         leverage, damped = (np.square(hidden.B) @ weights).T
         plain, mixed = np.maximum(inverse - leverage, 0.02 * inverse), damped * (1 + ridge)
-        i, j = self.rows, self.columns
         return self.copies * (plain[i] * plain[j] + plain[i] * mixed[j] + mixed[i] * plain[j])
