@@ -5,6 +5,7 @@ is left of a component once that no longer pays is its core, which is factored a
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +18,8 @@ from lvgg.utils.arrays import Array
 ROUND, STAYING, CORE_ENTRY, PAIR = 150.0, 3.0, 1e-4, 0.02
 # A round looks at this share of the variables that remain: those of lowest degree.
 LOWEST = 0.4
+# For each variable. It bounds the plan's own memory, which is taken before its size is known.
+MOST_PAIRS = 2000
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class Elimination:
             self._diagonal[self.position], self._slots(self.position[rows], self.position[columns])
         ]
         stops = np.cumsum([0, *map(len, chosen)]).tolist()
-        self.rounds = [self._round(*ends) for ends in zip(stops, stops[1:], strict=False)]
+        self.rounds = [self._round(*ends) for ends in pairwise(stops)]
 
     @property
     def cost(self) -> float:
@@ -105,7 +108,8 @@ def _rounds(labels: Array, keys: Array) -> tuple[list[Array], list[Array], Array
     remaining = np.ones(p, bool)
     # Ties go by chance, or a chain would give one pivot a round.
     luck = np.random.default_rng(0).random(p)
-    rounds, links = [], []
+    rounds: list[Array] = []
+    links, room = [], MOST_PAIRS * p
     while remaining.any():
         rows, columns = _ends(keys)
         degree = np.bincount(rows, minlength=p) + np.bincount(columns, minlength=p)
@@ -116,7 +120,8 @@ def _rounds(labels: Array, keys: Array) -> tuple[list[Array], list[Array], Array
         # The list of a pivot's pairs must not take much more memory than its row of a core would.
         small = degree**2 <= 4 * size
         chosen = _unlinked(remaining & low & small & (gain > 0), degree + luck, rows, columns)
-        if gain[chosen].sum() < (ROUND if rounds else STAYING):
+        room -= int((degree[chosen] ** 2).sum()) // 2
+        if room < 0 or gain[chosen].sum() < (ROUND if rounds else STAYING):
             break
         forward, backward = chosen[rows], chosen[columns]
         pivot = np.concatenate([rows[forward], columns[backward]])

@@ -38,7 +38,7 @@ def descend(problem: Problem, X: Array, run: Run, budget: float) -> bool:
         return False
     Xt = np.ascontiguousarray(X.T)
     hidden = first_point(problem, Xt, run.start)
-    entries = hidden and _scan(problem, Xt, hidden, hidden.G, budget)
+    entries = None if hidden is None else _scan(problem, Xt, hidden, hidden.G, budget)
     if hidden is None or entries is None:
         return False
     _Descent(entries, hidden, run, budget).iterate()

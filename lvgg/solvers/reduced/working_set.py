@@ -57,7 +57,9 @@ class WorkingSet:
         except linalg.LinAlgError:
             return None
         hidden = best_hidden(self.Xt, self.problem.lambda2, self.matrix(x), near)
-        return hidden and self._point(x, hidden, factor.logdet, factor.selected_inverse())
+        if hidden is None:
+            return None
+        return self._point(x, hidden, factor.logdet, factor.selected_inverse())
 
     def refined(self, point: Point) -> Point:
         """With eigenvectors that have had one more step to catch up with S."""
