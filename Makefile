@@ -5,11 +5,17 @@ CORES ?=
 ARGS ?=
 
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# pip would compile on one core, and the libraries' own tests too. A few files are not meant to compile.
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x 'site-packages/.*/tests/' .venv/lib || true
+
+# The study needs lvgg with its extras. The other targets need the developers' tools as well.
+RUNNABLE := .venv/.runnable
 READY := .venv/.ready
 
 .PHONY: run test lint bench install
 
-run: $(READY)
+run: $(RUNNABLE)
 	$(BIN)/python -m lvgg run $(if $(CORES),--cores $(CORES)) --snakefile Snakefile $(ARGS)
 
 # Three processes, because the tests of the workflow spend much of their time waiting.
@@ -28,9 +34,16 @@ bench: $(READY)
 
 install: $(READY)
 
-$(READY): envs/requirements.txt pyproject.toml
+$(RUNNABLE): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lvgg needs Python 3.11: name one, as in make PYTHON=/path/to/python3.11")'
+	@echo "Installing lvgg and its libraries into .venv. The first time, this takes a minute or two."
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r envs/requirements.txt
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	$(PIP) --constraint envs/requirements.txt editables hatchling
+	$(PIP) --constraint envs/requirements.txt --no-build-isolation -e '.[xlsx,h5ad,distributed]'
+	$(COMPILE)
+	touch $@
+
+$(READY): $(RUNNABLE)
+	$(PIP) -r envs/requirements.txt
+	$(COMPILE)
 	touch $@

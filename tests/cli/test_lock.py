@@ -69,8 +69,8 @@ def finish(folder):
 
 def test_make_run_carries_on_after_a_kill_and_keeps_finished_fits(folder, start):
     arguments = shlex.join(["--directory", str(folder), "--configfile", str(TINY)])
-    make = ["make", "-C", ROOT, "--old-file=.venv/.ready", f"BIN={Path(sys.executable).parent}"]
-    make += ["run", "CORES=1", f"ARGS={arguments} --until fit_fold"]
+    make = ["make", "-C", ROOT, "run", "--old-file=.venv/.runnable"]
+    make += [f"BIN={Path(sys.executable).parent}", "CORES=1", f"ARGS={arguments} --until fit_fold"]
 
     def fits():
         return {path: path.stat().st_mtime_ns for path in folder.glob("results/cv/**/folds/*.h5")}
