@@ -1,5 +1,7 @@
 """The rows that time the workflow and not a solver."""
 
+import os
+import re
 import resource
 import shutil
 import statistics
@@ -14,6 +16,7 @@ from pathlib import Path
 import yaml
 
 import lvgg
+from benchmarks import release
 from benchmarks.inputs import Case
 from benchmarks.process import isolated
 from benchmarks.rows import Line, verdict
@@ -67,8 +70,81 @@ class Overhead:
             result=f"{seconds:.2f} s",
             target=f"under {self.import_seconds:g} s",
             verdict=verdict(seconds < self.import_seconds),
-            note="median of 5, with Python's start and without numba, which only some fits load",
+            note="as on a cluster: median of 5, with Python's start and without numba",
         )
+
+
+@dataclass(frozen=True)
+class WholeStudy:
+    """The default study by this checkout and by the release, in turn and each as a first run.
+
+    `case` only labels the row. `arguments` go to both runs.
+    """
+
+    case: Case
+    cores: int
+    times_less_cpu: float
+    arguments: tuple[str, ...] = ()
+
+    def lines(self) -> Iterator[Line]:
+        arguments = ["--cores", str(self.cores), *self.arguments]
+        with release.checkout() as folder:
+            theirs = _first_run(folder, arguments)
+        ours = _first_run(release.OURS, arguments)
+        ratio = theirs.cpu_seconds / ours.cpu_seconds
+        note = f"{ours.jobs} jobs against {theirs.jobs}, on {self.cores} cores, with compiling"
+        yield Line(
+            against=f"{release.label()}, CPU time",
+            our_seconds=ours.cpu_seconds,
+            their_seconds=theirs.cpu_seconds,
+            result=f"{ratio:.2f} times less",
+            target=f"{self.times_less_cpu:g} times less",
+            verdict=verdict(ratio >= self.times_less_cpu and ours.jobs >= theirs.jobs),
+            note=note,
+        )
+        yield Line(
+            against=f"{release.label()}, wall time",
+            our_seconds=ours.wall_seconds,
+            their_seconds=theirs.wall_seconds,
+            result=f"{theirs.wall_seconds / ours.wall_seconds:.2f} times less",
+            verdict="measured",
+            note=note,
+        )
+
+
+@dataclass(frozen=True)
+class _Cost:
+    jobs: int
+    cpu_seconds: float
+    wall_seconds: float
+
+
+def _first_run(checkout: Path, arguments: list[str]) -> _Cost:
+    """Of `lvgg run` and every process under it, from a copy of the code with nothing compiled."""
+    with tempfile.TemporaryDirectory() as name:
+        code, study = Path(name, "code"), Path(name, "study")
+        for part in ("lvgg", "workflow", "config", "envs"):
+            compiled = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(checkout / part, code / part, ignore=compiled)
+        study.mkdir()
+        environment = release.environment(code) | {"NUMBA_CACHE_DIR": str(Path(name, "numba"))}
+        # With this set, each of the release's jobs would compile its Python again.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        before = os.times()
+        run = subprocess.run(
+            [sys.executable, "-m", "lvgg", "run", *arguments],
+            cwd=study,
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        after = os.times()
+    if run.returncode:
+        raise RuntimeError(f"the study of {checkout} failed:\n{run.stderr[-2000:]}")
+    user = after.children_user - before.children_user
+    system = after.children_system - before.children_system
+    jobs = len(re.findall(r"^Finished jobid", run.stderr, re.MULTILINE))
+    return _Cost(jobs, user + system, after.elapsed - before.elapsed)
 
 
 def _stored(case: Case, files: int, folder: Path) -> list[Path]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from benchmarks.inputs import Case
-from benchmarks.pipeline import Aggregation, Overhead
+from benchmarks.pipeline import Aggregation, Overhead, WholeStudy
 from benchmarks.rows import Compilation, Growth, Iterations, Race, Row, SecondThread, WarmStarts
 
 PAPERS_PAIRS = [(0.01, 0.05), (0.01, 0.1), (0.02, 0.05), (0.02, 0.1)]
@@ -57,6 +57,7 @@ ROWS: dict[str, Row] = {
     ),
     "workflow/aggregate": Aggregation(_yeast(0.01, 0.1, p=100), 10_000, seconds=30, gibibytes=1),
     "workflow/overhead": Overhead(_yeast(0.01, 0.1, p=20), jobs=20, import_seconds=1),
+    "workflow/study": WholeStudy(_yeast(0.005, 0.21), cores=2, times_less_cpu=2),
     # Last, because split Bregman takes minutes on each.
     **{
         f"yeast-2993/{_name(*pair)}": Race(_yeast(*pair, p=2993), {"split-bregman": 200})
