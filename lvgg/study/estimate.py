@@ -13,13 +13,12 @@ from lvgg.study.config import infer_options
 from lvgg.study.resources import search_fits, size_of
 from lvgg.utils.wording import counted
 
-# The seconds of a fit at p = 1000, and the power of p with which they grow.
-_SOLVERS = {"auto": (0.6, 2.0), "split-bregman": (20.0, 2.5), "logdet-ppa": (30.0, 2.5)}
-# The seconds of a job apart from its fits, which are mostly those of loading libraries.
-_FIT_JOB = 0.15
-_OTHER_JOBS = {"all": 0.0, "study": 0.0, "report": 5.0, "figure1": 2.0, "recovery": 2.0}
-_OTHER_JOB = 1.0
+# The seconds of a fit at p = 1000, in two parts: one grows as p^1.5 and the other as p^3.
+_SOLVERS = {"auto": (0.55, 0.1), "split-bregman": (8.0, 10.0), "logdet-ppa": (3.0, 27.0)}
+# The seconds that the libraries take to load, that any job takes, and that some take on top.
 _LOADING = 3.0
+_ANY_JOB = 0.12
+_DRAWING = {"report": 3.0, "figure1": 1.5, "recovery": 1.5, "analysis": 3.0}
 
 _FOLDS = ("cross-validation", "lower cv.splits, cv.folds or cv.p, or list fewer penalties")
 _TIMED = ("fits at fixed penalties", "list fewer sizes or solvers in table1, table2 and figure1")
@@ -48,13 +47,12 @@ class Work:
 def work_of(
     rule: str, wildcards: Mapping[str, str], settings: Mapping[str, Any], time_limit: float | None
 ) -> Work:
-    if rule not in _STAGES:
-        small = _FIT_JOB if rule in ("simulate", "split", "subset") else _OTHER_JOB
-        return Work(rule, _OTHER_JOBS.get(rule, small))
-    fits, p, solver = _fits(rule, wildcards, settings)
-    at_1000, power = _SOLVERS.get(solver, max(_SOLVERS.values()))
-    seconds = fits * at_1000 * (size_of(p) / 1000) ** power
-    return Work(rule, _FIT_JOB + min(seconds, time_limit or seconds))
+    seconds = 0.0
+    if rule in _STAGES:
+        fits, p, solver = _fits(rule, wildcards, settings)
+        size, (slowly, quickly) = size_of(p) / 1000, _SOLVERS.get(solver, max(_SOLVERS.values()))
+        seconds = fits * (slowly * size**1.5 + quickly * size**3)
+    return Work(rule, _ANY_JOB + _DRAWING.get(rule, 0) + min(seconds, time_limit or seconds))
 
 
 def wall_seconds(jobs: Sequence[Work], cores: int) -> float:
@@ -98,14 +96,18 @@ def duration(seconds: float) -> str:
 def _fits(
     rule: str, wildcards: Mapping[str, str], settings: Mapping[str, Any]
 ) -> tuple[float, int | str | None, str]:
-    """As how many fits a job counts, of how many variables, and by which solver."""
+    """How many of cross-validation's fits a job is worth, their size, and their solver."""
+    # A table's usual penalties leave few edges, and `auto` gains most from that.
+    if rule == "fit" and wildcards["solver"] == "auto":
+        return 0.2, wildcards["p"], "auto"
     if rule in ("fit", "fit_synthetic"):
         return 1, wildcards["p"], wildcards["solver"]
     if rule == "recover":
         grid = settings["recovery"]
-        return len(grid["c1"]) * len(grid["c2"]) + len(grid["sgg_c1"]), wildcards["p"], "auto"
+        points = len(grid["c1"]) * len(grid["c2"]) + len(grid["sgg_c1"])
+        return points / 4, wildcards["p"], "auto"
     if rule == "infer":
-        return 10, (infer_options(settings) or {}).get("p"), "auto"
+        return 3, (infer_options(settings) or {}).get("p"), "auto"
     if rule == "analysis":
         analysis = settings["analysis"]
         return search_fits(analysis), analysis.get("top"), analysis.get("solver") or "auto"
