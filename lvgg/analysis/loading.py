@@ -1,10 +1,12 @@
 """From a user's file to the checked input, as every command does it."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from lvgg.analysis.settings import Settings
-from lvgg.analysis.voice import Voice
+from lvgg.analysis.voice import PREPARING, READING, Voice
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.prepare import prepare
 from lvgg.data.provenance import Provenance
@@ -13,11 +15,29 @@ from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError, Message, Setting, message_of
 from lvgg.fitting.dataset import Dataset
 from lvgg.utils.files import PathLike
+from lvgg.utils.wording import duration
+
+_TEXT_BYTES_A_SECOND = 22e6
 
 
-def read_table(path: PathLike, reading: ReadSettings, settings: Settings) -> ParsedTable:
+def read_table(
+    path: PathLike, reading: ReadSettings, settings: Settings, voice: Voice
+) -> ParsedTable:
+    voice.begin(READING)
+    _announce_size(path, voice)
     groups = [] if settings.groups is None else [settings.groups]
     return with_annotations(read_file(path, reading), groups, "groups")
+
+
+def _announce_size(path: PathLike, voice: Voice) -> None:
+    size = 0
+    with suppress(OSError):  # the reader explains it better
+        size = Path(path).expanduser().stat().st_size
+    if (seconds := size / _TEXT_BYTES_A_SECOND) > 5:
+        voice.notice(
+            f"Reading {size / 1e6:,.0f} MB, which as plain text takes about {duration(seconds)}. "
+            "The cost of the rest depends on the table's shape."
+        )
 
 
 def with_annotations(parsed: ParsedTable, names: Iterable[str], setting: str) -> ParsedTable:
@@ -39,6 +59,7 @@ def prepared_data(
 ) -> tuple[Dataset, Provenance]:
     """The data always keep their gaps. `gaps_filled` says whether the method takes their means."""
     voice.notice(f"Read {parsed.account}.")
+    voice.begin(PREPARING)
     prepared = prepare(
         parsed, transform=settings.transform, max_missing=settings.max_missing, top=settings.top
     )

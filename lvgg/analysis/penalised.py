@@ -1,14 +1,16 @@
 """What `lvgg fit` and the workflow's analysis stage run: a fit at given or chosen penalties."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from lvgg.analysis.loading import prepared_data, read_table
+from lvgg.analysis.plans import fit_plan
 from lvgg.analysis.record import Analysis, Stability
 from lvgg.analysis.settings import FitSettings
-from lvgg.analysis.voice import Voice
+from lvgg.analysis.voice import CHOOSING, ENRICHMENT, FITTING, STABILITY, Voice
 from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_each
 from lvgg.data.groups import group_numbers
@@ -18,10 +20,9 @@ from lvgg.errors import InputError, Setting
 from lvgg.fitting import cautions
 from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.runner import Options, fit_dataset
-from lvgg.model.result import Fit
+from lvgg.model.result import Fit, Progress
 from lvgg.selection.choose import Request, choose_penalties
 from lvgg.selection.criterion import Criterion, default_criterion
-from lvgg.selection.outcome import Step
 from lvgg.selection.resampling import draw_subsamples
 from lvgg.selection.stability import selection_shares
 from lvgg.selection.subsets import Fitter
@@ -34,14 +35,19 @@ _FEW_SAMPLES = 30
 
 
 def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice: Voice) -> Analysis:
-    options = Options(settings.solver, settings.tol, settings.max_iter)
+    options = Options(
+        settings.solver,
+        settings.tol,
+        settings.max_iter,
+        callback=lambda state: voice.progress(_iteration(state)),
+    )
     with collected_warnings(voice.warning, voice.spelling) as warnings:
         annotations = read_each(settings.terms)
-        parsed = read_table(path, reading, settings)
+        parsed = read_table(path, reading, settings, voice)
         data, provenance = prepared_data(parsed, settings, voice, gaps_filled=True)
         if (n_samples := provenance.n_samples - provenance.n_empty_samples) < _FEW_SAMPLES:
             warn(f"with only {n_samples} samples, few edges will hold up in new data")
-        data = _weighted(data, settings)
+        data = _weighted(data, settings, voice)
         # These would otherwise be refused only after the search, which may take minutes.
         for terms in annotations:
             terms.membership(data.table.columns)
@@ -50,10 +56,14 @@ def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice:
         fit, criterion, grid = _fitted(data, settings, options, voice)
         stability = None
         if draws:
-            fitter = Fitter(options, lambda step: voice.progress(f"stability, fit {step.n_fits}"))
+            voice.begin(STABILITY)
+            fitter = Fitter(options, lambda _: voice.advance())
             shares = selection_shares(data, fit.lambda1, fit.lambda2, draws, fitter)
             stability = Stability(shares, settings.stability, settings.seed)
-        enrichment = enriched_in_each(fit, annotations) if annotations else None
+        enrichment = None
+        if annotations:
+            voice.begin(ENRICHMENT)
+            enrichment = enriched_in_each(fit, annotations)
     return Analysis(
         fit=fit,
         data=data,
@@ -67,9 +77,16 @@ def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice:
     )
 
 
-def _weighted(data: Dataset, settings: FitSettings) -> Dataset:
-    names = data.table.columns
-    weights = None if settings.weights is None else read_weights(settings.weights, names)
+def _iteration(state: Progress) -> str:
+    words = f"iteration {state.n_iter}"
+    return f"{words}, gap {state.gap:.2g}" if math.isfinite(state.gap) else words
+
+
+def _weighted(data: Dataset, settings: FitSettings, voice: Voice) -> Dataset:
+    weights = None
+    if settings.weights is not None:
+        voice.progress("reading the weights")
+        weights = read_weights(settings.weights, data.table.columns)
     return data.with_weights(weights, settings.penalize_diagonal)
 
 
@@ -86,17 +103,15 @@ def _fitted(
     data: Dataset, settings: FitSettings, options: Options, voice: Voice
 ) -> tuple[Fit, Criterion | None, pd.DataFrame | None]:
     """The fit and, unless both penalties were given, how they were chosen and from what."""
-    lambda1, lambda2 = settings.lambda1 or (), settings.lambda2 or ()
-    if len(lambda1) == len(lambda2) == 1:
+    if settings.is_fixed:
+        (lambda1,), (lambda2,) = settings.lambda1 or (), settings.lambda2 or ()
         _check_nothing_to_choose(settings)
-        cautions.oversized_penalty(data.problem(lambda1[0], lambda2[0]))
-        shown = replace(options, callback=lambda state: voice.progress(f"iteration {state.n_iter}"))
-        return fit_dataset(data, lambda1[0], lambda2[0], shown), None, None
-
-    def progress(step: Step) -> None:
-        voice.progress(
-            f"{step.stage}, fit {step.n_fits} at ({step.lambda1:.3g}, {step.lambda2:.3g})"
-        )
+        cautions.oversized_penalty(data.problem(lambda1, lambda2))
+        voice.expect(fit_plan(data, settings))
+        voice.begin(FITTING)
+        fit = fit_dataset(data, lambda1, lambda2, options)
+        voice.advance()
+        return fit, None, None
 
     criterion = Criterion(
         name=settings.criterion or default_criterion(settings.groups),
@@ -108,7 +123,11 @@ def _fitted(
         seed=settings.seed,
     ).checked()
     request = Request(settings.lambda1, settings.lambda2, settings.rank, settings.n_edges)
-    selection = choose_penalties(data, request, criterion, Fitter(options, progress))
+    voice.expect(fit_plan(data, settings))
+    voice.begin(CHOOSING)
+    selection = choose_penalties(
+        data, request, criterion, Fitter(options, lambda _: voice.advance())
+    )
     return selection.fit, replace(criterion, name=selection.criterion), selection.table()
 
 

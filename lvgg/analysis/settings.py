@@ -45,3 +45,7 @@ class FitSettings(Settings):
     solver: str = "auto"
     tol: float = 1e-6
     max_iter: int | None = None
+
+    @property
+    def is_fixed(self) -> bool:
+        return len(self.lambda1 or ()) == len(self.lambda2 or ()) == 1

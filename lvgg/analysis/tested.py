@@ -8,14 +8,16 @@ from pathlib import Path
 import pandas as pd
 
 from lvgg.analysis.loading import prepared_data, read_table, with_annotations
+from lvgg.analysis.plans import infer_plan
 from lvgg.analysis.record import Record
 from lvgg.analysis.settings import InferSettings
-from lvgg.analysis.voice import Voice
+from lvgg.analysis.voice import ENRICHMENT, TESTING, Voice
 from lvgg.biology.enrichment import enriched_in_loadings
 from lvgg.biology.gene_sets import read_each
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
+from lvgg.fitting.dataset import Dataset
 from lvgg.inference.covariates import known_effects
 from lvgg.inference.network import Details, Network, details_of
 from lvgg.inference.procedure import Question, infer_network
@@ -75,13 +77,14 @@ def analyse(
     question = Question(settings.fdr, groups=settings.groups, rank=settings.rank)
     with collected_warnings(voice.warning, voice.spelling) as warnings:
         annotations = read_each(settings.terms)
-        parsed, covariates = _with_covariates(read_table(path, reading, settings), settings)
+        parsed = read_table(path, reading, settings, voice)
+        parsed, covariates = _with_covariates(parsed, settings)
         data, provenance = prepared_data(parsed, settings, voice, gaps_filled=False)
         # Terms that match no variable would otherwise be refused only after the tests.
         for terms in annotations:
             terms.membership(data.table.columns)
         known = known_effects(covariates, data.table)[0] if data.has_samples else None
-        network = infer_network(data, replace(question, covariates=covariates), voice.progress)
+        network = _tested(data, replace(question, covariates=covariates), voice)
         found = Inference(
             network=network,
             data=data,
@@ -93,8 +96,20 @@ def analyse(
         )
         if not annotations:
             return found
+        voice.begin(ENRICHMENT)
         enrichment = enriched_in_loadings(found.names, found.loadings, annotations)
         return replace(found, enrichment=enrichment)
+
+
+def _tested(data: Dataset, question: Question, voice: Voice) -> Network:
+    def next_step(words: str) -> None:
+        voice.advance()
+        voice.progress(words)
+
+    voice.expect(infer_plan(data))
+    voice.begin(TESTING)
+    voice.progress("first fit")
+    return infer_network(data, question, next_step)
 
 
 def _with_covariates(

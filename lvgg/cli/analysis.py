@@ -1,17 +1,15 @@
 """From a command's parsed flags to a folder of results."""
 
 import json
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from tqdm import tqdm
-
 from lvgg.analysis.record import Record
-from lvgg.analysis.voice import Voice
+from lvgg.analysis.voice import WRITING, Voice
 from lvgg.cli.spelling import flag
+from lvgg.cli.status import Status
 from lvgg.data.settings import ReadSettings
 from lvgg.report.output_folder import staged
 
@@ -33,22 +31,24 @@ class Command(Generic[R]):
 def run_analysis(given: dict[str, Any], command: Command[R]) -> None:
     reading, settings = _filled(ReadSettings, given), _filled(command.settings, given)
     inputs = [given["table"], given.get("samples"), given.get("weights"), *settings.terms]
-    # tqdm draws only on a terminal.
-    status = tqdm(bar_format="{elapsed} {desc}", desc="reading", leave=False, disable=None)
+    status = Status(quiet=given["quiet"])
     voice = Voice(
-        notice=_say,
-        warning=lambda text: _say(f"Warning: {text}"),
+        notice=status.notice,
+        warning=status.warning,
         spelling=flag,
-        progress=status.set_description_str,
+        expect=status.expect,
+        begin=status.begin,
+        progress=status.progress,
+        advance=status.advance,
     )
     paths = [Path(path).expanduser() for path in inputs if path]
     with status, staged(given["out"], given["overwrite"], paths, command.name) as folder:
         analysis = command.analyse(given["table"], reading, settings, voice)
-        status.set_description_str("writing the results")
+        status.begin(WRITING)
         command.write(analysis, folder)
     for line in command.findings(analysis):
-        _say(line)
-    _say(f"Open {given['out'] / 'report.html'}")
+        status.notice(line)
+    status.notice(f"Open {given['out'] / 'report.html'}")
     if given["json"]:
         print(json.dumps(command.summary(analysis), allow_nan=False))
 
@@ -56,7 +56,3 @@ def run_analysis(given: dict[str, Any], command: Command[R]) -> None:
 def _filled(settings_class: type, given: dict[str, Any]) -> Any:
     names = (field.name for field in fields(settings_class))
     return settings_class(**{name: given[name] for name in names if name in given})
-
-
-def _say(line: str) -> None:
-    tqdm.write(line, file=sys.stderr)

@@ -21,6 +21,7 @@ def table_parser(name: str, description: str, examples: str) -> argparse.Argumen
     add("--out", metavar="DIR", type=Path, required=True, help="the folder for the results")
     add("--overwrite", action="store_true", default=False, help="replace earlier results in DIR")
     add("--json", action="store_true", default=False, help="print a summary as one JSON object")
+    add("--quiet", action="store_true", default=False, help="show only warnings and errors")
     add("--terms", metavar="FILE", action="append", help="gene sets to test the factors against")
     _reading(command)
     _preparing(command)

@@ -64,14 +64,14 @@ class _Standardised:
 def infer_network(
     data: Dataset, question: Question, progress: Callable[[str], object] = lambda _: None
 ) -> Network:
+    """`progress` is told of each step that follows the first fit, as it begins."""
     with thread_limit(data.n_variables):
         given = _samples(data, question) if data.has_samples else _covariance(data, question)
         _check_rank(question.rank, given.sample)
-        progress("fitting")
         first = first_fit(given.sample, question.rank, given.n_samples)
         sample, found = first.sample, find_model(first, question.rank, progress)
         model, residuals = found.model, found.survey.residuals
-        progress("adjusting for all pairs")
+        progress("q-values")
         loadings, scores = _factors(model)
         details = Details(
             residuals=residuals,

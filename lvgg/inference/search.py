@@ -131,7 +131,7 @@ def _settle(
 ) -> Settled:
     rounds, turns = (3, 3) if sample.wide else (7, 10)
     for round in range(rounds):
-        progress(f"testing, with {support.nnz // 2} neighbours")
+        progress(f"{support.nnz // 2:,} links")
         model = refit(sample, support, S, rank if fixed or not round else None, turns)
         found = survey(residuals_of(model), 10 * sample.p)
         sample, S = model.sample, model.S

@@ -1,4 +1,4 @@
-"""Counts and lists of names, as a message shows them."""
+"""Counts, times and lists of names, as a message shows them."""
 
 from collections.abc import Sequence
 
@@ -12,3 +12,14 @@ def listed(names: Sequence[str], most: int = 8, *, quote: bool = True) -> str:
     short = (name if len(name) <= 60 else f"{name[:57]}..." for name in names[:most])
     shown = ", ".join(repr(name) if quote or not name.isprintable() else name for name in short)
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def duration(seconds: float) -> str:
+    """No more exact than an estimate deserves."""
+    if seconds < 90:
+        return f"{max(5, 5 * round(seconds / 5))} seconds"
+    if seconds < 90 * 60:
+        return f"{round(seconds / 60)} minutes"
+    if seconds < 48 * 3600:
+        return f"{round(seconds / 3600)} hours"
+    return f"{round(seconds / 86400):,} days"

@@ -252,9 +252,9 @@ def test_an_error_is_one_message_and_leaves_nothing(run, tmp_path, arguments, wh
 def test_progress_shows_on_a_terminal_and_standard_output_stays_json(run):
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "lvgg", "fit", "genes.csv", "--out", "out", "--json", *FIXED]
-    environment = {**os.environ, "TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
+    environment = {**os.environ, "TERM": "xterm"}
     out = subprocess.run(
         command, stdout=subprocess.PIPE, stderr=theirs, env=environment, check=True
     )
-    assert b"iteration 1" in os.read(ours, 100_000)
+    assert b"GiB] fitting" in os.read(ours, 100_000)
     assert json.loads(out.stdout)["rank"] > 0

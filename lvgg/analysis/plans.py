@@ -1,0 +1,122 @@
+"""The stages of `lvgg fit` and `lvgg infer`, how long each should take, and what would help."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from lvgg.analysis.cost import Size, flops_a_second
+from lvgg.analysis.settings import FitSettings
+from lvgg.analysis.voice import CHOOSING, FITTING, STABILITY, TESTING, WRITING, Plan, Stage
+from lvgg.errors import Message, Setting
+from lvgg.fitting.dataset import Dataset
+from lvgg.selection.criterion import default_criterion
+
+# The pairs that a search usually tries along one penalty, along both, and for a number of edges.
+_ALONG_ONE, _ALONG_BOTH, _FOR_EDGES = 10, 35, 70
+# A search also meets denser models than it chooses, and scores each.
+_SEARCH_FIT = 3.0
+# Held-out likelihood favours far more edges than eBIC does.
+_DENSE_CRITERIA = ("cv", "cv-1se")
+
+
+def fit_plan(data: Dataset, settings: FitSettings) -> Plan:
+    size = Size.of(data, math.inf if list(settings.lambda2 or ()) == [math.inf] else 1.0)
+    speed, solver = flops_a_second(size.p), settings.solver
+
+    def seconds(size: Size = size, **changes: Any) -> float:
+        return _total(_fit_stages(size, replace(settings, **changes), speed))
+
+    options: list[tuple[str, float]] = []
+    if not settings.is_fixed:
+        both = Message("give one ", Setting("lambda1"), " and one ", Setting("lambda2"))
+        options.append((both, seconds(lambda1=[1], lambda2=[1])))
+        options.append((Message("use ", Setting("criterion"), " ebic"), seconds(criterion="ebic")))
+    options.append((Message("leave out ", Setting("stability")), seconds(stability=0)))
+    options.append((Message("use ", Setting("solver"), " auto"), seconds(solver="auto")))
+    shortcuts = _worthwhile([_fewer_variables(size, seconds), *options], seconds())
+    if settings.is_fixed:
+        shortcuts.append(Message("raise ", Setting("lambda1"), " for fewer edges"))
+    copies = 8 + 2 * _subsets(settings)
+    return Plan(
+        _fit_stages(size, settings, speed),
+        size.bytes(solver, copies),
+        replace(size, rows=size.p).bytes(solver, copies) if size.is_thin(solver) else None,
+        shortcuts,
+    )
+
+
+def infer_plan(data: Dataset) -> Plan:
+    size, speed = Size.of(data), flops_a_second(data.n_variables)
+    stages = _infer_stages(size, speed)
+    fewer = _fewer_variables(size, lambda smaller: _total(_infer_stages(smaller, speed)))
+    return Plan(stages, size.bytes(copies=16), shortcuts=_worthwhile([fewer], _total(stages)))
+
+
+def _fit_stages(size: Size, settings: FitSettings, speed: float) -> list[Stage]:
+    fit = size.fit(settings.solver) / speed
+    if settings.is_fixed:
+        stages = [Stage(FITTING, fit, 1)]
+    else:
+        count = _search_fits(settings)
+        each = fit * (_SEARCH_FIT if size.is_thin(settings.solver) else 1)
+        if _criterion(settings) in _DENSE_CRITERIA:
+            each = max(each, replace(size, rows=size.p).fit() / speed)
+        stages = [Stage(CHOOSING, count * each, count)]
+    if settings.stability:
+        stages.append(Stage(STABILITY, settings.stability * fit, settings.stability))
+    return [*stages, Stage(WRITING, size.writing() / speed)]
+
+
+def _infer_stages(size: Size, speed: float) -> list[Stage]:
+    """With many samples, several ranks are tried. Finding the best pairs takes one more round."""
+    rounds, each = 4 if size.is_thin() else 20, size.round_of_tests() / speed
+    return [
+        Stage(TESTING, size.fit() / speed + rounds * each, 1 + rounds, "step"),
+        Stage(WRITING, size.writing() / speed + each),
+    ]
+
+
+def _search_fits(settings: FitSettings) -> int:
+    given = settings.lambda1, settings.lambda2
+    first, second = (len(values) if values else _ALONG_ONE for values in given)
+    pairs = first * second
+    if not any(given):
+        pairs = _ALONG_BOTH if settings.n_edges is None else _FOR_EDGES
+    if _criterion(settings) == "stars":
+        return (pairs if second > 1 else 0) + first * _subsets(settings) + 1
+    return pairs * max(_subsets(settings), 1) + 1
+
+
+def _criterion(settings: FitSettings) -> str | None:
+    """None if the settings leave nothing for one to choose."""
+    axes = (settings.lambda1, settings.n_edges), (settings.lambda2, settings.rank)
+    if all(target is not None or len(values or ()) == 1 for values, target in axes):
+        return None
+    return settings.criterion or default_criterion(settings.groups)
+
+
+def _subsets(settings: FitSettings) -> int:
+    """The folds or subsamples that score each pair of penalties."""
+    if _criterion(settings) == "stars":
+        return max(settings.subsamples, 0)
+    return max(settings.folds, 0) if _criterion(settings) in _DENSE_CRITERIA else 0
+
+
+def _fewer_variables(size: Size, seconds: Callable[[Size], float]) -> tuple[str, float]:
+    top = max(int(float(f"{size.p / 4:.1g}")), 1)
+    advice = Message("keep fewer variables, as with ", Setting("top"), f" {top}")
+    return advice, seconds(size.with_variables(top))
+
+
+def _worthwhile(options: Sequence[tuple[str, float]], whole: float) -> list[str]:
+    return [
+        Message(advice, f" (about {whole / seconds:.0f} times as fast)")
+        for advice, seconds in options
+        if whole > 1.5 * seconds > 0
+    ]
+
+
+def _total(stages: Sequence[Stage]) -> float:
+    """Without the writing, which matters only while the work is too short to need advice."""
+    return sum(stage.seconds for stage in stages if stage.steps)

@@ -1,0 +1,138 @@
+"""What a command shows on standard error while it works.
+
+A thread keeps the time, because one step of a solver can run for a minute with nothing to report.
+"""
+
+import os
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Self
+
+import psutil
+
+from lvgg.analysis.voice import Plan
+from lvgg.cli.spelling import flag
+from lvgg.cli.tracker import Tracker
+from lvgg.errors import spelt
+from lvgg.utils import memory
+from lvgg.utils.wording import duration
+
+# In seconds. Work that is not long gets no forecast, and no lines in a log.
+TICK, LONG, LOG_EVERY = 0.5, 10.0, 30.0
+
+
+class Status:
+    """A line that is redrawn on a terminal, or a line now and then in a log."""
+
+    def __init__(self, *, quiet: bool) -> None:
+        self._stream, self._quiet = sys.stderr, quiet
+        self._terminal = self._stream.isatty() and os.environ.get("TERM") != "dumb"
+        self._tracker, self._start = Tracker(), time.monotonic()
+        self._lock, self._finished = threading.RLock(), threading.Event()
+        self._ticker = threading.Thread(target=self._keep_time, daemon=True)
+        self._drawn, self._next_line, self._advised = 0, LONG, False
+
+    def __enter__(self) -> Self:
+        if not self._quiet:
+            self._ticker.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._finished.set()
+        with self._lock:
+            self._draw("")
+
+    def notice(self, text: str) -> None:
+        if not self._quiet:
+            self._say(text)
+
+    def warning(self, text: str) -> None:
+        self._say(f"Warning: {text}")
+
+    def expect(self, plan: Plan) -> None:
+        with self._lock:
+            self._tracker.plan = plan
+            if plan.seconds >= LONG:
+                self.notice(forecast(plan, memory.available() + _bytes_in_use()))
+            if plan.seconds >= LOG_EVERY:
+                self._advise("To shorten it")
+
+    def begin(self, name: str) -> None:
+        with self._lock:
+            self._tracker.begin(name, self._now())
+            if self._terminal and not self._quiet:
+                self._draw(self._line())
+
+    def progress(self, words: str) -> None:
+        self._tracker.words = words
+
+    def advance(self) -> None:
+        with self._lock:
+            self._tracker.advance(self._now())
+
+    def _keep_time(self) -> None:
+        # Nobody may be reading any more, which is no reason for a traceback.
+        with suppress(OSError):
+            while not self._finished.wait(TICK):
+                with self._lock:
+                    if not self._finished.is_set():
+                        self._tick()
+
+    def _tick(self) -> None:
+        if not self._advised and self._now() > LOG_EVERY:
+            self._advise("This is taking longer than expected. To shorten it")
+        if self._terminal:
+            self._draw(self._line())
+        elif self._now() >= self._next_line:
+            self._say(self._line())
+            self._next_line = self._now() + LOG_EVERY
+
+    def _advise(self, opening: str) -> None:
+        if shortcuts := self._tracker.plan.shortcuts:
+            self._advised = True
+            self.notice("\n  ".join([f"{opening}:", *(spelt(each, flag) for each in shortcuts)]))
+
+    def _line(self) -> str:
+        now = self._now()
+        # The outlook comes early, because a narrow terminal cuts the line short.
+        facts = [f"{int(now) // 60}:{int(now) % 60:02}", self._tracker.outlook(now)]
+        facts.append(_gib(_bytes_in_use()))
+        return f"[{', '.join(filter(None, facts))}] {self._tracker.doing()}"
+
+    def _say(self, line: str) -> None:
+        with self._lock:
+            self._draw("")
+            print(line, file=self._stream, flush=True)
+
+    def _draw(self, line: str) -> None:
+        if line or self._drawn:
+            # A line that wrapped could not be drawn over.
+            room = (os.get_terminal_size(self._stream.fileno()).columns or 80) - 1
+            self._stream.write(f"\r{line.ljust(self._drawn)[:room]}\r")
+            self._stream.flush()
+            self._drawn = len(line)
+
+    def _now(self) -> float:
+        return time.monotonic() - self._start
+
+
+def forecast(plan: Plan, free_bytes: float) -> str:
+    fits = sum(stage.steps for stage in plan.stages if stage.unit == "fit")
+    text = f"This should take about {duration(plan.seconds)} and {_gib(plan.bytes)} of memory"
+    text += f", for about {fits} fits." if fits > 1 else "."
+    most = plan.bytes
+    if plan.dense_bytes is not None and plan.dense_bytes > 2 * plan.bytes:
+        most = plan.dense_bytes
+        text += f" Very many edges would take far longer, and up to {_gib(most)}."
+    return text + (f" Only {_gib(free_bytes)} is free." if most > free_bytes else "")
+
+
+def _bytes_in_use() -> int:
+    return int(psutil.Process().memory_info().rss)
+
+
+def _gib(size: float) -> str:
+    gib = size / memory.GIB
+    return f"{gib:,.0f} GiB" if gib >= 10 else f"{gib:.1f} GiB"
