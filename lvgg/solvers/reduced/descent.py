@@ -1,5 +1,6 @@
 """Minimise L out and run L-BFGS on a working set of S: for few edges. No array is p x p."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -8,10 +9,10 @@ from scipy import sparse
 from lvgg.model.problem import Problem
 from lvgg.solvers.lbfgs import MEMORY, Pairs
 from lvgg.solvers.monitor import Monitor
+from lvgg.solvers.reduced import thin_proof
 from lvgg.solvers.reduced.first_point import first_point
 from lvgg.solvers.reduced.hidden import Hidden
 from lvgg.solvers.reduced.step import step
-from lvgg.solvers.reduced.thin_proof import Alignment, aligned, certify, cone_violation
 from lvgg.solvers.reduced.working_set import WorkingSet
 from lvgg.solvers.run import Run
 from lvgg.solvers.scan import large_entries
@@ -25,6 +26,10 @@ SPARE = 1.2
 # A descent costs about this many factorisations, and this many microseconds for each entry: where
 # entries are many they form cliques, which take more steps.
 FACTORISATIONS, ENTRY_COST = 15, 60
+# The microseconds of a step on the smallest problem.
+STEP_COST = 3000
+# The share of the target gap that goes on shrinking U into the cone, until a proof falls short.
+ALLOWANCE = 0.7
 # A scan gives up beyond this many entries for each variable.
 MOST_ENTRIES = 100
 
@@ -50,8 +55,11 @@ class _Descent:
         self.entries, self.point = entries, entries.point(hidden)
         self.run, self.budget = run, budget
         self.pairs: Pairs = deque(maxlen=MEMORY)
-        patience = int(np.clip(15 * budget / _cost(entries), 20, 200))
-        self.monitor = Monitor(0.07 * run.target, patience)
+        # A descent that is slower than expected may spend the budget twice over.
+        steps = max(2 * budget / (STEP_COST + _cost(entries) / 35), 100)
+        self.last_iteration = run.n_iter + steps
+        self.monitor = Monitor(0.07 * run.target, int(min(steps / 5, 200)))
+        self.allowance = ALLOWANCE * run.target
         self.scanned_at, self.scanned_after = entries.residual(self.point), run.n_iter
 
     def iterate(self) -> None:
@@ -64,11 +72,14 @@ class _Descent:
             self.point = moved
             residual = self.entries.residual(moved)
             promising = self.monitor.promising(residual)
-            finishing = run.last_step or self.monitor.stalled or failures > 8
+            stuck = self.monitor.stalled or failures > 8 or run.n_iter >= self.last_iteration
+            finishing = run.last_step or stuck
             if promising or finishing:
                 finishing |= not self._prove(residual, finishing)
             elif self._scan_is_due(residual) and not self._widen(moved.hidden.G):
                 finishing = True
+            if finishing:
+                thin_proof.offer(self.entries, self.point, run)
             if not run.step() or finishing:
                 return
 
@@ -78,26 +89,31 @@ class _Descent:
         return waited and 10 * self.run.target < residual < 0.01 * self.scanned_at
 
     def _prove(self, residual: float, regardless: bool) -> bool:
-        """Try a proof, unless it is sure to fail. False if the edges have become too many."""
+        """Try a proof, unless it is likely to fail. False if the edges have become too many."""
+        run = self.run
         # The cone constraint needs eigenvectors that have caught up with S.
         self.point = self.entries.refined(self.point)
-        alignment = aligned(self.entries, self.point, self.run)
-        if (violation := self._violation(alignment)) > 1 and not regardless:
-            self.monitor.threshold = residual * min(max(0.7 / violation, 0.02), 0.5)
+        excess = thin_proof.tolerable_excess(self.entries, self.point, self.allowance)
+        alignment = thin_proof.aligned(self.entries, self.point, excess)
+        violation = thin_proof.cone_violation(self.entries, self.point, alignment)
+        if violation > excess and not regardless:
+            self.monitor.threshold = residual * min(max(0.7 * excess / violation, 0.02), 0.5)
             return True
         if not self._widen(alignment.G):
-            certify(self.entries, self.point, None, self.run)
             return False
-        newcomers = self.entries.newcomers(self.point)
-        if regardless or not newcomers or self._violation(alignment) <= 1:
-            certify(self.entries, self.point, alignment.G, self.run)
+        entries, point = self.entries, self.point
+        newcomers = entries.newcomers(point)
+        if newcomers:
+            violation = thin_proof.cone_violation(entries, point, alignment)
+        if regardless or violation <= excess:
+            thin_proof.prove(entries, point, alignment.G, excess, run)
+            thin_proof.offer(entries, point, run)
         # New entries restart the descent, and say nothing about how near a proof was.
         if not newcomers:
-            self.monitor.missed(residual, self.run)
+            self.monitor.missed(residual, run)
+            if math.isfinite(run.gap):
+                self.allowance *= 0.7
         return True
-
-    def _violation(self, alignment: Alignment) -> float:
-        return cone_violation(self.entries, self.point, alignment, self.run)
 
     def _widen(self, G: Array) -> bool:
         """Scan for a new working set. False if it is far too large."""

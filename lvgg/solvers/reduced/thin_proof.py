@@ -19,9 +19,6 @@ from lvgg.solvers.reduced.working_set import Point, WorkingSet
 from lvgg.solvers.run import Run
 from lvgg.utils.arrays import Array
 
-# The share of the target gap that goes on shrinking U into the cone.
-ALLOWANCE = 0.7
-
 
 class Alignment(NamedTuple):
     """GG' = B (diag(theta - 1) + N) B'."""
@@ -30,19 +27,18 @@ class Alignment(NamedTuple):
     N: Array
 
 
-def aligned(entries: WorkingSet, point: Point, run: Run) -> Alignment:
+def aligned(entries: WorkingSet, point: Point, excess: float) -> Alignment:
     """The one with N + V'EV = 0."""
     hidden = point.hidden
     V, B = hidden.V, hidden.B
     N, anderson = np.zeros((V.shape[1], V.shape[1])), Anderson()
     # In the metric of the cone, the columns of V are far from unit length.
     lengths = np.sqrt(np.einsum("ij,ij->j", V, V))
-    harmless = _excess(entries, point, run) / 2
     U = point.U
     for _ in range(20 if len(N) else 0):
         wanted = -V.T @ (entries.matrix(entries.correction(point.x, U)) @ V)
         error = (wanted - N) / lengths / lengths[:, None]
-        if np.linalg.norm(error) < 2 * harmless:
+        if np.linalg.norm(error) < excess:
             break
         (N,) = anderson.mix((wanted,), error)
         U = point.U + entries.products(B @ N, B)
@@ -50,8 +46,8 @@ def aligned(entries: WorkingSet, point: Point, run: Run) -> Alignment:
     return Alignment(B @ (vectors * np.sqrt(np.maximum(values, 0))), N)
 
 
-def cone_violation(entries: WorkingSet, point: Point, alignment: Alignment, run: Run) -> float:
-    """A cheap guess at how far U is outside the cone. Above 1, a proof is likely to fail.
+def cone_violation(entries: WorkingSet, point: Point, alignment: Alignment) -> float:
+    """A cheap guess at how far U is outside the cone.
 
     To second order, E also lowers the zero eigenvalues by |EV|^2 over the typical other one.
     """
@@ -61,22 +57,20 @@ def cone_violation(entries: WorkingSet, point: Point, alignment: Alignment, run:
     EV = _correction(entries, point, alignment.G) @ V
     lowered = 0.4 / lambda2 * (EV.T @ EV) - V.T @ EV - alignment.N
     try:
-        most = linalg.eigvalsh(lowered, V.T @ V, check_finite=False)[-1]
+        return float(linalg.eigvalsh(lowered, V.T @ V, check_finite=False)[-1])
     except linalg.LinAlgError:
         return 0.0
-    return float(most / _excess(entries, point, run))
 
 
-def certify(entries: WorkingSet, point: Point, G: Array | None, run: Run) -> None:
-    """Offer the point, and with G a certificate.
+def prove(entries: WorkingSet, point: Point, G: Array, excess: float, run: Run) -> None:
+    """The working set must come from a scan with this very G: that is the proof of the box."""
+    certificate = thin_certificate(entries, point, _correction(entries, point, G), G, excess)
+    if certificate is not None:
+        run.prove(certificate)
 
-    The working set must come from a scan with this very G: that is the proof of the box.
-    """
+
+def offer(entries: WorkingSet, point: Point, run: Run) -> None:
     problem, X, S, H = entries.problem, entries.Xt.T, point.hidden.S, point.hidden.H
-    if G is not None:
-        E, excess = _correction(entries, point, G), _excess(entries, point, run)
-        if (certificate := thin_certificate(entries, point, E, G, excess)) is not None:
-            run.prove(certificate)
     # The objective is worked out afresh, so that it owes nothing to the eigenvectors' accuracy.
     value = entries.copies @ (entries.C * point.x + entries.box * np.abs(point.x))
     if H.shape[1]:
@@ -91,11 +85,12 @@ def _correction(entries: WorkingSet, point: Point, G: Array) -> sparse.csr_array
     return entries.matrix(entries.correction(point.x, entries.dual(point, G)))
 
 
-def _excess(entries: WorkingSet, point: Point, run: Run) -> float:
+def tolerable_excess(entries: WorkingSet, point: Point, allowance: float) -> float:
+    """How far U may be outside the cone, if shrinking it is to lose `allowance` of the bound."""
     problem = entries.problem
     if math.isinf(problem.lambda2):
-        return 0.0
+        return math.inf
     cost = float(shrinkage_costs(problem, point.hidden.S, point.hidden.H).sum())
     # Shrinking by a share s also loses about (s p)^2 / n, which counts where that cost is low.
-    most = 0.15 * math.sqrt(run.target * entries.Xt.shape[1]) / problem.p
-    return min(ALLOWANCE * run.target / cost, most * problem.lambda2)
+    most = 0.18 * math.sqrt(allowance * entries.Xt.shape[1]) / problem.p
+    return min(allowance / cost, most * problem.lambda2)
