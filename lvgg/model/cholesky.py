@@ -22,10 +22,9 @@ class Cholesky:
         self.plan = plan
         self._flat = flat = np.zeros(plan.size)
         flat[plan.slots] = values
+        _positive(flat[: plan.n_alone])
         for step in plan.rounds:
-            pivots, row = flat[step.pivots], flat[step.entries]
-            if not pivots.min() > 0:
-                raise linalg.LinAlgError("a pivot is not positive")
+            pivots, row = _positive(flat[step.pivots]), flat[step.entries]
             ratio = row / pivots[step.owner]
             np.subtract.at(flat, step.square, ratio * row)
             np.subtract.at(flat, step.target, ratio[step.left] * row[step.right])
@@ -47,6 +46,7 @@ class Cholesky:
     def selected_inverse(self) -> Array:
         """The inverse's entries at `plan.slots`, by Takahashi's recurrence from the cores back."""
         inverse = self._with_cores_inverted()
+        inverse[: self.plan.n_alone] **= -1
         for step in reversed(self.plan.rounds):
             ratio, between = self._flat[step.entries], inverse[step.target]
             row = ratio * inverse[step.square]
@@ -98,7 +98,10 @@ class Cholesky:
 
 
 class InverseColumns:
-    """The whole inverse, a few columns at a time. Rows and columns are in `factor.plan.order`."""
+    """The whole inverse, a few columns at a time. Rows and columns are in `factor.plan.order`.
+
+    The diagonal entries of the variables that have no links are left out.
+    """
 
     def __init__(self, factor: Cholesky) -> None:
         plan, flat = factor.plan, factor._with_cores_inverted()
@@ -116,6 +119,7 @@ class InverseColumns:
         for pivots, rows in self._rounds:
             own = identity[pivots] + rows[:, pivots.stop :] @ self._forward
             self._forward = sparse.vstack([own, self._forward], format="csr")
+        self._forward = sparse.vstack([identity[: plan.n_alone], self._forward], format="csr")
 
     def __call__(self, first: int, stop: int) -> Array:
         """The columns from `first` to `stop`, without the rows before `first`."""
@@ -143,6 +147,12 @@ def logdet_difference(S: sparse.csr_array, H: Array) -> float:
     if not H.shape[1]:
         return factor.logdet
     return factor.logdet + logdet(np.eye(H.shape[1]) - H.T @ factor.solve(H))
+
+
+def _positive(pivots: Array) -> Array:
+    if not (pivots > 0).all():
+        raise linalg.LinAlgError("a pivot is not positive")
+    return pivots
 
 
 def _block(flat: Array, core: Core) -> Array:

@@ -45,17 +45,20 @@ class Core:
 class Elimination:
     """For the diagonal and the distinct entries (`rows`, `columns`), none a mirror of another.
 
-    Variable `order[k]` has position k. The upper triangle of the factor lies in one flat array:
-    the pivots' diagonal, their rows, then the cores. `slots` has the place in it of each
-    variable's diagonal entry, and then of each given entry.
+    Variable `order[k]` has position k, and the first `n_alone` have no links. The factor's upper
+    triangle lies in one flat array: the pivots' diagonal, their rows, then the cores. `slots` has
+    the place in it of each variable's diagonal entry, and then of each given entry.
     """
 
     def __init__(self, p: int, rows: Array, columns: Array) -> None:
         graph = sparse.coo_array((np.ones(len(rows), bool), (rows, columns)), shape=(p, p))
         labels = connected_components(graph, directed=False)[1]
-        chosen, links, remaining = _rounds(labels, _keys(rows, columns))
+        alone = np.bincount(labels)[labels] == 1
+        self.n_alone = int(alone.sum())
+        chosen, links, remaining = _rounds(labels, _keys(rows, columns), ~alone)
         last = np.flatnonzero(remaining)
-        self.order = np.concatenate([*chosen, last[np.argsort(labels[last], kind="stable")]])
+        last = last[np.argsort(labels[last], kind="stable")]
+        self.order = np.concatenate([np.flatnonzero(alone), *chosen, last])
         self.position = np.empty(p, np.int64)
         self.position[self.order] = np.arange(p)
         self.n_pivots = p - len(last)
@@ -66,7 +69,7 @@ class Elimination:
         self.slots = np.r_[
             self._diagonal[self.position], self._slots(self.position[rows], self.position[columns])
         ]
-        stops = np.cumsum([0, *map(len, chosen)]).tolist()
+        stops = np.cumsum([self.n_alone, *map(len, chosen)]).tolist()
         self.rounds = [self._round(*ends) for ends in pairwise(stops)]
 
     @property
@@ -102,10 +105,9 @@ class Elimination:
         return Round(slice(first, stop), entries, owner, square, left, right, target)
 
 
-def _rounds(labels: Array, keys: Array) -> tuple[list[Array], list[Array], Array]:
+def _rounds(labels: Array, keys: Array, remaining: Array) -> tuple[list[Array], list[Array], Array]:
     """Each round's pivots, their (pivot, neighbour) links at that time, and who is never chosen."""
     p = len(labels)
-    remaining = np.ones(p, bool)
     # Ties go by chance, or a chain would give one pivot a round.
     luck = np.random.default_rng(0).random(p)
     rounds: list[Array] = []
@@ -121,7 +123,7 @@ def _rounds(labels: Array, keys: Array) -> tuple[list[Array], list[Array], Array
         small = degree**2 <= 4 * size
         chosen = _unlinked(remaining & low & small & (gain > 0), degree + luck, rows, columns)
         room -= int((degree[chosen] ** 2).sum()) // 2
-        if room < 0 or gain[chosen].sum() < (ROUND if rounds else STAYING):
+        if room < 0 or gain[chosen].sum() < ROUND:
             break
         forward, backward = chosen[rows], chosen[columns]
         pivot = np.concatenate([rows[forward], columns[backward]])

@@ -1,9 +1,9 @@
 """Finds the large entries of C - W, without holding it whole."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from lvgg.model.cholesky import Cholesky, InverseColumns
 from lvgg.model.problem import Penalty
@@ -24,12 +24,13 @@ class Found(NamedTuple):
 
 
 def large_entries(
-    X: Array, G: Array, S: sparse.csr_array | None, penalty: Penalty, share: float, limit: int
+    X: Array, G: Array, S: Cholesky | None, penalty: Penalty, share: float, limit: int
 ) -> Found | None:
     """Every i < j with |X'X - GG' - S^-1|_ij above share * Lambda_ij, and perhaps a few just below.
 
-    None if there are more than `limit`. Works in single precision where that can tell, and lowers
-    the threshold by the worst rounding error of a dot product, so no entry is ever missed.
+    S is given by its factor, or by None if it is diagonal. None if there are more than `limit`.
+    Works in single precision where that can tell, and lowers the threshold by the worst rounding
+    error of a dot product, so no entry is ever missed.
     """
     scan = _Scan(X, G, S, penalty, share, limit)
     with shared_out(scan.band, range(0, X.shape[1], BAND)) as bands:
@@ -45,25 +46,22 @@ def large_entries(
 
 
 class _Scan:
-    """The variables that have edges come first, in the order in which S is factored."""
+    """The variables are in the order in which S is factored."""
 
     def __init__(
         self,
         X: Array,
         G: Array,
-        S: sparse.csr_array | None,
+        S: Cholesky | None,
         penalty: Penalty,
         share: float,
         limit: int,
     ) -> None:
         n, p = X.shape
-        self.order, self.n_linked = np.arange(p), 0
-        if S is not None and (has_edges := np.diff(S.indptr) > 1).any():
-            linked = np.flatnonzero(has_edges)
-            factor = Cholesky.of(S[linked][:, linked] * penalty.lambda1)
-            self.inverse, self.n_linked = InverseColumns(factor), len(linked)
-            self.order = np.r_[linked[factor.plan.order], np.flatnonzero(~has_edges)]
-        self.penalty = penalty.restricted(self.order) if self.n_linked else penalty
+        self.order, self.n_alone, self.penalty = np.arange(p), math.inf, penalty
+        if S is not None and S.plan.n_alone < p:
+            self.order, self.n_alone = S.plan.order, S.plan.n_alone
+            self.inverse, self.penalty = InverseColumns(S), penalty.restricted(self.order)
         self.n, self.share, self.limit = n, share, limit
         squares = (np.einsum("ki,ki->i", X, X) + np.einsum("ik,ik->i", G, G)) / penalty.lambda1
         terms = 2 * (n + G.shape[1] + 4) * float(squares.max())
@@ -80,12 +78,13 @@ class _Scan:
         columns = slice(first, first + BAND)
         signed = self.Z[columns].copy()
         signed[:, self.n :] *= -1
-        inverse = self.inverse(first, first + BAND) if first < self.n_linked else np.zeros((0, 0))
+        inverse = self.inverse(first, first + BAND) if first + BAND > self.n_alone else None
         pieces, room = [], self.limit
         for top in range(first, len(self.Z), TILE):
             tile = self.Z[top : top + TILE] @ signed.T
-            part = inverse[top - first : top - first + TILE]
-            tile[: len(part), : part.shape[1]] -= part.astype(tile.dtype, copy=False)
+            if inverse is not None:
+                part = inverse[top - first : top - first + TILE]
+                tile -= np.multiply(part, 1 / self.penalty.lambda1, out=np.empty_like(tile))
             weights = self.penalty.tile(slice(top, top + TILE), columns)
             large = np.flatnonzero(np.abs(tile, out=tile) > self.share * weights - self.margin)
             i, j = np.divmod(large, tile.shape[1])

@@ -4,8 +4,9 @@ import math
 from collections import deque
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
+from lvgg.model.cholesky import Cholesky
 from lvgg.model.problem import Problem
 from lvgg.solvers.lbfgs import MEMORY, Pairs
 from lvgg.solvers.monitor import Monitor
@@ -43,8 +44,14 @@ def descend(problem: Problem, X: Array, run: Run, budget: float) -> bool:
         return False
     Xt = np.ascontiguousarray(X.T)
     hidden = first_point(problem, Xt, run.start)
-    entries = None if hidden is None else _scan(problem, Xt, hidden, hidden.G, budget)
-    if hidden is None or entries is None:
+    if hidden is None:
+        return False
+    try:
+        factor = None if run.start is None else Cholesky.of(hidden.S)
+    except linalg.LinAlgError:
+        return False
+    entries = _scan(problem, Xt, hidden, factor, hidden.G, budget)
+    if entries is None:
         return False
     _Descent(entries, hidden, run, budget).iterate()
     return True
@@ -118,7 +125,7 @@ class _Descent:
     def _widen(self, G: Array) -> bool:
         """Scan for a new working set. False if it is far too large."""
         old, hidden = self.entries, self.point.hidden
-        entries = _scan(old.problem, old.Xt, hidden, G, 4 * self.budget)
+        entries = _scan(old.problem, old.Xt, hidden, self.point.factor, G, 4 * self.budget)
         if entries is None:
             return False
         carry = entries.carrier(old)
@@ -132,19 +139,19 @@ class _Descent:
 
 
 def _scan(
-    problem: Problem, Xt: Array, hidden: Hidden, G: Array, budget: float
+    problem: Problem, Xt: Array, hidden: Hidden, factor: Cholesky | None, G: Array, budget: float
 ) -> WorkingSet | None:
     """The edges, all entries outside the box and some near it. None if they are too many."""
     limit = _most_entries(problem, budget)
-    found = large_entries(Xt.T, G, hidden.S, problem.penalty, NEAR_THE_BOX, 3 * limit + problem.p)
+    found = large_entries(Xt.T, G, factor, problem.penalty, NEAR_THE_BOX, 3 * limit + problem.p)
     if found is None or (outside := int((found.reach >= 1).sum())) > limit:
         return None
     edges = sparse.triu(hidden.S, k=1, format="coo")
     kept = np.argsort(-found.reach)[: int(SPARE * max(outside, edges.nnz)) + 200]
     rows, columns = np.r_[found.rows[kept], edges.row], np.r_[found.columns[kept], edges.col]
     entries = WorkingSet(problem, Xt, rows, columns)
-    # A factor and its inverse are held at once, and a scan needs as much again.
-    return entries if _cost(entries) <= budget and memory.fits(40 * entries.plan.size) else None
+    # A step holds three factors and an inverse, and a scan needs room of its own.
+    return entries if _cost(entries) <= budget and memory.fits(48 * entries.plan.size) else None
 
 
 def _most_entries(problem: Problem, budget: float) -> int:

@@ -1,10 +1,9 @@
 """Where the reduced method starts."""
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from lvgg.model.blocks import rescaled
-from lvgg.model.cholesky import Cholesky
 from lvgg.model.problem import Problem
 from lvgg.solvers.krylov import eigen
 from lvgg.solvers.reduced.hidden import Hidden, best_hidden
@@ -27,17 +26,9 @@ def first_point(problem: Problem, Xt: Array, start: Start | None) -> Hidden | No
     ridge = problem.penalty.diagonal(problem.p)
     guess = diagonal(ridge, problem.lambda2)
     S = sparse.diags_array(guess, format="csr")
-    if start is not None and _is_definite(start.S):
+    if start is not None:
         # The guess errs in much the same way at both pairs of penalties.
         before = diagonal(ridge * start.lambda1 / problem.penalty.lambda1, start.lambda2)
         S = rescaled(start.S, np.sqrt(guess / before))
     rough = best_hidden(Xt, problem.lambda2, S, None)
     return rough and best_hidden(Xt, problem.lambda2, S, rough)
-
-
-def _is_definite(S: sparse.csr_array) -> bool:
-    try:
-        Cholesky.of(S)
-    except linalg.LinAlgError:
-        return False
-    return True

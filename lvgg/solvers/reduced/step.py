@@ -20,7 +20,7 @@ def step(entries: WorkingSet, point: Point, pairs: Pairs) -> Point | None:
     direction = newton_direction(slope, softness.__mul__, ((s * free, y * free) for s, y in pairs))
     orthant = np.where(point.x != 0, np.sign(point.x), -np.sign(slope))
     length = min(1.0, 0.7 / max(float((direction[:p] / point.x[:p]).max()), 0.7))
-    noise = 1e-14 * (abs(point.hidden.value) + abs(point.logdet) + p)
+    noise = 1e-14 * (abs(point.hidden.value) + abs(point.factor.logdet) + p)
     for _ in range(8):
         x = point.x - length * direction
         x[x * orthant <= 0] = 0

@@ -51,26 +51,26 @@ def thin_certificate(
 
     The caller has checked that U is in the box, with its diagonal on the upper side.
     """
-    problem, Xt = entries.problem, entries.Xt
+    problem = entries.problem
     hidden = math.isfinite(problem.lambda2)
     share = shrinkage(problem, excess) if hidden else 1.0
     try:
-        bound = _lowest_logdet(problem, Xt, point, E, G, share) + problem.p
+        bound = _lowest_logdet(entries, point, E, G, share, excess) + problem.p
         if bound == -math.inf or (hidden and not _in_cone(entries, point, E, G, excess)):
             return None
     except linalg.LinAlgError:
         return None
-    return ThinCertificate(Xt.T, E, G, share, problem.penalty, bound, point.hidden.S)
+    return ThinCertificate(entries.Xt.T, E, G, share, problem.penalty, bound, point.hidden.S)
 
 
 def _lowest_logdet(
-    problem: Problem, Xt: Array, point: Point, E: sparse.csr_array, G: Array, share: float
+    entries: WorkingSet, point: Point, E: sparse.csr_array, G: Array, share: float, excess: float
 ) -> float:
     """A lower bound on logdet(C + U), where C + U = share * (W + D) and W = S^-1 + GG'.
 
     With M = W^-1/2 D W^-1/2 no lower than -mu I, logdet(I + M) >= tr M - |M|^2 / (2 - 2 mu).
     """
-    S, rest = point.hidden.S, 1 / share - 1
+    problem, S, rest = entries.problem, point.hidden.S, 1 / share - 1
     SG = S @ G
     root = np.linalg.cholesky(np.eye(G.shape[1]) + G.T @ SG)
     H = SG @ np.linalg.inv(root).T  # W^-1 = S - HH'
@@ -84,12 +84,13 @@ def _lowest_logdet(
     scale = np.sqrt(S.diagonal())
     mu = min(norm, float((abs(SF) @ scale / scale).max()))
     if rest:
-        XH = Xt.T @ H
-        whitened = rest * (Xt.T @ (S @ Xt) - XH @ XH.T)
-        trace, norm = trace + whitened.trace(), norm + float(np.linalg.norm(whitened))
+        total = max(entries.copies @ (entries.C * point.x) - np.sum((entries.Xt.T @ H) ** 2), 0.0)
+        # The cone constraint, which is tested next, bounds the eigenvalues of W^-1 C.
+        highest = 1 + mu + (problem.lambda2 + excess) * float(abs(S).sum(axis=1).max())
+        trace, norm = trace + rest * total, norm + rest * math.sqrt(total * min(total, highest))
     if not mu < 1:
         return -math.inf
-    value = 2 * np.log(root.diagonal()).sum() - point.logdet + problem.p * math.log(share)
+    value = 2 * np.log(root.diagonal()).sum() - point.factor.logdet + problem.p * math.log(share)
     return float(value + trace - norm**2 / (2 - 2 * mu))
 
 

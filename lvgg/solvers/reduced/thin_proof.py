@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from lvgg.model.cholesky import logdet_difference
+from lvgg.model.blocks import logdet
 from lvgg.solvers.anderson import Anderson
 from lvgg.solvers.certificate import shrinkage_costs
 from lvgg.solvers.krylov import eigen
@@ -75,10 +75,12 @@ def offer(entries: WorkingSet, point: Point, run: Run) -> None:
     value = entries.copies @ (entries.C * point.x + entries.box * np.abs(point.x))
     if H.shape[1]:
         value += problem.lambda2 * np.vdot(H, H) - np.sum((X @ H) ** 2)
+    solved = point.hidden.B * np.sqrt(1 - 1 / point.hidden.spikes)  # S^-1 H
     try:
-        run.offer(S, H, float(value) - logdet_difference(S, H))
+        value -= point.factor.logdet + logdet(np.eye(H.shape[1]) - H.T @ solved)
     except linalg.LinAlgError:
         return
+    run.offer(S, H, float(value))
 
 
 def _correction(entries: WorkingSet, point: Point, G: Array) -> sparse.csr_array:

@@ -18,7 +18,7 @@ from lvgg.utils.arrays import Array
 class Point:
     x: Array
     hidden: Hidden
-    logdet: float  # of S
+    factor: Cholesky  # of S
     objective: float
     inverse: Array  # S^-1 on the working set
     U: Array  # W - C on the working set
@@ -59,23 +59,23 @@ class WorkingSet:
         hidden = best_hidden(self.Xt, self.problem.lambda2, self.matrix(x), near)
         if hidden is None:
             return None
-        return self._point(x, hidden, factor.logdet, factor.selected_inverse())
+        return self._point(x, hidden, factor, factor.selected_inverse())
 
     def refined(self, point: Point) -> Point:
         """With eigenvectors that have had one more step to catch up with S."""
         hidden = best_hidden(self.Xt, self.problem.lambda2, point.hidden.S, point.hidden)
-        return self._point(point.x, hidden, point.logdet, point.inverse) if hidden else point
+        return self._point(point.x, hidden, point.factor, point.inverse) if hidden else point
 
     def point(self, hidden: Hidden) -> Point:
         x = hidden.S[self.rows, self.columns]
         factor = Cholesky(self.plan, x)
-        return self._point(x, hidden, factor.logdet, factor.selected_inverse())
+        return self._point(x, hidden, factor, factor.selected_inverse())
 
-    def _point(self, x: Array, hidden: Hidden, logdet: float, inverse: Array) -> Point:
-        objective = hidden.value - logdet + self.copies @ (self.C * x + self.box * np.abs(x))
+    def _point(self, x: Array, hidden: Hidden, factor: Cholesky, inverse: Array) -> Point:
+        objective = hidden.value - factor.logdet + self.copies @ (self.C * x + self.box * np.abs(x))
         U = inverse + self.products(hidden.G, hidden.G) - self.C
         curvature = self._curvature(hidden, inverse[: self.problem.p])
-        return Point(x, hidden, logdet, float(objective), inverse, U, curvature)
+        return Point(x, hidden, factor, float(objective), inverse, U, curvature)
 
     def dual(self, point: Point, G: Array) -> Array:
         """The entries of S^-1 + GG' - C."""
