@@ -81,7 +81,7 @@ class Status:
                         self._tick()
 
     def _tick(self) -> None:
-        if not self._advised and self._now() > LOG_EVERY:
+        if not self._advised and self._now() > max(LOG_EVERY, 2 * self._tracker.plan.seconds):
             self._advise("This is taking longer than expected. To shorten it")
         if self._terminal:
             self._draw(self._line())

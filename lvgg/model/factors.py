@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lvgg.model.blocks import Blocks, rescaled, times_blocks
+from lvgg.model.blocks import rescaled
+from lvgg.model.cholesky import Cholesky
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
 
@@ -63,12 +64,8 @@ def canonical_factors(fit: Fit) -> Factors:
     # A unit diagonal keeps the inverse accurate whatever the units.
     scale = 1 / np.sqrt(fit.sparse.diagonal())
     S, H = rescaled(fit.sparse, scale), fit.loadings * scale[:, None]
-    solved, own_variance = np.empty_like(H), np.empty(len(H))
-    blocks = Blocks(S)
-    for members, stack in zip(blocks.members, blocks.split(S), strict=True):
-        inverse = np.linalg.inv(stack)
-        solved[members] = times_blocks(inverse, H[members])
-        own_variance[members] = inverse.diagonal(axis1=1, axis2=2)
+    factor = Cholesky.of(S)
+    solved, own_variance = factor.solve(H), factor.selected_inverse()[: len(H)]
     root = np.linalg.cholesky(np.eye(fit.rank) - H.T @ solved)
     B = np.linalg.solve(root, solved.T).T
     deviation = np.sqrt(own_variance + np.sum(B**2, axis=1))[:, None]

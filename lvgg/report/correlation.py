@@ -8,12 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
-from scipy.sparse.linalg import splu
 from scipy.spatial.distance import squareform
 
 from lvgg.analysis.record import Analysis, Record
-from lvgg.model.blocks import rescaled
-from lvgg.model.result import Fit
+from lvgg.model.cholesky import Cholesky
 from lvgg.utils.arrays import Array
 
 MAX_VARIABLES = 120
@@ -45,7 +43,8 @@ def correlations(analysis: Analysis) -> Correlations | None:
     selection[shown, np.arange(len(shown))] = 1
     after = None
     if fit.rank:
-        after = correlation(selection - fit.loadings @ _solved_loadings(fit)[shown].T)
+        solved = Cholesky.of(fit.sparse).solve(fit.loadings)
+        after = correlation(selection - fit.loadings @ solved[shown].T)
     return clustered([analysis.names[at] for at in shown], correlation(selection), after)
 
 
@@ -67,19 +66,6 @@ def clustered(names: list[str], before: Array, after: Array | None) -> Correlati
 def typical(correlation: Array) -> float:
     """The mean absolute correlation between different variables."""
     return float(np.abs(squareform(correlation, checks=False)).mean())
-
-
-def _solved_loadings(fit: Fit) -> Array:
-    """inv(S) H. S is positive definite, so it needs no pivoting, which would fill it in."""
-    scale = 1 / np.sqrt(fit.sparse.diagonal())
-    factor = splu(
-        rescaled(fit.sparse, scale).tocsc(),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},
-    )
-    solved: Array = scale[:, None] * factor.solve(scale[:, None] * fit.loadings)
-    return solved
 
 
 def unit_diagonal(covariance: Array) -> Array:

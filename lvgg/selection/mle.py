@@ -16,7 +16,8 @@ from functools import partial
 import numpy as np
 from scipy import linalg, sparse
 
-from lvgg.model.blocks import Blocks
+from lvgg.model.cholesky import Cholesky
+from lvgg.model.elimination import Elimination
 from lvgg.model.result import Fit
 from lvgg.solvers import krylov
 from lvgg.solvers.lbfgs import MEMORY, Pairs, newton_direction
@@ -45,28 +46,15 @@ class _Profile:
         self.copies = np.where(diagonal, 1.0, 2.0)
         self.C = row_products(Xt, Xt, self.rows, self.columns) * (1 + ridge * diagonal)
         self.Xt, self.rank, self.basis = Xt, fit.rank, krylov.first_basis(Xt.T @ fit.loadings)
-        # Which entries lie in each stack of equal blocks, and where.
-        self.stacks = []
-        for members in Blocks(fit.sparse).members:
-            slots = np.full(len(Xt), -1)
-            slots[members.ravel()] = np.arange(members.size)
-            inside = np.flatnonzero(slots[self.rows] >= 0)
-            block, row = np.divmod(slots[self.rows[inside]], members.shape[1])
-            column = slots[self.columns[inside]] % members.shape[1]
-            self.stacks.append((members, inside, (block, column, row)))
+        self.plan = Elimination(len(Xt), upper.row, upper.col)
 
     def at(self, x: Array) -> _Point | None:
         """None unless S is positive definite."""
-        inverse, value = np.empty(len(x)), self.copies @ (self.C * x)
-        for members, inside, place in self.stacks:
-            stack = np.zeros((*members.shape, members.shape[1]))
-            stack[place] = x[inside]
-            try:
-                logdet, stack = _inverted(stack)
-            except linalg.LinAlgError:
-                return None
-            value -= logdet
-            inverse[inside] = stack[place]
+        try:
+            factor = Cholesky(self.plan, x)
+        except linalg.LinAlgError:
+            return None
+        inverse, value = factor.selected_inverse(), self.copies @ (self.C * x) - factor.logdet
         theta, G = self._factors(x)
         value += np.sum(np.log(theta) - theta + 1)
         slope = self.copies * (self.C - inverse - row_products(G, G, self.rows, self.columns))
@@ -105,16 +93,6 @@ class _Profile:
         self.basis = space @ vectors[:, : krylov.with_guards(self.rank)]
         theta = np.maximum(values[: self.rank], 1)
         return theta, Xt @ (self.basis[:, : len(theta)] * np.sqrt(1 - 1 / theta))
-
-
-def _inverted(stack: Array) -> tuple[float, Array]:
-    """The summed logdet and the inverses. Only lower triangles count, in and out."""
-    if len(stack) > 1:
-        roots = np.linalg.inv(np.linalg.cholesky(stack))
-        return -2 * np.log(roots.diagonal(axis1=1, axis2=2)).sum(), roots.mT @ roots
-    root = linalg.cholesky(stack[0].T, overwrite_a=True, check_finite=False)
-    logdet = 2 * np.log(root.diagonal()).sum()
-    return logdet, linalg.lapack.dpotri(root, overwrite_c=True)[0].T[None]
 
 
 def likelihood_path(fit: Fit, Xt: Array, ridge: float) -> Iterator[float]:
