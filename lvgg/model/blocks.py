@@ -45,12 +45,6 @@ def rescaled(S: sparse.csr_array, scale: Array) -> sparse.csr_array:
     return sparse.csr_array((values, entries.coords), shape=S.shape)
 
 
-def times_blocks(matrices: Array, rows: Array) -> Array:
-    """A product of stacks. Most blocks are 1 x 1, and matmul would call BLAS for each."""
-    product: Array = matrices * rows if matrices.shape[1] == 1 else matrices @ rows
-    return product
-
-
 def logdet(matrices: Array) -> float:
     """Summed over a stack. Raises LinAlgError unless every matrix is positive definite."""
     return float(2 * np.log(np.linalg.cholesky(matrices).diagonal(axis1=-2, axis2=-1)).sum())

@@ -81,8 +81,7 @@ def _lowest_logdet(
     trace = SF.trace() - small.trace()
     squares = (SF * SF.T).sum() - 2 * np.vdot(FH, S @ FH) + np.vdot(small, small)
     norm = math.sqrt(max(squares, 0.0))
-    scale = np.sqrt(S.diagonal())
-    mu = min(norm, float((abs(SF) @ scale / scale).max()))
+    mu = min(norm, float(_dominating(SF, 1 / S.diagonal()).max()))
     if rest:
         total = max(entries.copies @ (entries.C * point.x) - np.sum((entries.Xt.T @ H) ** 2), 0.0)
         # The cone constraint, which is tested next, bounds the eigenvalues of W^-1 C.
@@ -102,27 +101,38 @@ def _in_cone(
     total = float(problem.covariance.diagonal.sum())
     # What rounding can hide from the test, which subtracts matrices as large as C.
     shift = problem.lambda2 + excess - 1e-14 * total
-    floor = shift - float(abs(E).sum(axis=1).max())
-    if not floor > 0:
+    # K is at least the diagonal matrix `floor`.
+    floor = shift + 1 / _dominating(S, S.diagonal())
+    floor -= _dominating(E, floor)
+    if not (shift > 0 and floor.min() > 0):
         return False
     Z, R = np.hstack([G, entries.Xt]), None
     if 1e-13 * (total / shift) ** 2 > excess / shift:
         # Z'Z would square the rounding error, which the excess could not cover.
         Z, R = linalg.qr(Z, mode="economic", overwrite_a=True, check_finite=False)
     factor = Cholesky(entries.plan, shift * point.x + (entries.rows == entries.columns))
-    # With Y = (K - E)^-1 Z, Z'K^-1 Z is at most Y'(Z - EY + EEY / floor).
+    # With Y = (K - E)^-1 Z, Z'K^-1 Z is at most Y'(Z - EY + E floor^-1 EY).
     Y = np.empty(Z.shape)
     for first in range(0, Z.shape[1], CHUNK):
         chunk = np.s_[:, first : first + CHUNK]
         Y[chunk] = solved = S @ factor.solve(Z[chunk])
         pushed = E @ solved
-        Z[chunk] += (E / floor) @ pushed - pushed
+        Z[chunk] += E @ (pushed / floor[:, None]) - pushed
     gram = Y.T @ Z
     gram.flat[:: len(gram) + 1] += 1e-14 * gram.trace() + 1e-300
     root = np.linalg.cholesky(gram).T
     root = root if R is None else root @ R
     logdet(np.eye(len(root)) + root[:, :r] @ root[:, :r].T - root[:, r:] @ root[:, r:].T)
     return True
+
+
+def _dominating(matrix: sparse.csr_array, sizes: Array) -> Array:
+    """Gershgorin's row sums, on the scale of `sizes`. No eigenvalue is larger than they all are.
+
+    A symmetric matrix also lies between their diagonal matrix and its negative.
+    """
+    scale = np.sqrt(sizes)
+    return np.asarray(abs(matrix) @ (1 / scale) * scale)
 
 
 def plain_certificate(problem: Problem, X: Array, completion: list[Block]) -> ThinCertificate:
