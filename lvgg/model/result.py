@@ -20,7 +20,7 @@ class Certificate(Protocol):
 
     @property
     def bound(self) -> float:
-        """logdet(C + U) + p."""
+        """logdet(C + U) + p, or just below it."""
 
     def matrix(self) -> Array:
         """U as a dense p x p array."""

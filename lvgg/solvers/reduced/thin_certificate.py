@@ -80,17 +80,19 @@ def _lowest_logdet(
     small = H.T @ FH
     trace = SF.trace() - small.trace()
     squares = (SF * SF.T).sum() - 2 * np.vdot(FH, S @ FH) + np.vdot(small, small)
-    norm = math.sqrt(max(squares, 0.0))
-    mu = min(norm, float(_dominating(SF, 1 / S.diagonal()).max()))
+    mu = min(math.sqrt(abs(squares)), float(_dominating(SF, 1 / S.diagonal()).max()))
     if rest:
-        total = max(entries.copies @ (entries.C * point.x) - np.sum((entries.Xt.T @ H) ** 2), 0.0)
+        AX = S @ entries.Xt
+        AX -= H @ (H.T @ entries.Xt)
+        total = float(np.vdot(entries.Xt, AX))
         # The cone constraint, which is tested next, bounds the eigenvalues of W^-1 C.
         highest = 1 + mu + (problem.lambda2 + excess) * float(abs(S).sum(axis=1).max())
-        trace, norm = trace + rest * total, norm + rest * math.sqrt(total * min(total, highest))
+        trace += rest * total
+        squares += 2 * rest * np.vdot(AX, F @ AX) + rest**2 * total * min(total, highest)
     if not mu < 1:
         return -math.inf
     value = 2 * np.log(root.diagonal()).sum() - point.factor.logdet + problem.p * math.log(share)
-    return float(value + trace - norm**2 / (2 - 2 * mu))
+    return float(value + trace - squares / (2 - 2 * mu))
 
 
 def _in_cone(
