@@ -35,7 +35,8 @@ def _solve_whole(problem: Problem, run: Run) -> None:
         if run.certified:
             return
         if not run.unfinished or (started and not dense_fits):
-            run.prove(plain_certificate(problem, X, run.completion))
+            if run.certificate is None:
+                run.prove(plain_certificate(problem, X, run.completion))
             return
         if started:
             run.restart(problem)

@@ -93,7 +93,7 @@ class Run:
 
     @cached_property
     def completion(self) -> list[Block]:
-        """For the dense methods only: a block can be as large as the problem."""
+        """Built only when it is needed: a block can be as large as the problem."""
         return completed_blocks(self._problem)
 
     @property

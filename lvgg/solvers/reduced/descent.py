@@ -27,8 +27,8 @@ SPARE = 1.2
 # A descent costs about this many factorisations, and this many microseconds for each entry: where
 # entries are many they form cliques, which take more steps.
 FACTORISATIONS, ENTRY_COST = 15, 60
-# The microseconds of a step on the smallest problem.
-STEP_COST = 3000
+# Such a descent has about this many steps, and each also costs this many microseconds in Python.
+STEPS, STEP_COST = 35, 3000
 # The share of the target gap that goes on shrinking U into the cone, until a proof falls short.
 ALLOWANCE = 0.7
 # A scan gives up beyond this many entries for each variable.
@@ -58,12 +58,14 @@ def descend(problem: Problem, X: Array, run: Run, budget: float) -> bool:
 
 
 class _Descent:
+    """Steps, with a scan or a proof whenever one is worth its cost."""
+
     def __init__(self, entries: WorkingSet, hidden: Hidden, run: Run, budget: float) -> None:
         self.entries, self.point = entries, entries.point(hidden)
         self.run, self.budget = run, budget
         self.pairs: Pairs = deque(maxlen=MEMORY)
         # A descent that is slower than expected may spend the budget twice over.
-        steps = max(2 * budget / (STEP_COST + _cost(entries) / 35), 100)
+        steps = max(2 * budget / (STEP_COST + _cost(entries) / STEPS), 100)
         self.last_iteration = run.n_iter + steps
         self.monitor = Monitor(0.07 * run.target, int(min(steps / 5, 200)))
         self.allowance = ALLOWANCE * run.target
@@ -81,10 +83,12 @@ class _Descent:
             promising = self.monitor.promising(residual)
             stuck = self.monitor.stalled or failures > 8 or run.n_iter >= self.last_iteration
             finishing = run.last_step or stuck
+            few_edges = True
             if promising or finishing:
-                finishing |= not self._prove(residual, finishing)
-            elif self._scan_is_due(residual) and not self._widen(moved.hidden.G):
-                finishing = True
+                few_edges = self._prove(residual, finishing)
+            elif self._scan_is_due(residual):
+                few_edges = self._widen(moved.hidden.G)
+            finishing = finishing or not few_edges
             if finishing:
                 thin_proof.offer(self.entries, self.point, run)
             if not run.step() or finishing:

@@ -142,11 +142,8 @@ def plain_certificate(problem: Problem, X: Array, completion: list[Block]) -> Th
 
     Otherwise C + U goes towards a block diagonal completion, as far as is sure to be feasible.
     """
-    p, ridge, variances = (
-        problem.p,
-        problem.penalty.diagonal(problem.p),
-        problem.covariance.diagonal,
-    )
+    p, variances = problem.p, problem.covariance.diagonal
+    ridge = problem.penalty.diagonal(p)
     T, share = sparse.diags_array(variances + ridge, format="csr"), 0.0
     if not ridge.all():
         for members, W in completion:
