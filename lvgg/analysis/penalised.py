@@ -11,7 +11,6 @@ from lvgg.analysis.plans import fit_plan
 from lvgg.analysis.record import Analysis, Stability
 from lvgg.analysis.settings import FitSettings
 from lvgg.analysis.voice import CHOOSING, ENRICHMENT, FITTING, STABILITY, Voice
-from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_each
 from lvgg.data.groups import group_numbers
 from lvgg.data.settings import ReadSettings
@@ -62,6 +61,9 @@ def analyse(path: PathLike, reading: ReadSettings, settings: FitSettings, voice:
             stability = Stability(shares, settings.stability, settings.seed)
         enrichment = None
         if annotations:
+            # Imported late, because scipy.stats is slow to load.
+            from lvgg.biology.enrichment import enriched_in_each
+
             voice.begin(ENRICHMENT)
             enrichment = enriched_in_each(fit, annotations)
     return Analysis(

@@ -15,7 +15,7 @@ from lvgg.selection.criterion import default_criterion
 # The pairs that a search usually tries along one penalty, along both, and for a number of edges.
 _ALONG_ONE, _ALONG_BOTH, _FOR_EDGES = 10, 35, 70
 # A search also meets denser models than it chooses, and scores each.
-_SEARCH_FIT = 3.0
+_SEARCH_FIT = 2.0
 # Held-out likelihood favours far more edges than eBIC does.
 _DENSE_CRITERIA = ("cv", "cv-1se")
 

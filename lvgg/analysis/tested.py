@@ -12,7 +12,6 @@ from lvgg.analysis.plans import infer_plan
 from lvgg.analysis.record import Record
 from lvgg.analysis.settings import InferSettings
 from lvgg.analysis.voice import ENRICHMENT, TESTING, Voice
-from lvgg.biology.enrichment import enriched_in_loadings
 from lvgg.biology.gene_sets import read_each
 from lvgg.data.parsed import ParsedTable
 from lvgg.data.settings import ReadSettings
@@ -96,6 +95,9 @@ def analyse(
         )
         if not annotations:
             return found
+        # Imported late, because scipy.stats is slow to load.
+        from lvgg.biology.enrichment import enriched_in_loadings
+
         voice.begin(ENRICHMENT)
         enrichment = enriched_in_loadings(found.names, found.loadings, annotations)
         return replace(found, enrichment=enrichment)

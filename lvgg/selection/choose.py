@@ -17,6 +17,7 @@ from lvgg.selection.search import Targets, free_axes
 from lvgg.selection.subsets import Fitter, Subset
 from lvgg.utils import checks
 from lvgg.utils.notices import warn
+from lvgg.utils.wording import counted
 
 Values = float | Iterable[float] | None
 
@@ -62,9 +63,15 @@ def choose_penalties(
         cautions.append(
             Message("the choice rests on fits that did not converge: raise ", Setting("max_iter"))
         )
+    tried = [trial for _, trial in sorted(choice.scored.trials.items())]
+    trials = tuple(trial for trial in tried if not math.isnan(trial.n_edges))
+    if len(trials) < len(tried):
+        cautions.append(
+            f"the search passed over {counted(len(tried) - len(trials), 'pair')} of penalties with "
+            "too many edges for the free memory, so a larger machine might choose otherwise"
+        )
     for caution in cautions:
         warn(caution)
-    trials = tuple(trial for _, trial in sorted(choice.scored.trials.items()))
     return Selection(fit, name, trials, tuple(map(str, cautions)))
 
 

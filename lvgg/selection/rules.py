@@ -52,11 +52,15 @@ def choose_by(criterion: Criterion, data: Dataset, fitter: Fitter, targets: Targ
     return Choice(best, search.record, cautions)
 
 
+def _search(targets: Targets, scorer: scorers.Scorer, jump: float = 0.0) -> Search:
+    return Search(targets, ScoreCache(scorers.within_memory(scorer)), jump)
+
+
 def _by_cross_validation(
     criterion: Criterion, data: Dataset, fitter: Fitter, targets: Targets, groups: Array
 ) -> Choice:
     folds = [Fold(data, *pair) for pair in draw_folds(groups, criterion.folds, criterion.seed)]
-    search = Search(targets, ScoreCache(scorers.cross_validation(folds, fitter)))
+    search = _search(targets, scorers.cross_validation(folds, fitter))
     best = search.lowest()
     chosen = search.within_one_standard_error(best) if criterion.name == "cv-1se" else best
     ways = (axis.edge_reached(trial) for axis in search.free for trial in (best, chosen))
@@ -68,7 +72,7 @@ def _lowest_ebic(
 ) -> tuple[Search, Trial]:
     subset = Subset(data, fitter)
     ebic = Ebic(subset.problem.covariance, subset.n, criterion.gamma)
-    search = Search(targets, ScoreCache(scorers.by_ebic(subset.rough_fit, ebic)), jump=ebic.jump)
+    search = _search(targets, scorers.by_ebic(subset.rough_fit, ebic), ebic.jump)
     best = search.lowest_confirmed(scorers.by_ebic(subset.exact_fit, ebic))
     if math.isinf(best.score):
         raise InputError(
@@ -94,7 +98,7 @@ def _by_stars(
     if second in free_axes(targets):
         _, best = _lowest_ebic(criterion, data, fitter, targets)
         lambda2, cautions = best.lambda2, edge_cautions([second.edge_reached(best)])
-    search = Search(targets, ScoreCache(subsampling(data, fitter, draws)))
+    search = _search(targets, subsampling(data, fitter, draws))
     chosen = search.last_stable(criterion.instability, lambda2)
     # A nearly complete graph is stable too, so a grid can start beyond the unstable stretch.
     sparsest = search.record.trials[max(search.record.trials)]

@@ -11,6 +11,7 @@ from lvgg.selection.folds import Fold
 from lvgg.selection.grid import mean_and_standard_error
 from lvgg.selection.outcome import Trial
 from lvgg.selection.subsets import Fitter, Subset
+from lvgg.utils.memory import TooLargeError
 
 Scorer = Callable[[float, float], Trial]
 
@@ -25,6 +26,27 @@ def trial_of(fits: Sequence[Fit], score: float, standard_error: float = math.nan
         n_edges=float(np.mean([fit.n_edges for fit in fits])),
         converged=all(fit.converged for fit in fits),
     )
+
+
+def within_memory(scorer: Scorer) -> Scorer:
+    """Once any pair has a score, one whose fit would not fit in memory just scores worst.
+
+    A search always oversteps its best pair, and one step can bring tens of times the edges.
+    """
+    scored = False
+
+    def score(lambda1: float, lambda2: float) -> Trial:
+        nonlocal scored
+        try:
+            trial = scorer(lambda1, lambda2)
+        except TooLargeError:
+            if not scored:
+                raise
+            return Trial(lambda1, lambda2, math.inf, math.nan, math.nan, math.nan, False)
+        scored = scored or math.isfinite(trial.score)
+        return trial
+
+    return score
 
 
 def cross_validation(folds: Sequence[Fold], fitter: Fitter) -> Scorer:

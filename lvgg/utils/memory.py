@@ -7,6 +7,10 @@ from lvgg.errors import InputError
 GIB = 2**30
 
 
+class TooLargeError(InputError):
+    """A fit that needs more memory than is free."""
+
+
 def available() -> float:
     """Free bytes, within the limits that a shell, a container or a scheduler has set."""
     import psutil
@@ -49,7 +53,7 @@ def require(needed: int, p: int, remedy: str) -> None:
     """`needed` grows with the square of p."""
     if not fits(needed):
         free = max(available(), 0.0)
-        raise InputError(
+        raise TooLargeError(
             f"this fit of {p:,} variables needs about {needed / GIB:.1f} GiB of memory, and "
             f"{free / GIB:.1f} GiB is free. ",
             remedy,

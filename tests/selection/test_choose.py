@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.selection import subsets
 from lvgg.selection.criterion import CRITERIA
+from lvgg.utils import memory
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.DataWarning")
 
@@ -236,3 +238,24 @@ def test_fits_that_stop_early_are_owned_up_to(samples):
 def test_a_bad_setting_is_named(samples, settings, cause):
     with pytest.raises(ValueError, match=cause):
         lvgg.select(samples, **settings)
+
+
+@pytest.mark.parametrize("criterion", ["ebic", "cv"])
+def test_a_search_passes_over_fits_that_are_too_large_for_the_memory(
+    samples, criterion, monkeypatch
+):
+    run_solver, floor = subsets.run_solver, 0.15
+
+    def cramped(problem, *arguments):
+        if problem.penalty.lambda1 < floor:
+            memory.require(2**60, problem.p, "Raise lambda1")
+        return run_solver(problem, *arguments)
+
+    monkeypatch.setattr(subsets, "run_solver", cramped)
+    with pytest.warns(lvgg.DataWarning, match="too many edges for the free memory"):
+        selection = lvgg.select(samples, criterion=criterion, lambda2=0.4, folds=2)
+    assert selection.table()["lambda1"].min() >= floor
+    assert set(pairs(selection.fit)) >= PLANTED
+    floor = math.inf
+    with pytest.raises(ValueError, match="GiB is free"):
+        lvgg.select(samples, criterion=criterion, lambda2=0.4, folds=2)

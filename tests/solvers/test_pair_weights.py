@@ -3,6 +3,7 @@
 import math
 import tracemalloc
 from contextlib import contextmanager, nullcontext
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,16 @@ from sklearn.base import clone
 
 import lvgg
 from benchmarks import dense
+from lvgg.analysis.penalised import analyse
+from lvgg.analysis.settings import FitSettings
+from lvgg.analysis.voice import Voice
+from lvgg.data.settings import ReadSettings
 from lvgg.data.weights_file import read_weights
 from lvgg.fitting.weights import penalty_pattern
 from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Covariance, Penalty, Problem
+from lvgg.report.correlation import correlations
+from lvgg.selection.ebic import Ebic
 from lvgg.solvers.run import Run
 from tests.solvers.test_prior_knowledge import samples_of
 
@@ -184,26 +191,30 @@ def test_a_bad_file_is_refused_at_its_line(text, cause, tmp_path):
 
 
 @contextmanager
-def without_square_arrays(p):
-    """Not even one of single bytes."""
+def without_square_arrays(p, dtype):
     tracemalloc.start()
     try:
         yield
-        assert tracemalloc.get_traced_memory()[1] < p * p
+        assert tracemalloc.get_traced_memory()[1] < p * p * np.dtype(dtype).itemsize
     finally:
         tracemalloc.stop()
 
 
-def test_a_fit_with_pairs_from_a_file_makes_no_square_array(tmp_path):
-    p = 6000
-    samples, names = samples_of(30, p), [str(j) for j in range(p)]
-    (tmp_path / "prior").write_text(
-        "0,1,inf\n" + "".join(f"{j},{j + 40},0.2\n" for j in range(999))
-    )
-    with without_square_arrays(p):
-        fit = lvgg.fit(samples, 1.5, 200, weights=read_weights(tmp_path / "prior", names))
-    assert fit.converged
-    assert fit.sparse[0, 1] == 0 < fit.n_edges
+def test_a_connected_prior_goes_from_its_file_to_the_report_with_no_square_array(tmp_path):
+    p = 5000
+    np.save(tmp_path / "table.npy", samples_of(30, p))
+    names = lvgg.read_table(tmp_path / "table.npy", variables="columns").columns
+    chain = "".join(f"{a},{b},0\n" for a, b in pairwise(names))
+    (tmp_path / "prior").write_text(chain)
+    settings = FitSettings(lambda1=[1.5], lambda2=[1000], weights=tmp_path / "prior")
+    voice = Voice(notice=print, warning=print, spelling=str)
+    with without_square_arrays(p, np.float32):
+        found = analyse(tmp_path / "table.npy", ReadSettings(variables="columns"), settings, voice)
+        assert found.loadings.shape == (p, 2)
+        assert correlations(found).after is not None
+        assert math.isfinite(Ebic(found.data.covariance, 30, 0.5)(found.fit))
+    assert found.fit.converged
+    assert found.fit.n_edges >= p - 1
 
 
 @pytest.mark.parametrize("duplicates", [False, True])
@@ -215,5 +226,5 @@ def test_a_large_free_network_is_checked_for_an_optimum_with_no_square_array(dup
     star, chain = [(0, j, 0) for j in range(1, p)], [(j - 1, j, 0) for j in range(2, p)]
     problem = Problem(Covariance(X), penalty_pattern(star + chain, False, Covariance(X), None), 1.0)
     verdict = pytest.raises(ValueError, match="700 and 701") if duplicates else nullcontext()
-    with without_square_arrays(p), verdict:
+    with without_square_arrays(p, bool), verdict:
         Run(problem, tol=1e-6)
