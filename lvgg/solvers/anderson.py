@@ -8,25 +8,36 @@ from lvgg.utils.arrays import Array
 MEMORY = 6
 
 
-class Anderson:
-    """Remembers the last few images of an iteration, and mixes them to cancel their residuals."""
+class Weights:
+    """Remembers the last few residuals, and finds the mixture of them that is smallest."""
 
     def __init__(self) -> None:
-        self.images: list[tuple[Array, ...]] = []
         self.residuals: list[Array] = []
         self.gram = np.zeros((0, 0))
 
-    def mix(self, image: tuple[Array, ...], residual: Array) -> tuple[Array, ...]:
-        """The next point, in new arrays. The arguments are kept, so they must not change."""
-        self.images = [*self.images[1 - MEMORY :], image]
+    def after(self, residual: Array) -> Array:
+        """Oldest first, with a sum of 1. The residual is kept, so it must not change."""
         self.residuals = [*self.residuals[1 - MEMORY :], residual]
-        kept, n = self.gram[1 - MEMORY :, 1 - MEMORY :], len(self.images)
+        kept, n = self.gram[1 - MEMORY :, 1 - MEMORY :], len(self.residuals)
         self.gram = np.empty((n, n))
         self.gram[:-1, :-1] = kept
         self.gram[-1] = self.gram[:, -1] = [np.vdot(residual, other) for other in self.residuals]
         ridge = np.diag(1e-6 * self.gram.diagonal() + 1e-200)
         weights = np.linalg.solve(self.gram + ridge, np.ones(n))
-        weights /= weights.sum()
+        return np.asarray(weights / weights.sum())
+
+
+class Anderson:
+    """Remembers the last few images of an iteration, and mixes them to cancel their residuals."""
+
+    def __init__(self) -> None:
+        self.images: list[tuple[Array, ...]] = []
+        self.weights = Weights()
+
+    def mix(self, image: tuple[Array, ...], residual: Array) -> tuple[Array, ...]:
+        """The next point, in new arrays. The arguments are kept, so they must not change."""
+        self.images = [*self.images[1 - MEMORY :], image]
+        weights = self.weights.after(residual)
         return tuple(_combine(arrays, weights) for arrays in zip(*self.images, strict=True))
 
 
@@ -36,8 +47,3 @@ def _combine(arrays: tuple[Array, ...], weights: Array) -> Array:
     for array, weight in zip(arrays[1:], weights[1:], strict=True):
         add(array.ravel(), total.ravel(), a=weight)
     return total
-
-
-def sample_rows(matrix: Array) -> Array:
-    """Enough of a residual to find the weights: large matrices give every few rows."""
-    return matrix[:: 1 + len(matrix) // 300]

@@ -5,15 +5,15 @@ from below by logdet(C + U) + p.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
 
 from lvgg.model.problem import Problem
+from lvgg.solvers.strips import in_lower_triangle, mirror, strips, upper_strips
 from lvgg.utils.arrays import Array
-
-STRIP = 32
 
 
 @dataclass(frozen=True)
@@ -33,63 +33,108 @@ def is_uniform(problem: Problem) -> bool:
 def dense_logdet(matrix: Array) -> float:
     """Overwrites its argument. Minus infinity unless the matrix is positive definite."""
     factor, failed = linalg.lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
-    value = -math.inf if failed else 2 * float(np.log(factor.diagonal()).sum())
+    return -math.inf if failed else factor_logdet(factor)
+
+
+def factor_logdet(factor: Array) -> float:
+    """That of the matrix with this Cholesky factor. LAPACK lets a NaN through."""
+    value = 2 * float(np.log(factor.diagonal()).sum())
     return value if math.isfinite(value) else -math.inf
+
+
+def dense_precision(S: sparse.csr_array, H: Array) -> Array:
+    """S - HH', with no other array of its size."""
+    A: Array = S.toarray()
+    if H.shape[1]:
+        for rows in strips(len(A)):
+            A[rows] -= H[rows] @ H.T
+    return A
+
+
+def penalty_terms(problem: Problem, S: sparse.csr_array, H: Array) -> float:
+    entries = S.tocoo()
+    value = problem.penalty.at(entries.row, entries.col) @ np.abs(entries.data)
+    return float(value + (problem.lambda2 * np.vdot(H, H) if H.shape[1] else 0.0))
 
 
 def dense_objective(problem: Problem, S: sparse.csr_array, H: Array) -> float:
     """Infinity unless S - HH' is positive definite."""
-    entries = S.tocoo()
-    A = S.toarray()
-    value = problem.penalty.at(entries.row, entries.col) @ np.abs(entries.data)
-    if H.shape[1]:
-        A -= H @ H.T
-        value += problem.lambda2 * np.vdot(H, H)
-    return float(value + np.vdot(problem.covariance.dense, A)) - dense_logdet(A)
+    A = dense_precision(S, H)
+    value = penalty_terms(problem, S, H) + float(np.vdot(problem.covariance.dense, A))
+    return value - dense_logdet(A)
 
 
 def dense_certificate(
-    problem: Problem, U: Array, excess: float | None = None, scale: Array | None = None
+    problem: Problem, U: Array, excesses: Iterable[float] = (), scale: Array | None = None
 ) -> DenseCertificate:
-    """The bound from a nearly symmetric U, once it has been made feasible. Overwrites U.
+    """The bound from the upper triangle of U, once that has been made feasible. Overwrites U.
 
-    `excess` is a guess of how far the lowest eigenvalue of U + lambda2 I, with its rows and columns
-    multiplied by `scale`, lies below zero. A good guess saves an eigendecomposition, and a bad one
-    is caught.
+    `excesses` are rising guesses of how far the lowest eigenvalue of U + lambda2 I, with its rows
+    and columns multiplied by `scale`, lies below zero. A good guess saves an eigendecomposition,
+    and a bad one is caught.
     """
-    p = problem.p
-    box = problem.penalty.lambda1 if problem.penalty.weights is None else problem.penalty.dense(p)
-    diagonal = problem.penalty.diagonal(p)
-    _symmetrise(U)
-    np.clip(U, -box, box, out=U)
-    np.fill_diagonal(U, diagonal)
+    p, U = problem.p, np.ascontiguousarray(U)
+    clip_to_box(problem, U)
     if math.isfinite(problem.lambda2):
-        scale = np.ones(p) if scale is None else scale
-        if excess is None or dense_logdet(_cone(problem, U, scale, excess)) == -math.inf:
-            Z = _cone(problem, U, scale, 0.0)
-            rounding = 1e-14 * float(np.linalg.norm(Z))
-            excess = rounding - linalg.eigvalsh(Z, subset_by_index=[0, 0], check_finite=False)[0]
-        share = np.sqrt(_room(problem) / (_room(problem) + max(excess, 0.0) / scale**2))
-        if not diagonal.all():
+        excess = _excess(problem, U, excesses, np.ones(p) if scale is None else scale)
+        share = np.sqrt(_room(problem) / (_room(problem) + excess))
+        if not problem.penalty.diagonal(p).all():
             # Only a common factor is sure to keep C + U definite when the diagonal cannot help.
-            evenly = _certificate(problem, U * share.min() ** 2)
-            unevenly = _certificate(problem, U * np.outer(share, share))
-            return evenly if evenly.bound > unevenly.bound else unevenly
-        U *= np.outer(share, share)
-    return _certificate(problem, U)
+            even = np.full(p, share.min())
+            share = even if _bound(problem, U, even) > _bound(problem, U, share) else share
+        for rows, strip in upper_strips(U):
+            strip *= np.outer(share[rows], share[rows.start :])
+        np.fill_diagonal(U, problem.penalty.diagonal(p))
+    bound = _bound(problem, U)
+    mirror(U)
+    return DenseCertificate(U, bound)
 
 
-def _symmetrise(U: Array) -> None:
-    """BLAS may round the two triangles differently. In place, by strips that stay in the cache."""
-    for first in range(0, len(U), STRIP):
-        rows, columns = U[first : first + STRIP, first:], U[first:, first : first + STRIP]
-        mean = (rows + columns.T) / 2
-        rows[:], columns[:] = mean, mean.T
+def clip_to_box(problem: Problem, U: Array) -> None:
+    """The upper triangle, in place. The diagonal goes to the top of the box."""
+    penalty = problem.penalty
+    for rows, strip in upper_strips(U):
+        bound = penalty.lambda1 * penalty.tile(rows, slice(rows.start, problem.p))
+        np.clip(strip, -bound, bound, out=strip)
+    np.fill_diagonal(U, penalty.diagonal(problem.p))
 
 
-def _certificate(problem: Problem, U: Array) -> DenseCertificate:
-    np.fill_diagonal(U, problem.penalty.diagonal(problem.p))
-    return DenseCertificate(U, dense_logdet(problem.covariance.dense + U) + problem.p)
+def _excess(problem: Problem, U: Array, guesses: Iterable[float], scale: Array) -> Array:
+    """What each diagonal entry of U + lambda2 I must gain to make it semidefinite."""
+
+    def scaled(rows: slice, strip: Array) -> Array:
+        return np.asarray(strip * np.outer(scale[rows], scale[rows.start :]))
+
+    diagonal = _room(problem) * scale**2
+    for guess in guesses:
+        with in_lower_triangle(U, scaled, diagonal + guess) as cone:
+            if _upper_logdet(cone) > -math.inf:
+                return guess / scale**2
+    squares = sum(np.square(scaled(*each)).sum() for each in upper_strips(U))
+    rounding = 1e-14 * math.sqrt(2 * squares + diagonal @ diagonal)
+    with in_lower_triangle(U, scaled, diagonal) as cone:
+        lowest = linalg.eigvalsh(
+            cone, lower=False, overwrite_a=True, subset_by_index=[0, 0], check_finite=False
+        )
+    return np.asarray(max(rounding - lowest[0], 0.0) / scale**2)
+
+
+def _bound(problem: Problem, U: Array, share: Array | None = None) -> float:
+    """That of U, with the rest of each row and column multiplied by its `share`."""
+    C = problem.covariance.dense
+
+    def covariance(rows: slice, strip: Array) -> Array:
+        if share is not None:
+            strip = strip * np.outer(share[rows], share[rows.start :])
+        return np.asarray(C[rows, rows.start :] + strip)
+
+    with in_lower_triangle(U, covariance, C.diagonal() + U.diagonal()) as W:
+        return _upper_logdet(W) + problem.p
+
+
+def _upper_logdet(matrix: Array) -> float:
+    factor, failed = linalg.lapack.dpotrf(matrix, lower=False, overwrite_a=True, clean=False)
+    return -math.inf if failed else factor_logdet(factor)
 
 
 def shrinkage(problem: Problem, excess: float) -> float:
@@ -109,10 +154,3 @@ def shrinkage_costs(problem: Problem, S: sparse.csr_array, H: Array) -> Array:
 
 def _room(problem: Problem) -> Array:
     return problem.lambda2 + problem.penalty.diagonal(problem.p)
-
-
-def _cone(problem: Problem, U: Array, scale: Array, excess: float) -> Array:
-    Z = U * scale
-    Z *= scale[:, None]
-    Z.flat[:: len(Z) + 1] += problem.lambda2 * scale**2 + excess
-    return Z

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import linalg
 
 from lvgg.model.problem import Problem
-from lvgg.solvers.certificate import DenseCertificate, dense_certificate, dense_logdet
+from lvgg.solvers.certificate import DenseCertificate, clip_to_box, dense_certificate, dense_logdet
 from lvgg.solvers.existence.interior import interior_dual
 from lvgg.solvers.run import Run, Start
+from lvgg.solvers.strips import mirror, scaled_copy
 from lvgg.utils.arrays import Array
 
 
@@ -23,14 +24,14 @@ def first_dual(problem: Problem, run: Run) -> Array | None:
 def fallback_certificate(problem: Problem, run: Run) -> DenseCertificate:
     """A loose but finite bound, for a run that ends without a proof."""
     if problem.penalty.diagonal(problem.p).all():
-        return dense_certificate(problem, np.zeros((problem.p, problem.p)), excess=0.0)
+        return dense_certificate(problem, np.zeros((problem.p, problem.p)), excesses=[0.0])
     return dense_certificate(problem, interior_dual(problem, run.completion))
 
 
 def _warm_dual(problem: Problem, start: Start) -> Array | None:
     U = start.dual(problem)
     for factor in (1.0, 0.9, 0.5):
-        trial = _in_box(problem, factor * U)
+        trial = _into_box(problem, factor * U)
         if dense_logdet(problem.covariance.dense + trial) > -math.inf:
             return trial
     return None
@@ -41,23 +42,24 @@ def _blended_dual(problem: Problem, start: Start, cold: Array) -> Array:
 
     A Cholesky factorisation alone would not do: rounding lets some singular matrices pass it.
     """
-    C, warm = problem.covariance.dense, _in_box(problem, start.dual(problem))
+    C, warm = problem.covariance.dense, _into_box(problem, start.dual(problem))
     floor = dense_logdet(C + cold)
     for share in (1.0, 0.9, 0.5):
-        trial = share * warm + (1 - share) * cold
+        trial = share * warm
+        trial += (1 - share) * cold
         if dense_logdet(C + trial) > floor:
             return trial
     return cold
 
 
-def _in_box(problem: Problem, U: Array) -> Array:
-    box = problem.penalty.dense(problem.p)
-    clipped = np.clip(U, -box, box)
-    np.fill_diagonal(clipped, box.diagonal())
-    return clipped
+def _into_box(problem: Problem, U: Array) -> Array:
+    """Overwrites U."""
+    clip_to_box(problem, U)
+    mirror(U)
+    return U
 
 
-def precision_diagonal(problem: Problem) -> Array:
+def precision_diagonal(problem: Problem, dtype: type = np.float64) -> Array:
     """The diagonal of (C + ridge)^-1, a first guess at that of A."""
     C = problem.covariance
     lambda1, free = problem.penalty.lambda1, problem.penalty.diagonal(problem.p) == 0
@@ -69,13 +71,13 @@ def precision_diagonal(problem: Problem) -> Array:
         root = linalg.cholesky(np.eye(len(X)) + X @ X.T, lower=True, check_finite=False)
         leverage = (linalg.solve_triangular(root, X, lower=True, check_finite=False) ** 2).sum(0)
         return np.maximum((1 - leverage) / ridge, 1 / (C.diagonal + ridge))
-    return _inverse_diagonal(C.dense + np.diag(ridge), C.diagonal + ridge)
+    return _inverse_diagonal(C.dense, C.diagonal + ridge, dtype)
 
 
-def first_precision(problem: Problem, run: Run) -> Array:
+def first_precision(problem: Problem, run: Run, dtype: type) -> Array:
     """A guess at the diagonal of A that allows for forbidden entries, where lambda1 says little."""
     if not problem.penalty.forces_zeros or problem.penalty.diagonal(problem.p).all():
-        return precision_diagonal(problem)
+        return precision_diagonal(problem, dtype)
     return dual_precision(problem, interior_dual(problem, run.completion))
 
 
@@ -85,13 +87,14 @@ def dual_precision(problem: Problem, U: Array) -> Array:
     return _inverse_diagonal(W, W.diagonal())
 
 
-def _inverse_diagonal(W: Array, variances: Array) -> Array:
-    """That of the variances alone if W is not positive definite."""
-    scale = np.sqrt(variances)
-    root, failed = linalg.lapack.dpotrf(
-        (W / np.outer(scale, scale)).T, lower=True, overwrite_a=True
-    )
+def _inverse_diagonal(W: Array, variances: Array, dtype: type = np.float64) -> Array:
+    """Of W with `variances` on its diagonal, or of those alone if that is not positive definite."""
+    scale = 1 / np.sqrt(variances)
+    correlations = scaled_copy(W, scale, np.empty(W.shape, dtype))
+    np.fill_diagonal(correlations, 1)
+    potrf, trtri = linalg.get_lapack_funcs(("potrf", "trtri"), (correlations,))
+    root, failed = potrf(correlations.T, lower=True, overwrite_a=True)
     if failed:
-        return 1 / scale**2
-    inverse = linalg.lapack.dtrtri(root, lower=True, overwrite_c=True)[0]
-    return np.einsum("ij,ij->j", inverse, inverse) / scale**2
+        return 1 / variances
+    inverse = trtri(root, lower=True, overwrite_c=True)[0]
+    return np.asarray(np.einsum("ij,ij->j", inverse, inverse) / variances)

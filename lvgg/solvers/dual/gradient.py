@@ -2,76 +2,149 @@
 
 The state Z holds U as its part inside the box, and S times the step as its part outside. An
 iteration takes a gradient step on logdet(C + U), projects on the cone, and is mixed by Anderson.
+Only the upper triangles are kept up to date. Transposed, they are LAPACK's lower ones.
 """
 
-import numpy as np
-from scipy import linalg
+from functools import partial
 
+import numpy as np
+from scipy import linalg, sparse
+
+from lvgg.model.blocks import rescaled
 from lvgg.solvers import krylov
-from lvgg.solvers.anderson import Anderson, sample_rows
+from lvgg.solvers.anderson import Weights
+from lvgg.solvers.dual.box import Box
+from lvgg.solvers.dual.history import History, sample_rows
 from lvgg.solvers.dual.scaled import Scaled
 from lvgg.solvers.monitor import Monitor
 from lvgg.solvers.run import Run
+from lvgg.solvers.strips import mirror, mirror_block, upper_strips
 from lvgg.utils.arrays import Array
 
 STEP = 1.6
+# The step from a thresholded covariance, and the least eigenvalue at which that is a safe start.
+LONG_STEP = 2.0
+WELL_CONDITIONED = 0.25
 
 
 def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
     """Iterate until the run is certified or out of iterations, or progress stops."""
-    C, box, step = scaled.C, scaled.box, STEP
-    lower = -box
-    U, H = scaled.start(run)
-    if run.start is None:
-        Z = U + np.diag(step * precision / scaled.scale**2).astype(scaled.dtype)
-    else:
-        Z = U + step * run.start.S.toarray() / np.outer(scaled.scale, scaled.scale)
-        Z = Z.astype(scaled.dtype)
-    basis = krylov.first_basis(H) if scaled.hidden else H
-    anderson, monitor = Anderson(), Monitor(0.3 * run.target, patience)
-    safe = U
+    step, p = STEP, len(precision)
+    Z, H = scaled.start(run)
+    safe = [strip.copy() for _, strip in upper_strips(Z)]
+    if run.start is None and _thresholds_well(scaled):
+        step = LONG_STEP
+        np.negative(scaled.C[:, :p], out=Z)
+        np.fill_diagonal(Z, scaled.box.diagonal)
+    S = sparse.diags_array(precision, format="csr") if run.start is None else run.start.S
+    entries = rescaled(S, 1 / scaled.scale).tocoo()
+    Z[entries.coords] += step * entries.data
+    basis, rank = krylov.first_basis(H) if scaled.hidden else H, 0
+    history, anderson, monitor = History(Z), Weights(), Monitor(0.3 * run.target, patience)
+    # Random guards need more steps than the last iteration's eigenvectors.
+    krylov_steps = 4
     while True:
-        U = np.clip(Z, lower, box)
-        A = _inverse(C + U)
-        if A is None:
+        before = _sample(Z)
+        M = _gradient_step(scaled, Z, step, safe)
+        if M is None:
             if monitor.stalled or not run.step():
                 return
             monitor.promising(np.inf)
-            anderson, step, Z = Anderson(), step / 2, safe + (Z - U) / 2
+            for (rows, strip), U in zip(upper_strips(Z), safe, strict=True):
+                strip[:] = U + (strip - scaled.box.clip(rows, strip)) / 2
+            anderson, step = Weights(), step / 2
             continue
-        safe = U
-        A *= step
-        A += U
-        rank = 0
         if scaled.hidden:
-            M = Z - U
-            M -= A
-            M.flat[:: len(M) + 1] -= scaled.shift
-            space, projected = krylov.project(M.__matmul__, basis, 2)
-            values, vectors = krylov.eigen(projected)
-            rank = int((values > 0).sum())
-            basis = space @ vectors[:, : krylov.with_guards(rank)]
-            H = basis[:, :rank] * np.sqrt(values[:rank])
-            A += H @ H.T
-        residual = sample_rows(A) - sample_rows(Z)
-        change = float(np.vdot(residual, residual)) * len(A) / len(residual) / step
+            basis, rank = _add_positive_part(Z, M, scaled.shift, basis, krylov_steps)
+            krylov_steps = 2
+        del M
+        residual = _sample(Z) - before
+        change = float(np.vdot(residual, residual)) * p / len(residual) / step
         finishing = run.last_step or monitor.stalled
         if monitor.promising(change) or finishing:
-            U = np.clip(A, lower, box)
-            scaled.certify(run, (A - U) / step, U, basis, rank)
+            S = _outside(scaled.box, Z) / step
+            scaled.certify(run, S, partial(_inside, scaled.box, Z), basis, rank)
             monitor.missed(change, run)
         if not run.step() or finishing:
             return
-        (Z,) = anderson.mix((A,), residual)
+        history.mix(Z, anderson.after(residual))
 
 
-def _inverse(W: Array) -> Array | None:
-    """Overwrites W. None unless it is positive definite."""
+def _thresholds_well(scaled: Scaled) -> bool:
+    """Whether C is far from singular once each covariance is as near zero as the box allows."""
+    p = len(scaled.C)
+    W: Array = np.zeros((p, p), scaled.dtype)
+    for rows, strip in upper_strips(W):
+        C = scaled.C[rows, rows.start : p]
+        np.subtract(C, scaled.box.clip(rows, C), out=strip)
+    np.fill_diagonal(W, scaled.C.diagonal() + scaled.box.diagonal - WELL_CONDITIONED)
+    potrf = linalg.get_lapack_funcs("potrf", (W,))
+    return not potrf(W.T, lower=True, overwrite_a=True, clean=False)[1]
+
+
+def _gradient_step(scaled: Scaled, Z: Array, step: float, safe: list[Array]) -> Array | None:
+    """Make Z into U + step * A, and return Z - U less that. `safe` gets the strips of U.
+
+    If C + U is not positive definite, nothing changes and the result is None.
+    """
+    p, W = len(Z), np.zeros_like(Z)
+    for rows, strip in upper_strips(W):
+        U = scaled.box.clip(rows, Z[rows, rows.start :])
+        np.add(scaled.C[rows, rows.start : p], U, out=strip)
     potrf, potri = linalg.get_lapack_funcs(("potrf", "potri"), (W,))
-    root, failed = potrf(W.T, lower=True, overwrite_a=True)
+    root, failed = potrf(W.T, lower=True, overwrite_a=True, clean=False)
     if failed:
         return None
-    half = potri(root, lower=True, overwrite_c=True)[0].T
-    half.flat[:: len(W) + 1] /= 2
-    inverse: Array = half + half.T
-    return inverse
+    M: Array = potri(root, lower=True, overwrite_c=True)[0].T
+    for (rows, strip), U in zip(upper_strips(Z), safe, strict=True):
+        A = M[rows, rows.start :]
+        image = step * A
+        image += scaled.box.clip(rows, strip, U)
+        strip -= U
+        np.subtract(strip, image, out=A)
+        # Below the diagonal LAPACK leaves scratch, which would otherwise grow without limit.
+        mirror_block(image)
+        strip[:] = image
+    return M
+
+
+def _add_positive_part(
+    Z: Array, M: Array, shift: Array, basis: Array, steps: int
+) -> tuple[Array, int]:
+    """Add that of M - diag(shift) to Z. Returns its eigenvectors with guards, and its rank."""
+    M.flat[:: len(M) + 1] -= shift
+    mirror(M)
+    space, projected = krylov.project(M.__matmul__, basis, steps)
+    values, vectors = krylov.eigen(projected)
+    rank = int((values > 0).sum())
+    basis = space @ vectors[:, : krylov.with_guards(rank)]
+    H = basis[:, :rank] * np.sqrt(values[:rank])
+    for rows, strip in upper_strips(Z):
+        strip += H[rows] @ H[rows.start :].T
+    return basis, rank
+
+
+def _sample(Z: Array) -> Array:
+    """Whole rows, from the upper triangle."""
+    rows, columns = sample_rows(len(Z)), np.arange(len(Z))
+    return np.where(columns[rows, None] <= columns, Z[rows], Z[:, rows].T)
+
+
+def _inside(box: Box, Z: Array) -> Array:
+    U = np.empty_like(Z)
+    for rows, strip in upper_strips(U):
+        box.clip(rows, Z[rows, rows.start :], strip)
+    mirror(U)
+    return U
+
+
+def _outside(box: Box, Z: Array) -> sparse.csr_array:
+    """The upper triangle, doubled off the diagonal: its symmetric part is the whole."""
+    pieces = []
+    for rows, strip in upper_strips(Z):
+        outside = strip - box.clip(rows, strip)
+        i, j = np.divmod(np.flatnonzero(outside != 0), strip.shape[1])
+        i, j = i[i <= j], j[i <= j]
+        values = np.where(i < j, 2, 1) * outside[i, j]
+        pieces.append(sparse.csr_array((values, (i, j + rows.start)), shape=(len(strip), len(Z))))
+    return sparse.vstack(pieces, format="csr")

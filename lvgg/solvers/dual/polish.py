@@ -1,13 +1,22 @@
 """Improves the primal point that a dual method gives, where the objective is most sensitive."""
 
+import math
+
 import numpy as np
 from scipy import linalg, sparse
 
 from lvgg.model.blocks import rescaled
 from lvgg.model.problem import Problem
 from lvgg.solvers import krylov
-from lvgg.solvers.certificate import dense_objective
-from lvgg.solvers.run import Run
+from lvgg.solvers.certificate import (
+    dense_logdet,
+    dense_objective,
+    dense_precision,
+    factor_logdet,
+    penalty_terms,
+)
+from lvgg.solvers.run import Candidate, Run
+from lvgg.solvers.strips import scaled_copy
 from lvgg.utils.arrays import Array
 
 
@@ -15,12 +24,42 @@ def best_loadings(
     problem: Problem, S: sparse.csr_array, span: Array, rank: int, steps: int
 ) -> Array:
     """The best H for this S with at most `rank` columns, from `span` and `steps` Krylov steps."""
-    if rank == 0:
+    root = _root(S) if rank else None
+    if root is None:
         return span[:, :0]
-    root, failed = linalg.lapack.dpotrf(S.toarray().T, lower=True, overwrite_a=True)
-    if failed:
-        return span[:, :0]
+    return _times_root(root, _whitened_loadings(problem, root, span, rank, steps))
 
+
+def best_candidate(problem: Problem, S: sparse.csr_array, span: Array, rank: int) -> Candidate:
+    """The best H within `span`, with an objective that needs no second factorisation.
+
+    With S = RR' and H = RZ, logdet(S - HH') = logdet S + logdet(I - Z'Z).
+    """
+    root, H = _root(S), span[:, :0]
+    if root is None:
+        return Candidate(S, H, math.inf)
+    entries = S.tocoo()
+    value = problem.covariance.dense[entries.row, entries.col] @ entries.data - factor_logdet(root)
+    if rank:
+        H = _times_root(root, _whitened_loadings(problem, root, span, rank, 0))
+    if H.shape[1]:
+        Z = linalg.solve_triangular(root, H, lower=True, check_finite=False)
+        value -= np.vdot(H, problem.covariance.times(H))
+        value -= dense_logdet(np.eye(Z.shape[1]) - Z.T @ Z)
+    return Candidate(S, H, float(value) + penalty_terms(problem, S, H))
+
+
+def _root(S: sparse.csr_array) -> Array | None:
+    """The Cholesky factor, in the lower triangle."""
+    root, failed = linalg.lapack.dpotrf(S.toarray().T, lower=True, overwrite_a=True, clean=False)
+    return None if failed else root
+
+
+def _times_root(root: Array, Z: Array) -> Array:
+    return np.ascontiguousarray(linalg.blas.dtrmm(1.0, root, Z, lower=True)) if Z.size else Z
+
+
+def _whitened_loadings(problem: Problem, root: Array, span: Array, rank: int, steps: int) -> Array:
     def times(Z: Array) -> Array:
         V = linalg.blas.dtrmm(1.0, root, Z, lower=True)
         V = problem.covariance.times(V) - problem.lambda2 * V
@@ -30,7 +69,7 @@ def best_loadings(
     space, projected = krylov.project(times, krylov.orthonormal(whitened), steps)
     theta, vectors = krylov.eigen(projected)
     rank = min(rank, int((theta > 1).sum()))
-    return root @ (space @ (vectors[:, :rank] * np.sqrt(1 - 1 / theta[:rank])))
+    return np.asarray(space @ (vectors[:, :rank] * np.sqrt(1 - 1 / theta[:rank])))
 
 
 def offer_polished(problem: Problem, run: Run, S: sparse.csr_array, H: Array) -> None:
@@ -48,13 +87,14 @@ def rebalanced(problem: Problem, S: sparse.csr_array, H: Array) -> tuple[sparse.
     the largest eigenvalues of C magnify that. In D the objective is d'Md - 2 sum(log d).
     """
     entries, C = S.tocoo(), problem.covariance.dense
-    M = C * (S - H @ H.T)
+    M = dense_precision(S, H)
+    M *= C
     M[entries.row, entries.col] += problem.penalty.at(entries.row, entries.col) * abs(entries.data)
     if H.shape[1]:
         M.flat[:: len(M) + 1] += problem.lambda2 * np.einsum("ij,ij->i", H, H)
     slope = M.sum(axis=1) - 1
     M.flat[:: len(M) + 1] += 1
-    _, step, failed = linalg.lapack.dposv(M, slope)
+    _, step, failed = linalg.lapack.dposv(M.T, slope, overwrite_a=True)
     if failed or not np.abs(step).max() < 0.5:
         return S, H
     return rescaled(S, 1 - step), H * (1 - step)[:, None]
@@ -67,12 +107,14 @@ def relevelled(problem: Problem, S: sparse.csr_array, H: Array) -> sparse.csr_ar
     """
     if not S.diagonal().min() > 0:
         return S
-    root = np.sqrt(S.diagonal())
-    factor, failed = linalg.lapack.dpotrf((S - H @ H.T) / np.outer(root, root))
+    A = dense_precision(S, H)
+    scaled_copy(A, S.diagonal() ** -0.5, A)
+    factor, failed = linalg.lapack.dpotrf(A.T, overwrite_a=True)
     if failed:
         return S
-    W = linalg.cho_solve((factor, False), np.eye(len(root)))
+    half = linalg.lapack.dpotri(factor, overwrite_c=True)[0].T  # one triangle of W
     variances = problem.covariance.diagonal + problem.penalty.diagonal(problem.p)
-    slope, curvature = variances @ S.diagonal() - np.trace(W), float(np.linalg.norm(W))
+    slope = variances @ S.diagonal() - np.trace(half)
+    curvature = math.sqrt(2 * np.vdot(half, half) - half.diagonal() @ half.diagonal())
     step = slope / curvature / (curvature + abs(slope))
     return S - sparse.diags_array(step * S.diagonal(), format="csr")

@@ -5,78 +5,74 @@ the metric in which L is updated.
 """
 
 import math
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
+from lvgg.model.blocks import rescaled
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective, shrinkage_costs
+from lvgg.solvers.dual.box import Box
 from lvgg.solvers.dual.cone import project_to_cone
-from lvgg.solvers.dual.polish import best_loadings, offer_polished
+from lvgg.solvers.dual.kernels.state import padded_matrix
+from lvgg.solvers.dual.polish import best_candidate, best_loadings, offer_polished
 from lvgg.solvers.guesses import first_dual
 from lvgg.solvers.run import Run
+from lvgg.solvers.strips import scaled_copy
 from lvgg.utils.arrays import Array
 
 
 class Scaled:
-    """C, the box on U, and `shift`: the cone constraint is U + diag(shift) >= 0."""
+    """C with padded rows, the box on U, and `shift`: the cone is U + diag(shift) >= 0."""
 
     def __init__(self, problem: Problem, scale: Array, dtype: type) -> None:
         self.problem, self.scale, self.dtype = problem, scale, dtype
         self.hidden = math.isfinite(problem.lambda2)
-        self.C = self.of_dual(problem.covariance.dense)
+        self.C = padded_matrix(problem.p, problem.p, dtype)
+        scaled_copy(problem.covariance.dense, scale, self.C[:, : problem.p])
         self.shift = (problem.lambda2 * scale**2).astype(dtype)
-        if problem.penalty.weights is None:
-            root: Array = (scale * math.sqrt(problem.penalty.lambda1)).astype(dtype)
-            self.box = np.outer(root, root)
-        else:
-            self.box = self.of_dual(problem.penalty.dense(problem.p))
-        np.fill_diagonal(self.box, problem.penalty.diagonal(problem.p) * scale**2)
-
-    @cached_property
-    def _products(self) -> Array:
-        return np.outer(self.scale, self.scale)
-
-    def of_dual(self, matrix: Array) -> Array:
-        return np.multiply(matrix, self._products, out=np.empty(matrix.shape, self.dtype))
+        self.box = Box(problem.penalty, scale, dtype)
 
     def start(self, run: Run) -> tuple[Array, Array]:
         """A U in the box with C + U positive definite, and loadings: warm if the run has any."""
         U = first_dual(self.problem, run)
         H = run.start.H / self.scale[:, None] if run.start and self.hidden else run.best.H[:, :0]
-        U = np.diag(self.box.diagonal()) if U is None else self.of_dual(U)
-        return U, H.astype(self.dtype)
+        if U is None:
+            return np.diag(self.box.diagonal), H.astype(self.dtype)
+        return scaled_copy(U, self.scale, np.empty(U.shape, self.dtype)), H.astype(self.dtype)
 
-    def certify(self, run: Run, S: Array, U: Array, basis: Array, rank: int) -> None:
-        """Offer the run a candidate made from S, and a bound made from U, which is overwritten.
+    def certify(
+        self, run: Run, S: sparse.csr_array, dual: Callable[[], Array], basis: Array, rank: int
+    ) -> None:
+        """Offer the run a candidate made from S, and a bound made from a new array `dual()`.
 
         The first `rank` columns of `basis` span L, and the rest are its guards.
         """
-        p = len(S)
-        at = np.flatnonzero(S)
-        rows, columns = np.divmod(at, p)
-        values = S.ravel()[at] * self._products.ravel()[at]
-        half = sparse.csr_array((values / 2, (rows, columns)), shape=(p, p))
-        symmetric = half + half.T
-        careful = self.dtype is np.float64
-        span = basis * self.scale[:, None]
-        H = best_loadings(self.problem, symmetric, span, rank, steps=2 * careful)
-        run.offer(symmetric, H, dense_objective(self.problem, symmetric, H))
+        problem, careful = self.problem, self.dtype is np.float64
+        half = rescaled(S, self.scale) / 2
+        symmetric, span = half + half.T, basis * self.scale[:, None]
+        if careful:
+            H = best_loadings(problem, symmetric, span, rank, steps=2)
+            objective = dense_objective(problem, symmetric, H)
+        else:
+            candidate = best_candidate(problem, symmetric, span, rank)
+            H, objective = candidate.H, candidate.objective
+        run.offer(symmetric, H, objective)
 
-        # W - C has lost digits, and complementary slackness needs these entries on the box.
-        close = np.abs(U.ravel()[at]) > 0.999 * self.box.ravel()[at]
-        rows, columns = rows[close], columns[close]
-        U[rows, columns] = U[columns, rows] = np.copysign(self.box[rows, columns], U[rows, columns])
-        excess = None
+        U = dual()
+        self.box.snap(U, *S.tocoo().coords)
+        excesses = []
         if self.hidden:
-            cost = float(shrinkage_costs(self.problem, symmetric, H) @ self.scale**-2)
-            excess = project_to_cone(
-                U, self.box, self.shift, basis, rank, 0.3 * run.target / (cost or 1.0)
-            )
-        run.prove(dense_certificate(self.problem, U / self._products, excess, self.scale))
+            cost = float(shrinkage_costs(problem, symmetric, H) @ self.scale**-2)
+            harmless = 0.3 * run.target / (cost or 1.0)
+            excess = project_to_cone(U, self.box, self.shift, basis, rank, harmless)
+            excesses = [excess] if careful else [excess, excess + harmless]
+        U = scaled_copy(U, 1 / self.scale, U if careful else np.empty(U.shape))
+        run.prove(dense_certificate(problem, U, excesses, self.scale))
+        del U  # unless it is the best so far, the polish can have its memory
         if careful and not run.certified:
-            offer_polished(self.problem, run, symmetric, H)
+            offer_polished(problem, run, symmetric, H)
 
 
 def balanced_scale(problem: Problem, precision: Array) -> Array:

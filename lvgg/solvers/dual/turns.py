@@ -8,6 +8,7 @@ import numpy as np
 from lvgg.errors import Message, Setting
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import is_uniform
+from lvgg.solvers.dual.history import sample_rows
 from lvgg.solvers.dual.scaled import Scaled, balanced_scale
 from lvgg.solvers.guesses import dual_precision, fallback_certificate, first_precision
 from lvgg.solvers.run import Run
@@ -25,15 +26,17 @@ def take_turns(problem: Problem, run: Run) -> None:
     """Each method in turn, from where the last one stalled."""
     remedy = Message("Raise ", Setting("lambda1"), " to get fewer edges")
     memory.require(bytes_needed(problem), problem.p, remedy)
-    precision = first_precision(problem, run)
+    precision = first_precision(
+        problem, run, np.float32 if _suits_single(problem, run) else np.float64
+    )
     for stage, (name, dtype, patience) in enumerate(_plan(problem, precision, run)):
         # Where the hidden part swallows a variable, L_jj is far above A_jj.
         size = np.maximum(precision, run.best.S.diagonal()) if stage else precision
-        scaled = Scaled(problem, _scale(problem, name, precision, size), dtype)
-        # Imported late because block ascent needs numba, which is slow to load.
+        scale = _scale(problem, name, precision, size)
+        # Imported late because only block ascent needs LLVM.
         ascend = import_module(f"lvgg.solvers.dual.{name}").ascend
         with without_threads_in("numpy"):
-            ascend(scaled, precision, run, patience)
+            ascend(Scaled(problem, scale, dtype), precision, run, patience)
         if not run.unfinished:
             break
         if run.certificate is not None:
@@ -55,10 +58,14 @@ def _plan(problem: Problem, precision: Array, run: Run) -> list[tuple[str, type,
     methods = ["block_ascent", "gradient"]
     if _suits_gradient(problem, precision):
         methods.reverse()
-    single = variance_range(problem) < SINGLE_RANGE and run.target >= 3e-7 * problem.p
+    single = _suits_single(problem, run)
     stages: list[tuple[str, type, int]] = [(methods[0], np.float32, 12)] if single else []
     stages += [(name, np.float64, PATIENCE[name][lap]) for lap in range(3) for name in methods]
     return stages
+
+
+def _suits_single(problem: Problem, run: Run) -> bool:
+    return variance_range(problem) < SINGLE_RANGE and run.target >= 3e-7 * problem.p
 
 
 def _scale(problem: Problem, method: str, precision: Array, size: Array) -> Array:
@@ -72,9 +79,11 @@ def _suits_gradient(problem: Problem, precision: Array) -> bool:
     """Whether columns are long enough to make sweeps dear, and gradient steps need not be short."""
     C, lambda1 = problem.covariance, problem.penalty.lambda1
     # The root mean square eigenvalue of W, at the scale where A has a unit diagonal.
-    spread = math.sqrt(precision @ np.einsum("ij,ij,j->i", C.dense, C.dense, precision) / problem.p)
+    rows = sample_rows(problem.p)
+    some = C.dense[rows]
+    spread = math.sqrt(precision[rows] @ np.einsum("ij,ij,j->i", some, some, precision) / len(some))
     if math.isinf(problem.lambda2):
-        return spread < 5 and int(np.count_nonzero(np.abs(C.dense) > lambda1)) > 150 * problem.p
+        return spread < 5 and int(np.count_nonzero(np.abs(some) > lambda1)) > 150 * len(some)
     return spread < 5 or float(np.median(precision)) * (problem.lambda2 + lambda1) < 0.5
 
 
@@ -83,4 +92,4 @@ def variance_range(problem: Problem) -> float:
 
 
 def bytes_needed(problem: Problem) -> int:
-    return (80 if math.isinf(problem.lambda2) else 150) * problem.p**2
+    return (50 if math.isinf(problem.lambda2) else 70) * problem.p**2

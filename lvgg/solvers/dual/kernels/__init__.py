@@ -1,1 +1,1 @@
-"""The inner loops of dual block ascent, compiled by numba on first use and then cached on disk."""
+"""The inner loops of dual block ascent. `machine_code.py` compiles them on first use."""

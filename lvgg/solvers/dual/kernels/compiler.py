@@ -1,0 +1,31 @@
+"""Turns the sweep into an object file that needs neither numba nor Python."""
+
+from typing import Any
+
+import numba
+from llvmlite import binding as llvm
+from numba import types
+
+from lvgg.solvers.dual.kernels.state import Integers, Reals, State
+from lvgg.solvers.dual.kernels.sweep import sweep
+from lvgg.solvers.dual.kernels.vector import OPTIONS
+
+
+def compile_sweep(dtype: str, symbol: str, target: Any) -> bytes:
+    """The object file exports `double symbol(State *)` and nothing else."""
+    kinds = {
+        int: types.intp,
+        float: types.float64,
+        Reals: types.CPointer(getattr(types, dtype)),
+        Integers: types.CPointer(types.intp),
+    }
+    state = types.NamedTuple([kinds[kind] for kind in State.__annotations__.values()], State)
+    function = numba.cfunc(types.float64(types.CPointer(state)), **OPTIONS)(sweep)
+    module = llvm.parse_assembly(function.inspect_llvm())
+    module.get_function(function.native_name).name = symbol
+    for value in (*module.functions, *module.global_variables):
+        if value.name != symbol and not value.is_declaration:
+            value.linkage = "internal"
+    passes = llvm.create_pass_builder(target, llvm.create_pipeline_tuning_options(speed_level=1))
+    passes.getModulePassManager().run(module, passes)
+    return bytes(target.emit_object(module))

@@ -1,0 +1,117 @@
+"""Compiles the sweep once, and loads its machine code from disk in later processes.
+
+numba's own cache would do, but importing numba and starting it take as long as a whole fit.
+"""
+
+import contextlib
+import ctypes
+import hashlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numpy as np
+from llvmlite import binding as llvm
+
+from lvgg.solvers.dual.kernels.state import State
+from lvgg.utils.files import write_whole
+
+SYMBOL = "lvgg_sweep"
+_SOURCES = Path(__file__).parent
+_CHECKSUM_BYTES = 32
+# LLVM's global context is not safe in threads.
+_LOCK = threading.Lock()
+
+_C_TYPES: dict[Any, Any] = {int: ctypes.c_ssize_t, float: ctypes.c_double}
+
+
+class _Struct(ctypes.Structure):
+    _fields_ = tuple(
+        (name, _C_TYPES.get(kind, ctypes.c_void_p)) for name, kind in State.__annotations__.items()
+    )
+
+
+def bound_sweep(state: State) -> Callable[[int, int], float]:
+    """The kernel of sweep.py, for a range of columns. The state must outlive it."""
+    with _LOCK:
+        kernel, _ = _loaded(state.W.dtype.name)
+    struct = _Struct(
+        *(each.ctypes.data if isinstance(each, np.ndarray) else each for each in state)
+    )
+
+    def sweep(first: int, stop: int) -> float:
+        struct.first, struct.stop = first, stop
+        return kernel(ctypes.byref(struct))
+
+    return sweep
+
+
+@cache
+def _loaded(dtype: str) -> tuple[Callable[[Any], float], Any]:
+    """The function, and the engine whose memory it lives in."""
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(dtype)))
+    engine.finalize_object()
+    signature = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
+    return signature(engine.get_function_address(SYMBOL)), engine
+
+
+def _processor() -> tuple[str, str]:
+    """Its name and its features. The variables are numba's own for choosing another."""
+    if "NUMBA_CPU_NAME" in os.environ:
+        return os.environ["NUMBA_CPU_NAME"], os.environ.get("NUMBA_CPU_FEATURES", "")
+    try:
+        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list the features on every platform
+        return llvm.get_host_cpu_name(), ""
+
+
+def _target() -> Any:
+    name, features = _processor()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = "static" if target.name.startswith("x86") else "default"
+    relocation = "pic" if target.name.startswith("ppc") else relocation
+    return target.create_target_machine(name, features, opt=3, reloc=relocation, jit=True)
+
+
+def _object_code(dtype: str) -> bytes:
+    """Named after all that it depends on, so machines of several kinds can share a folder."""
+    key = hashlib.sha256(
+        repr((llvmlite.__version__, llvm.get_process_triple(), _processor())).encode()
+    )
+    for source in sorted(_SOURCES.glob("*.py")):
+        key.update(source.read_bytes())
+    name = f"sweep-{dtype}-{key.hexdigest()[:24]}.bin"
+    for folder in _cache_folders():
+        with contextlib.suppress(OSError):
+            stored = (folder / name).read_bytes()
+            checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(code).digest() == checksum:
+                return code
+
+    from lvgg.solvers.dual.kernels.compiler import compile_sweep
+
+    code = compile_sweep(dtype, SYMBOL, _target())
+    for folder in _cache_folders():
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, hashlib.sha256(code).digest() + code)
+            break
+    return code
+
+
+def _cache_folders() -> Iterator[Path]:
+    if os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(os.environ["NUMBA_CACHE_DIR"]) / "lvgg"
+        return
+    yield _SOURCES / "__pycache__"
+
+    import platformdirs
+
+    yield platformdirs.user_cache_path("lvgg") / "kernels"
