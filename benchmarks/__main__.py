@@ -8,7 +8,8 @@ from pathlib import Path
 from benchmarks import optima, release, rivals, suite
 from benchmarks.accuracy import command as accuracy
 from benchmarks.inputs import Missing
-from benchmarks.rows import Race, Row
+from benchmarks.races import CAP, Race
+from benchmarks.rows import Row
 from benchmarks.run import run
 from benchmarks.tune import tune
 
@@ -27,29 +28,36 @@ def main(words: list[str]) -> int:
         return 0
     try:
         rows = suite.select(arguments.rows or (["*"] if arguments.long else suite.DEFAULT))
+        rows = suite.limited(rows, arguments.rival, arguments.cap)
     except ValueError as error:
         parser.error(str(error))
     if arguments.command == "tune":
-        _tune(rows, arguments.rival or list(rivals.RIVALS), arguments.size)
+        _tune(rows, arguments.size)
         return 0
     if arguments.release:
         if not (arguments.release / "lvgg/__init__.py").is_file():
             parser.error(f"--release: {arguments.release} is not a checkout of lvgg")
         os.environ[release.VARIABLE] = str(arguments.release.resolve())
-    failures = {"error", "not met"} if arguments.strict else {"error"}
+    failures = {"error", "not met", "undecided"} if arguments.strict else {"error"}
     return 1 if failures.intersection(run(rows, arguments.out)) else 0
 
 
-def _tune(rows: dict[str, Row], wanted: list[str], size: int) -> None:
+def _tune(rows: dict[str, Row], size: int) -> None:
     for row in rows.values():
         if isinstance(row, Race) and row.setting is None:
-            for rival in (rival for rival in row.targets if rival in wanted):
+            for rival in row.entrants:
                 try:
                     rivals.version(rival)
                 except Missing as reason:
                     print(f"{rival} is missing: {reason}")
                 else:
                     tune(row.case, rival, size)
+
+
+def _seconds(text: str) -> float:
+    if not 0 < float(text) <= 1e6:
+        raise argparse.ArgumentTypeError("give a number of seconds above 0 and up to a million")
+    return float(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -59,6 +67,16 @@ def _parser() -> argparse.ArgumentParser:
     timing.add_argument("rows", nargs="*", help="names of rows or of groups, or wildcards")
     timing.add_argument("--long", action="store_true", help="every row")
     timing.add_argument("--out", type=Path, default=Path("results/benchmarks"))
+    timing.add_argument(
+        "--rival", action="append", choices=rivals.RIVALS, help="only this rival; may be repeated"
+    )
+    timing.add_argument(
+        "--cap",
+        type=_seconds,
+        default=CAP,
+        metavar="SECONDS",
+        help=f"for a rival (default {CAP:g})",
+    )
     timing.add_argument("--strict", action="store_true", help="fail if a target is not met")
     timing.add_argument(
         "--release", type=Path, metavar="DIR", help=f"a checkout to time, and not {release.COMMIT}"
@@ -69,8 +87,8 @@ def _parser() -> argparse.ArgumentParser:
     tuning = commands.add_parser("tune", help="search for the rivals' best settings, and save them")
     tuning.add_argument("rows", nargs="*", help="by default, all")
     tuning.add_argument("--rival", action="append", choices=rivals.RIVALS)
-    tuning.add_argument("--size", type=int, default=350, help="thin each case to at most this p")
-    tuning.set_defaults(long=True)
+    tuning.add_argument("--size", type=int, default=1000, help="thin each case to at most this p")
+    tuning.set_defaults(long=True, cap=CAP)
     accuracy.add_arguments(commands.add_parser("accuracy", help="how many edges are true"))
     return parser
 

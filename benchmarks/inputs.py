@@ -1,5 +1,6 @@
 """The problems that are timed."""
 
+import itertools
 import math
 import os
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from lvgg.study.normalise import normalise
 from lvgg.utils.arrays import Array
 
 GASCH = "gasch2000_complete_dataset.txt"
+
+WeightedPair = tuple[int, int, float]
 
 
 class Missing(Exception):
@@ -86,6 +89,15 @@ def connected(p: int, n: int = 300, seed: int = 0) -> Array:
         noise[child] = 0.6 * noise[parent] + 0.8 * noise[child]
     hidden = random.standard_normal((n, 40)) @ random.normal(scale=0.05, size=(40, p))
     return hidden + 0.3 * noise.T
+
+
+def weighted_pairs(p: int, count: int, seed: int = 0) -> list[WeightedPair]:
+    """Pairs at most 50 apart, where the connected network has its edges, with four weights."""
+    random = np.random.default_rng(seed)
+    seconds = random.choice(np.arange(1, p), count, replace=False)
+    firsts = random.integers(np.maximum(seconds - 50, 0), seconds)
+    weights = itertools.cycle((0.0, 0.5, 2.0, math.inf))
+    return list(zip(firsts.tolist(), seconds.tolist(), weights, strict=False))
 
 
 @cache

@@ -1,13 +1,12 @@
 """Timing lvgg through its public functions, from the samples to the certified fit."""
 
 import itertools
-import resource
 import statistics
-import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import lvgg
@@ -31,48 +30,46 @@ class Uncertified(Exception):
 @dataclass(frozen=True)
 class Result:
     seconds: float
-    peak_bytes: int
     summary: str
     optimum: float
     trace: list[tuple[float, float]]
 
 
-def measure(case: Case, traced: bool = False) -> Result:
+def measure(case: Case, traced: bool = False, *, penalize_diagonal: bool = True) -> Result:
     """The median time, after one untimed fit that loads the compiled code.
 
     With `traced`, looser fits give points for the plot, and a tighter one the optimum.
     """
     samples = case.samples()
-    _require_certified(lvgg.fit(samples, *case.penalties))
+    solve = partial(lvgg.fit, samples, *case.penalties, penalize_diagonal=penalize_diagonal)
+    _require_certified(solve())
     times: list[float] = []
     while len(times) < REPEATS and sum(times) < BUDGET:
-        seconds, fit = _timed(lambda: lvgg.fit(samples, *case.penalties))
+        seconds, fit = _timed(solve)
         _require_certified(fit)
         times.append(seconds)
     seconds = statistics.median(times)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
     if fit.n_variables <= VERIFIED_UP_TO and (
         faults := dense.faults(fit, dense.covariance(samples))
     ):
         raise Uncertified("; ".join(faults))
     optimum, trace = fit.objective, []
     if traced:
-        optimum = min(optimum, best_objective(case, fit))
+        optimum = min(optimum, best_objective(solve, fit))
         for tol in (1e-2, 1e-4):
-            loose = _timed(lambda: lvgg.fit(samples, *case.penalties, tol=tol))  # noqa: B023
+            loose = _timed(partial(solve, tol=tol))
             trace.append((loose[0], loose[1].objective - optimum))
         trace.append((seconds, fit.objective - optimum))
     summary = f"rank {fit.rank}, {fit.n_edges} edges, gap {fit.gap:.1e}"
-    return Result(seconds, peak, summary, optimum, trace)
+    return Result(seconds, summary, optimum, trace)
 
 
-def best_objective(case: Case, fit: Fit) -> float:
+def best_objective(solve: Callable[..., Fit], fit: Fit) -> float:
     """It is never below the optimum, so a rival's error is never overstated."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lvgg.ConvergenceWarning)
         limit = 3 * fit.n_iter + 20
-        tight = lvgg.fit(case.samples(), *case.penalties, tol=ACCURACY / 100, max_iter=limit)
+        tight = solve(tol=ACCURACY / 100, max_iter=limit)
     return tight.objective
 
 

@@ -1,18 +1,15 @@
-"""The kinds of comparison. Each measures a case and yields lines of the table."""
+"""What a row is: it measures a case and yields lines of the table. And the rows of short fits."""
 
-import math
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Protocol
 
-from benchmarks import ours, rivals, settings
-from benchmarks.inputs import Case, Missing
+from benchmarks import ours, rivals
+from benchmarks.inputs import Case
 from benchmarks.process import isolated
-from benchmarks.stopwatch import Timing
 
-# A rival's cap is this much above the time at which the target is met.
-MARGIN = 1.05
 # Times that differ by less than this factor count as equal.
 NOISE = 1.1
 
@@ -38,50 +35,6 @@ class Row(Protocol):
 
 def verdict(met: bool) -> str:
     return "met" if met else "not met"
-
-
-@dataclass(frozen=True)
-class Race:
-    """How many times sooner we are than each rival. Each gets at least `patience` seconds."""
-
-    case: Case
-    targets: Mapping[str, float]
-    patience: float = 0.0
-    setting: rivals.Setting | None = None
-
-    def lines(self) -> Iterator[Line]:
-        we = isolated(ours.measure, self.case, True)
-        for rival, target in self.targets.items():
-            try:
-                rivals.version(rival)
-            except Missing as reason:
-                yield Line(
-                    against=rival, our_seconds=we.seconds, verdict="missing", note=str(reason)
-                )
-                continue
-            cap = max(MARGIN * target * we.seconds, self.patience)
-            setting = self.setting or settings.best(self.case, rival)
-            timing, setting = isolated(rivals.race, rival, self.case, we.optimum, setting, cap)
-            yield race_line(rival, target, we, timing, setting)
-
-
-def race_line(
-    rival: str, target: float, we: ours.Result, timing: Timing, setting: rivals.Setting
-) -> Line:
-    ratio, reached = timing.seconds / we.seconds, timing.status == "reached"
-    outcome = f"{timing.status} {timing.note}".strip()
-    if timing.trace:
-        outcome += f", error {timing.trace[-1][1]:.1e}"
-    return Line(
-        against=rival,
-        our_seconds=we.seconds,
-        their_seconds=timing.seconds,
-        result=f"{'' if reached else 'at least '}{ratio:.1f}x",
-        target=f"{target:g}x",
-        verdict=verdict(ratio >= target) if reached or ratio >= target else "rival failed",
-        note=f"{settings.describe(setting)}: {outcome}; ours: {we.summary}",
-        traces={"lvgg": we.trace, rival: timing.trace or [(timing.seconds, math.inf)]},
-    )
 
 
 @dataclass(frozen=True)
@@ -113,7 +66,6 @@ class WarmStarts:
     case: Case
     lambda1s: tuple[float, ...]
     lambda2s: tuple[float, ...]
-    target: float
 
     def lines(self) -> Iterator[Line]:
         warm, cold = (
@@ -125,37 +77,29 @@ class WarmStarts:
             our_seconds=warm,
             their_seconds=cold,
             result=f"{cold / warm:.2f}x",
-            target=f"{self.target:g}x",
-            verdict=verdict(cold >= self.target * warm),
+            verdict="measured",
             note=f"lambda1 in {self.lambda1s}, lambda2 in {self.lambda2s}",
         )
 
 
 @dataclass(frozen=True)
-class Growth:
-    """The time against that of a smaller case, and the peak memory of the whole process."""
+class FreeDiagonal:
+    """The fit with `penalize_diagonal=False`, against the usual one."""
 
     case: Case
-    smaller: Case
     at_most: float
-    gibibytes: float
 
     def lines(self) -> Iterator[Line]:
-        large, small = (isolated(ours.measure, case) for case in (self.case, self.smaller))
+        free = isolated(partial(ours.measure, penalize_diagonal=False), self.case)
+        usual = isolated(ours.measure, self.case)
         yield Line(
-            against=str(self.smaller),
-            our_seconds=large.seconds,
-            their_seconds=small.seconds,
-            result=f"{large.seconds / small.seconds:.1f}x the time",
+            against="a penalised diagonal",
+            our_seconds=free.seconds,
+            their_seconds=usual.seconds,
+            result=f"{free.seconds / usual.seconds:.2f}x the time",
             target=f"at most {self.at_most:g}x",
-            verdict=verdict(large.seconds <= self.at_most * small.seconds),
-            note=f"{large.summary}; smaller: {small.summary}",
-        )
-        yield Line(
-            against="peak memory",
-            result=f"{large.peak_bytes / 2**30:.2f} GiB",
-            target=f"at most {self.gibibytes:g} GiB",
-            verdict=verdict(large.peak_bytes <= self.gibibytes * 2**30),
+            verdict=verdict(free.seconds <= self.at_most * usual.seconds),
+            note=f"{free.summary}; penalised: {usual.summary}",
         )
 
 

@@ -8,11 +8,18 @@ from benchmarks.inputs import Missing
 from benchmarks.output import COLUMNS, Output
 from benchmarks.rows import Line, Row
 
+COST = (
+    "The default rows take about 5 minutes, and all rows an hour or more. "
+    "Naming rows, --rival and --cap shorten a run."
+)
+
 
 def run(rows: Mapping[str, Row], folder: Path) -> list[str]:
     """The verdict of each line. A row that breaks is reported, and the others still run."""
     output = Output(folder)
-    for name, row in rows.items():
+    print(COST, flush=True)
+    for number, (name, row) in enumerate(rows.items(), start=1):
+        print(f"Row {number} of {len(rows)}: {name}", flush=True)
         try:
             for line in row.lines():
                 output.add(name, row.case, line)

@@ -1,6 +1,7 @@
 """The rivals' best settings, and the record of the search that found them."""
 
 import json
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,22 @@ from benchmarks.rivals import Setting
 FILE = Path(__file__).with_name("settings.json")
 
 
-def best(case: Case, rival: str) -> Setting:
-    setting: Setting = _records()[f"{case} {rival}"]["best"]
-    return setting
+@dataclass(frozen=True)
+class Search:
+    """`best` is None if the rival failed: no setting that was tried reached the accuracy."""
+
+    best: Setting | None
+    searched_at_p: int
+    tried: list[str]
 
 
-def record(case: Case, rival: str, setting: Setting, p: int, tried: list[str]) -> None:
-    records = _records()
-    records[f"{case} {rival}"] = {"best": setting, "searched_at_p": p, "tried": tried}
+def search_of(case: Case, rival: str) -> Search | None:
+    found = _records().get(f"{case} {rival}")
+    return Search(**found) if found else None
+
+
+def record(case: Case, rival: str, search: Search) -> None:
+    records = _records() | {f"{case} {rival}": asdict(search)}
     FILE.write_text(json.dumps(dict(sorted(records.items())), indent=1) + "\n")
 
 

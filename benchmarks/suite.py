@@ -1,14 +1,20 @@
 """The rows of the benchmark and their targets."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from benchmarks.inputs import Case
+from benchmarks.large_rows import AgainstRelease, BytesPerEntry, Growth, PriorKnowledge, TwoThreads
 from benchmarks.pipeline import Aggregation, Overhead, WholeStudy
-from benchmarks.rows import Compilation, Growth, Iterations, Race, Row, SecondThread, WarmStarts
+from benchmarks.races import Race
+from benchmarks.rows import Compilation, FreeDiagonal, Iterations, Row, SecondThread, WarmStarts
 
 PAPERS_PAIRS = [(0.01, 0.05), (0.01, 0.1), (0.02, 0.05), (0.02, 0.1)]
+SPARSE_RIVALS = ("r-huge", "pyhuge", "skglm", "r-glasso", "gglasso", "scikit-learn")
+CONNECTED_6000 = Case("connected", 6000, 0.03, 5)
+CONNECTED_20000 = Case("connected", 20_000, 0.03, 12)
 
 
 def _yeast(lambda1: float, lambda2: float, p: int = 1000) -> Case:
@@ -20,35 +26,44 @@ def _name(lambda1: float, lambda2: float) -> str:
 
 
 ROWS: dict[str, Row] = {
-    "baseline": Race(_yeast(0.01, 0.1), {"split-bregman": 10}, 30, setting={"step": 0.001}),
+    "baseline": Race(_yeast(0.01, 0.1), {"split-bregman": 10}, setting={"step": 0.001}),
     **{
         f"yeast-1000/{_name(*pair)}": Race(
-            _yeast(*pair), {"split-bregman": 40, "gglasso": 100, "regain": 100}, patience=30
+            _yeast(*pair), {"split-bregman": 40, "gglasso": 100, "regain": 100}
         )
         for pair in PAPERS_PAIRS
     },
-    "many-edges": Race(_yeast(0.005, 0.3), {"split-bregman": 15}),
+    "many-edges": Race(_yeast(0.005, 0.3), {"split-bregman": 100}),
     **{
         f"small-rank/{_name(*pair)}": Iterations(_yeast(*pair), at_most=12, timed=5)
         for pair in [(0.01, 2.0), (0.003, 0.3)]
     },
-    "synthetic": Race(Case("synthetic", 1000, 0.0028, 0.1), {"split-bregman": 4}, patience=15),
+    "synthetic": Race(Case("synthetic", 1000, 0.0028, 0.1), {"split-bregman": 8}),
     **{
         f"sgg/{penalty:g}": Race(
-            _yeast(penalty, math.inf), {"r-glasso": 100, "gglasso": 20, "scikit-learn": 20}
+            _yeast(penalty, math.inf), dict.fromkeys(SPARSE_RIVALS), fastest=100
         )
-        for penalty in (0.03, 0.01, 0.003)
+        for penalty in (0.03, 0.01)
     },
+    "sgg/0.003": Race(
+        _yeast(0.003, math.inf), dict.fromkeys(SPARSE_RIVALS) | {"r-glasso": 100, "gglasso": 20}
+    ),
     "path/many-edges": WarmStarts(
-        _yeast(0.01, 0.1), (0.005, 0.006, 0.007, 0.0085, 0.01), (0.5, 0.6, 0.7, 0.85, 1.0), 2
+        _yeast(0.01, 0.1), (0.005, 0.006, 0.007, 0.0085, 0.01), (0.5, 0.6, 0.7, 0.85, 1.0)
     ),
     "path/few-edges": WarmStarts(
-        _yeast(0.01, 0.1), (0.005, 0.007, 0.01, 0.014, 0.02), (0.05, 0.07, 0.1, 0.14, 0.2), 2
+        _yeast(0.01, 0.1), (0.005, 0.007, 0.01, 0.014, 0.02), (0.05, 0.07, 0.1, 0.14, 0.2)
     ),
     "gasch": Iterations(Case("gasch", 6152, 0.01, 0.1), at_most=0.1, timed=1),
     "growth": Growth(
         Case("factors", 20_000, 0.012, 5), Case("factors", 2000, 0.012, 1), 150, gibibytes=2
     ),
+    "free-diagonal": FreeDiagonal(_yeast(0.01, 0.1, p=2993), at_most=2),
+    "connected/6000": AgainstRelease(CONNECTED_6000, 10, gibibytes=1),
+    "connected/20000": Growth(CONNECTED_20000, CONNECTED_6000, 12, gibibytes=3),
+    "prior-knowledge": PriorKnowledge(CONNECTED_20000, pairs=4000),
+    "dense-memory": BytesPerEntry(_yeast(0.005, 0.6, p=2000), at_most=70),
+    "factors-100000": TwoThreads(Case("factors", 100_000, 0.012, 25), 1.6, gibibytes=4),
     "threads/small": SecondThread(_yeast(0.01, 0.1, p=200), must_help=False),
     "threads/large": SecondThread(_yeast(0.01, 0.1, p=2993), must_help=True),
     "compile": Compilation(
@@ -79,3 +94,17 @@ def select(patterns: Sequence[str]) -> dict[str, Row]:
             raise ValueError(f"no row is called {pattern!r}: choose from {', '.join(ROWS)}")
         chosen |= {name: ROWS[name] for name in names}
     return chosen
+
+
+def limited(rows: Mapping[str, Row], rivals: Sequence[str] | None, cap: float) -> dict[str, Row]:
+    """The races with this cap and, if any are named, only these rivals. One left with none goes."""
+    kept: dict[str, Row] = {}
+    for name, row in rows.items():
+        if isinstance(row, Race):
+            row = replace(row, chosen=frozenset(rivals) if rivals else None, cap=cap)
+            if not row.entrants:
+                continue
+        kept[name] = row
+    if not kept:
+        raise ValueError(f"none of these rows has the rival {' or '.join(rivals or ())}")
+    return kept

@@ -9,15 +9,17 @@ from itertools import count
 import numpy as np
 import pytest
 
-from benchmarks import dense, ours, rivals, settings, suite
+from benchmarks import dense, ours, rivals, settings, suite, tune
 from benchmarks.inputs import Case, Missing
-from benchmarks.rows import Iterations, Race, race_line
+from benchmarks.races import Race, fastest_line, race_line
+from benchmarks.rows import Iterations
 from benchmarks.run import run
 from benchmarks.stopwatch import Stopwatch, Task, Timing
 from tests.solvers.cases import SPARSE_TALL, TALL
 
 UNIT = Task(np.eye(2), 1.0, math.inf, optimum=2 * math.log(2) + 2)
 BEST, ZERO = np.eye(2) / 2, np.zeros((2, 2))
+TWO_SECONDS = ours.Result(2.0, "", 0.0, [])
 
 
 def task_of(case):
@@ -66,12 +68,22 @@ def test_a_rival_that_is_slow_breaks_or_ends_short_is_reported_as_such():
         ("reached", 30, "15.0x", "met"),
         ("reached", 10, "5.0x", "not met"),
         ("capped", 21, "at least 10.5x", "met"),
-        ("failed", 1, "at least 0.5x", "rival failed"),
+        ("capped", 10, "at least 5.0x", "undecided"),
+        ("failed", 30, "failed", "rival failed"),
+        ("inaccurate", 30, "failed", "rival failed"),
     ],
 )
 def test_a_ratio_is_exact_only_if_the_rival_arrived(status, seconds, result, verdict):
-    line = race_line("gglasso", 10, ours.Result(2.0, 0, "", 0.0, []), Timing(status, seconds), {})
+    line = race_line("gglasso", 10, TWO_SECONDS, Timing(status, seconds), "")
     assert (line.result, line.verdict) == (result, verdict)
+
+
+def test_the_fastest_rival_is_not_one_that_failed_and_one_left_out_qualifies_the_verdict():
+    timings = {"a": Timing("failed", 1), "b": Timing("reached", 30), "c": Timing("capped", 50)}
+    line = fastest_line(10, TWO_SECONDS, timings, [])
+    assert (line.against, line.result, line.verdict) == ("the fastest rival (b)", "15.0x", "met")
+    assert fastest_line(10, TWO_SECONDS, timings, ["d"]).verdict == "met among those run"
+    assert fastest_line(20, TWO_SECONDS, timings, ["d"]).verdict == "not met"
 
 
 @pytest.mark.parametrize(
@@ -83,6 +95,9 @@ def test_a_ratio_is_exact_only_if_the_rival_arrived(status, seconds, result, ver
         ("gglasso", replace(SPARSE_TALL, lambda1=0.8), {"step": 2.0, "adaptive": False}),
         ("regain", TALL, {"step": 0.5, "adaptive": False}),
         ("r-glasso", SPARSE_TALL, {"threshold": 1e-6}),
+        ("r-huge", SPARSE_TALL, {"screen": False, "path": 2}),
+        ("pyhuge", SPARSE_TALL, {"screen": False, "path": 2}),
+        ("skglm", SPARSE_TALL, {"algo": "dual", "threshold": 1e-8, "max_iter": 100}),
         ("scikit-learn", SPARSE_TALL, {"mode": "cd", "threshold": 1e-8}),
     ],
     ids=str,
@@ -103,10 +118,44 @@ def test_a_threshold_that_is_too_loose_is_tightened():
     assert used["threshold"] < 0.01
 
 
-def test_every_race_has_a_recorded_setting_for_each_rival():
+def test_every_race_has_a_search_for_each_rival_whose_best_setting_arrived():
     races = [row for row in suite.ROWS.values() if isinstance(row, Race) and not row.setting]
     assert races
-    assert all(settings.best(race.case, rival) for race in races for rival in race.targets)
+    for race in races:
+        for rival in race.targets:
+            search = settings.search_of(race.case, rival)
+            arrived = [entry.partition(":")[0] for entry in search.tried if ": reached" in entry]
+            assert settings.describe(search.best) in arrived if search.best else not arrived
+
+
+def test_a_rival_that_always_fails_gets_no_setting_and_no_ratio(tmp_path, monkeypatch):
+    monkeypatch.setattr(settings, "FILE", tmp_path / "settings.json")
+    monkeypatch.setattr("benchmarks.races.isolated", lambda function, *rest: function(*rest))
+    monkeypatch.setitem(rivals.RIVALS, "scikit-learn", lambda *_, **__: 1 / 0)
+    case = Case("yeast", 20, 0.01, math.inf)
+    settings.record(case, "scikit-learn", tune.search(replace(case, thin=2), "scikit-learn"))
+    [line] = Race(case, {"scikit-learn": 20}).lines()
+    assert (line.their_seconds, line.result, line.verdict) == (None, "failed", "rival failed")
+    assert "none of 5 settings arrived at p = 10" in line.note
+
+
+def test_the_search_ends_at_a_step_that_its_neighbours_do_not_beat():
+    case = Case("yeast", 20, 0.01, 0.1)
+    step = tune.search(case, "split-bregman").best["step"]
+    task = rivals.task_of(case, ours.measure(case, traced=True).optimum)
+    below, found, above = (
+        len(rivals.attempt("split-bregman", task, {"step": step * factor}, cap=60).trace)
+        for factor in (0.5, 1, 2)
+    )
+    assert below > found < above
+
+
+def test_naming_rivals_leaves_out_the_others_and_the_races_without_them():
+    rows = suite.limited(suite.select(["baseline", "sgg/0.03", "growth"]), ["pyhuge"], cap=7)
+    assert list(rows) == ["sgg/0.03", "growth"]
+    assert (rows["sgg/0.03"].entrants, rows["sgg/0.03"].cap) == (["pyhuge"], 7)
+    with pytest.raises(ValueError, match="none of these rows has the rival pyhuge"):
+        suite.limited(suite.select(["baseline"]), ["pyhuge"], cap=7)
 
 
 def test_rows_are_selected_by_name_group_or_wildcard():
@@ -128,6 +177,6 @@ def test_a_run_writes_its_table_and_reports_what_is_missing(tmp_path, monkeypatc
     assert run(rows, tmp_path) == ["skipped", "not met", "missing"]
     with (tmp_path / "table.tsv").open() as lines:
         _, timed, _ = csv.DictReader(lines, delimiter="\t")
-    assert timed["note"].startswith("step=0.003: reached")
+    assert timed["note"].startswith("step=0.003 (given, not searched): reached")
     assert "not met" in (tmp_path / "table.md").read_text()
     assert (tmp_path / "error_against_time.png").read_bytes().startswith(b"\x89PNG")
