@@ -51,7 +51,7 @@ class Size:
         dense = 6e4 * p**2 + 5 * p**3
         if not self.is_thin():
             return dense
-        return min(dense, 3 * self._scan() + p * rows * (20 * rows + 5e4))
+        return min(dense, 3 * self._scan() + p * rows * (20 * rows + 3e4))
 
     def round_of_tests(self) -> float:
         """A refit of the model, the ranks of its residuals, and a statistic for every pair."""

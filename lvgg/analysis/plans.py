@@ -104,17 +104,22 @@ def _subsets(settings: FitSettings) -> int:
 
 
 def _fewer_variables(size: Size, seconds: Callable[[Size], float]) -> tuple[str, float]:
-    top = max(int(float(f"{size.p / 4:.1g}")), 1)
+    top = max(_rough(size.p / 4), 1)
     advice = Message("keep fewer variables, as with ", Setting("top"), f" {top}")
     return advice, seconds(size.with_variables(top))
 
 
 def _worthwhile(options: Sequence[tuple[str, float]], whole: float) -> list[str]:
     return [
-        Message(advice, f" (about {whole / seconds:.0f} times as fast)")
+        Message(advice, f" (about {_rough(whole / seconds):,} times as fast)")
         for advice, seconds in options
         if whole > 1.5 * seconds > 0
     ]
+
+
+def _rough(number: float) -> int:
+    """To one significant digit."""
+    return int(float(f"{number:.1g}"))
 
 
 def _total(stages: Sequence[Stage]) -> float:
