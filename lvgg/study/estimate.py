@@ -11,10 +11,10 @@ from typing import Any
 
 from lvgg.study.config import infer_options
 from lvgg.study.resources import search_fits, size_of
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, duration
 
 # The seconds of a fit at p = 1000, in two parts: one grows as p^1.5 and the other as p^3.
-_SOLVERS = {"auto": (0.55, 0.1), "split-bregman": (8.0, 10.0), "logdet-ppa": (3.0, 27.0)}
+_SOLVERS = {"auto": (0.3, 0.06), "split-bregman": (8.0, 10.0), "logdet-ppa": (3.0, 27.0)}
 # The seconds that the libraries take to load, that any job takes, and that some take on top.
 _LOADING = 3.0
 _ANY_JOB = 0.12
@@ -82,24 +82,13 @@ def forecast(jobs: Sequence[Work], cores: int | None, machine_cores: int) -> str
     return "\n".join(lines)
 
 
-def duration(seconds: float) -> str:
-    """No more exact than an estimate deserves."""
-    if seconds < 90:
-        return f"{max(5, 5 * round(seconds / 5))} seconds"
-    if seconds < 90 * 60:
-        return f"{round(seconds / 60)} minutes"
-    if seconds < 48 * 3600:
-        return f"{round(seconds / 3600)} hours"
-    return f"{round(seconds / 86400):,} days"
-
-
 def _fits(
     rule: str, wildcards: Mapping[str, str], settings: Mapping[str, Any]
 ) -> tuple[float, int | str | None, str]:
     """How many of cross-validation's fits a job is worth, their size, and their solver."""
     # A table's usual penalties leave few edges, and `auto` gains most from that.
     if rule == "fit" and wildcards["solver"] == "auto":
-        return 0.2, wildcards["p"], "auto"
+        return 0.3, wildcards["p"], "auto"
     if rule in ("fit", "fit_synthetic"):
         return 1, wildcards["p"], wildcards["solver"]
     if rule == "recover":

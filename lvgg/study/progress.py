@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 
-from lvgg.study.estimate import Work, duration, wall_seconds
+from lvgg.study.estimate import Work, wall_seconds
+from lvgg.utils.wording import duration
 
 # The estimate counts for as much as this many seconds of the run's own pace.
 _TRUST = 20

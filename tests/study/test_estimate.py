@@ -1,7 +1,8 @@
 import pytest
 
-from lvgg.study.estimate import Work, duration, forecast, work_of
+from lvgg.study.estimate import Work, forecast, work_of
 from lvgg.study.progress import progress_line, repeating
+from lvgg.utils.wording import duration
 from tests.cli.studies import wait_until
 
 FOLDS = [Work("fit_fold", 6.0)] * 100

@@ -16,7 +16,7 @@ from tests.cli.studies import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
 
-IS_WARM = "import sys; print('h5py' in sys.modules, file=open('out', 'w'))"
+IS_WARM = "import sys; print('lvgg.solvers.auto' in sys.modules, file=open('out', 'w'))"
 WAITS = """
 import os, pathlib, time
 try:
@@ -94,19 +94,6 @@ def test_the_cpu_time_of_jobs_counts_as_the_run_s():
         assert start("import time\nwhile time.process_time() < 1.5: pass").wait() == 0
     after = os.times()
     assert sum(after[2:4]) - sum(before[2:4]) >= 1.5
-
-
-def test_later_jobs_start_with_the_compiled_code_that_an_earlier_one_loaded():
-    fits = (
-        "import sys, lvgg, numpy as np\n"
-        "from lvgg.study.warm.libraries import inventory\n"
-        "print(any(code.function for code in inventory()), file=open('out', 'w'))\n"
-        "lvgg.solve(0.9 ** np.abs(np.subtract.outer(range(30), range(30))), 0.1, np.inf)"
-    )
-    with warm_jobs():
-        # The first job may have had to compile.
-        first, _, third = (output(fits) for _ in range(3))
-    assert (first, third) == ("False", "True")
 
 
 def test_a_job_ends_with_its_client_and_jobs_go_on_without_a_server():

@@ -16,7 +16,7 @@ import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
@@ -28,8 +28,6 @@ from lvgg.study.warm.client import STARTED
 class _Job:
     client: socket.socket
     process: BaseProcess
-    # Just before it ends, the job sends what it had to load for itself.
-    loaded: Connection
 
 
 class _Server:
@@ -39,12 +37,14 @@ class _Server:
 
     def serve(self) -> None:
         """Until the standard input is closed. No job outlives the run, or its own client."""
-        libraries.load_common()
+        # Whatever goes wrong here goes wrong again in a job, which reports it.
+        with suppress(Exception):
+            libraries.load()
         try:
             while sys.stdin.fileno() not in (ready := wait(self._watched())):
                 for job in list(self.jobs):
-                    if job.loaded in ready:
-                        self._finish(job)
+                    if job.process.sentinel in ready:
+                        self._report(job)
                     elif job.client in ready:
                         self._kill(job)
                 if self.listener in ready:
@@ -54,9 +54,10 @@ class _Server:
             for job in list(self.jobs):
                 self._kill(job)
 
-    def _watched(self) -> list[Connection | socket.socket | int]:
-        clients, pipes = [job.client for job in self.jobs], [job.loaded for job in self.jobs]
-        return [sys.stdin.fileno(), self.listener, *clients, *pipes]
+    def _watched(self) -> list[socket.socket | int]:
+        clients = [job.client for job in self.jobs]
+        ends = [job.process.sentinel for job in self.jobs]
+        return [sys.stdin.fileno(), self.listener, *clients, *ends]
 
     def _accept(self) -> None:
         """A client that is turned away runs its job in a new Python."""
@@ -75,9 +76,6 @@ class _Server:
         client.close()
 
     def _start(self, client: socket.socket, script: str, environment: dict[str, str]) -> None:
-        context = multiprocessing.get_context("fork")
-        receiver, sender = context.Pipe(duplex=False)
-
         def work() -> None:
             # The job keeps its own client's socket, so that client waits even if the server dies.
             for other in (self.listener, *(job.client for job in self.jobs)):
@@ -86,22 +84,13 @@ class _Server:
                 client.send(STARTED)
             except OSError:  # Ctrl-C has ended the client while it waited
                 return
-            _run(script, environment, sender)
+            _run(script, environment)
 
         # A collection in the job would otherwise write to, and so copy, every page of objects.
         gc.freeze()
-        process = context.Process(target=work)
-        with sender:
-            process.start()
-        self.jobs.append(_Job(client, process, receiver))
-
-    def _finish(self, job: _Job) -> None:
-        loaded = b""
-        with suppress(EOFError, OSError):
-            loaded = job.loaded.recv_bytes()
-        self._report(job)
-        if loaded:
-            libraries.load(loaded)
+        process = multiprocessing.get_context("fork").Process(target=work)
+        process.start()
+        self.jobs.append(_Job(client, process))
 
     def _kill(self, job: _Job) -> None:
         job.process.kill()
@@ -109,7 +98,7 @@ class _Server:
 
     def _report(self, job: _Job) -> None:
         self.jobs.remove(job)
-        with job.client, job.loaded, suppress(OSError):
+        with job.client, suppress(OSError):
             job.process.join()
             job.client.sendall(str(job.process.exitcode).encode())
 
@@ -123,14 +112,13 @@ def _read_on_loading(environment: dict[str, str]) -> dict[str, str]:
     }
 
 
-def _run(script: str, environment: dict[str, str], loaded: Connection) -> None:
+def _run(script: str, environment: dict[str, str]) -> None:
     """As `python script` would."""
     os.environ.clear()
     os.environ.update(environment)
     tempfile.tempdir = None
     sys.argv = [script]
     sys.path.insert(0, str(Path(script).parent))
-    before = libraries.inventory()
     try:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
         runpy.run_path(script, run_name="__main__")
@@ -139,8 +127,6 @@ def _run(script: str, environment: dict[str, str], loaded: Connection) -> None:
     finally:
         # A forked process leaves without these.
         atexit._run_exitfuncs()
-    with suppress(OSError):
-        loaded.send_bytes(libraries.packed(libraries.inventory() - before))
 
 
 if __name__ == "__main__":
