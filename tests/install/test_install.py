@@ -67,7 +67,7 @@ def test_it_runs_the_study_and_caches_compiled_code_outside_itself(
     as_user("lvgg", "run", "--cores", "2", "--configfile", TINY, home=home)
     assert (tmp_path / "study/results/report.html").exists()
     cache = tmp_path / "study/.snakemake/cache" if homeless else home
-    assert any(cache.rglob("sweep.*.nbc"))
+    assert any(cache.rglob("sweep-*.bin"))
 
 
 def test_it_has_every_file_that_the_default_study_and_the_profiles_need(as_user, tmp_path):
