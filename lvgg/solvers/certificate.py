@@ -81,11 +81,11 @@ def dense_certificate(
         if not problem.penalty.diagonal(p).all():
             # Only a common factor is sure to keep C + U definite when the diagonal cannot help.
             even = np.full(p, share.min())
-            share = even if _bound(problem, U, even) > _bound(problem, U, share) else share
+            share = even if dual_bound(problem, U, even) > dual_bound(problem, U, share) else share
         for rows, strip in upper_strips(U):
             strip *= np.outer(share[rows], share[rows.start :])
         np.fill_diagonal(U, problem.penalty.diagonal(p))
-    bound = _bound(problem, U)
+    bound = dual_bound(problem, U)
     mirror(U)
     return DenseCertificate(U, bound)
 
@@ -119,8 +119,11 @@ def _excess(problem: Problem, U: Array, guesses: Iterable[float], scale: Array) 
     return np.asarray(max(rounding - lowest[0], 0.0) / scale**2)
 
 
-def _bound(problem: Problem, U: Array, share: Array | None = None) -> float:
-    """That of U, with the rest of each row and column multiplied by its `share`."""
+def dual_bound(problem: Problem, U: Array, share: Array | None = None) -> float:
+    """logdet(C + U) + p, from the upper triangle of U. Overwrites the lower one.
+
+    Off the diagonal, each row and column is first multiplied by its `share`.
+    """
     C = problem.covariance.dense
 
     def covariance(rows: slice, strip: Array) -> Array:

@@ -6,10 +6,16 @@ import numpy as np
 from scipy import linalg
 
 from lvgg.model.problem import Problem
-from lvgg.solvers.certificate import DenseCertificate, clip_to_box, dense_certificate, dense_logdet
+from lvgg.solvers.certificate import (
+    DenseCertificate,
+    clip_to_box,
+    dense_certificate,
+    dense_logdet,
+    dual_bound,
+)
 from lvgg.solvers.existence.interior import interior_dual
 from lvgg.solvers.run import Run, Start
-from lvgg.solvers.strips import mirror, scaled_copy
+from lvgg.solvers.strips import mirror, scaled_copy, upper_strips
 from lvgg.utils.arrays import Array
 
 
@@ -30,9 +36,11 @@ def fallback_certificate(problem: Problem, run: Run) -> DenseCertificate:
 
 def _warm_dual(problem: Problem, start: Start) -> Array | None:
     U = start.dual(problem)
+    trial = np.empty(U.shape)
     for factor in (1.0, 0.9, 0.5):
-        trial = _into_box(problem, factor * U)
-        if dense_logdet(problem.covariance.dense + trial) > -math.inf:
+        clip_to_box(problem, np.multiply(U, factor, out=trial))
+        if dual_bound(problem, trial) > -math.inf:
+            mirror(trial)
             return trial
     return None
 
@@ -42,21 +50,16 @@ def _blended_dual(problem: Problem, start: Start, cold: Array) -> Array:
 
     A Cholesky factorisation alone would not do: rounding lets some singular matrices pass it.
     """
-    C, warm = problem.covariance.dense, _into_box(problem, start.dual(problem))
-    floor = dense_logdet(C + cold)
+    floor = dense_logdet(problem.covariance.dense + cold) + problem.p
+    warm, trial = start.dual(problem), np.zeros(cold.shape)
+    clip_to_box(problem, warm)
     for share in (1.0, 0.9, 0.5):
-        trial = share * warm
-        trial += (1 - share) * cold
-        if dense_logdet(C + trial) > floor:
+        for rows, strip in upper_strips(trial):
+            strip[:] = share * warm[rows, rows.start :] + (1 - share) * cold[rows, rows.start :]
+        if dual_bound(problem, trial) > floor:
+            mirror(trial)
             return trial
     return cold
-
-
-def _into_box(problem: Problem, U: Array) -> Array:
-    """Overwrites U."""
-    clip_to_box(problem, U)
-    mirror(U)
-    return U
 
 
 def precision_diagonal(problem: Problem, dtype: type = np.float64) -> Array:

@@ -21,6 +21,11 @@ def with_guards(rank: int) -> int:
 
 def orthonormal(vectors: Array) -> Array:
     """A basis of the columns' span, less the directions that rounding has blurred."""
+    return np.asarray(vectors @ orthonormaliser(vectors))
+
+
+def orthonormaliser(vectors: Array) -> Array:
+    """The combinations of the columns that form that basis."""
     gram = vectors.T @ vectors
     lengths = np.sqrt(gram.diagonal())
     scale = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
@@ -32,7 +37,7 @@ def orthonormal(vectors: Array) -> Array:
     if rank:
         inverse = linalg.get_lapack_funcs("trtri", (gram,))(factor[:rank, :rank])[0]
         mix[kept] = np.triu(inverse) * scale[kept, None]
-    return vectors @ mix
+    return mix
 
 
 def project(times: Callable[[Array], Array], start: Array, steps: int) -> tuple[Array, Array]:
@@ -42,14 +47,22 @@ def project(times: Callable[[Array], Array], start: Array, steps: int) -> tuple[
     if (steps + 1) * width > 0.7 * p or (steps and p <= 400 and start.dtype == np.float64):
         whole = np.eye(p, dtype=start.dtype)
         return whole, times(whole)
-    basis = orthonormal(start)
-    image = block = times(basis)
-    for _ in range(steps):
-        for _ in range(2):
-            block = orthonormal(block - basis @ (basis.T @ block)) if block.size else block
-        basis, block = np.hstack([basis, block]), times(block)
-        image = np.hstack([image, block])
-    return basis, basis.T @ image
+    most = (steps + 1) * width
+    basis = np.empty((p, most), start.dtype, order="F")
+    projected = np.zeros((most, most), start.dtype)
+    block, size = orthonormal(start), 0
+    for step in range(steps + 1):
+        new = slice(size, size + block.shape[1])
+        basis[:, new], size = block, new.stop
+        known, image = basis[:, :size], times(block)
+        overlap = known.T @ image
+        projected[new, :size], projected[:size, new] = overlap.T, overlap
+        if step < steps:
+            block = orthonormal(image - known @ overlap)
+            if not block.size:
+                break
+            block = orthonormal(block - known @ (known.T @ block))
+    return basis[:, :size], projected[:size, :size]
 
 
 def first_basis(H: Array) -> Array:

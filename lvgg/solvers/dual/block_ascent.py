@@ -57,7 +57,7 @@ def _with_hidden(sweeper: Sweeper, H: Array, run: Run, patience: int) -> None:
     L = Mixture([(1.0, H)])
     if H.shape[1]:
         multiplier.update(sweeper.U(), L)
-    monitor, history, anderson = Monitor(0.04 * run.target, patience), History(W), Weights()
+    monitor, history, anderson = Monitor(run.target, patience), History(W), Weights()
     for sloppiness in chain(SLOPPINESS, repeat(0.0)):
         before = W[sample].copy()
         Q, H, sigma = multiplier.directions, multiplier.H, multiplier.sigma

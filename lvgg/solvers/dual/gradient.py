@@ -40,7 +40,7 @@ def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
     entries = rescaled(S, 1 / scaled.scale).tocoo()
     Z[entries.coords] += step * entries.data
     basis, rank = krylov.first_basis(H) if scaled.hidden else H, 0
-    history, anderson, monitor = History(Z), Weights(), Monitor(0.3 * run.target, patience)
+    history, anderson, monitor = History(Z), Weights(), Monitor(0.6 * run.target, patience)
     # Random guards need more steps than the last iteration's eigenvectors.
     krylov_steps = 4
     while True:
@@ -140,11 +140,15 @@ def _inside(box: Box, Z: Array) -> Array:
 
 def _outside(box: Box, Z: Array) -> sparse.csr_array:
     """The upper triangle, doubled off the diagonal: its symmetric part is the whole."""
-    pieces = []
+    counts, columns, values = [], [], []
     for rows, strip in upper_strips(Z):
         outside = strip - box.clip(rows, strip)
-        i, j = np.divmod(np.flatnonzero(outside != 0), strip.shape[1])
-        i, j = i[i <= j], j[i <= j]
-        values = np.where(i < j, 2, 1) * outside[i, j]
-        pieces.append(sparse.csr_array((values, (i, j + rows.start)), shape=(len(strip), len(Z))))
-    return sparse.vstack(pieces, format="csr")
+        block = outside[:, : len(strip)]
+        block[:] = np.triu(block) - np.diag(block.diagonal()) / 2
+        at = np.flatnonzero(outside != 0)
+        i, j = np.divmod(at.astype(np.int32), strip.shape[1])
+        counts.append(np.bincount(i, minlength=len(strip)))
+        columns.append(j + rows.start)
+        values.append(2 * outside.ravel()[at])
+    ends = np.r_[0, np.concatenate(counts).cumsum()]
+    return sparse.csr_array((np.concatenate(values), np.concatenate(columns), ends), shape=Z.shape)

@@ -27,26 +27,56 @@ def best_loadings(
     root = _root(S) if rank else None
     if root is None:
         return span[:, :0]
-    return _times_root(root, _whitened_loadings(problem, root, span, rank, steps))
+
+    def times(Z: Array) -> Array:
+        V = linalg.blas.dtrmm(1.0, root, Z, lower=True)
+        V = problem.covariance.times(V) - problem.lambda2 * V
+        return np.asarray(linalg.blas.dtrmm(1.0, root, V, lower=True, trans_a=True))
+
+    whitened = linalg.solve_triangular(root, span, lower=True, check_finite=False)
+    space, projected = krylov.project(times, krylov.orthonormal(whitened), steps)
+    Z = space @ _weighted(*krylov.eigen(projected), rank)
+    return np.ascontiguousarray(linalg.blas.dtrmm(1.0, root, Z, lower=True)) if Z.size else Z
 
 
-def best_candidate(problem: Problem, S: sparse.csr_array, span: Array, rank: int) -> Candidate:
-    """The best H within `span`, with an objective that needs no second factorisation.
+def best_candidate(problem: Problem, S: sparse.csr_array, span: Array) -> Candidate:
+    """The best H one Krylov step from `span`, with an objective that needs no second factorisation.
 
-    With S = RR' and H = RZ, logdet(S - HH') = logdet S + logdet(I - Z'Z).
+    With S = RR' and H = RZ, logdet(S - HH') = logdet S + logdet(I - Z'Z). That keeps fewer digits
+    than `dense_objective` if variances dwarf lambda1.
     """
     root, H = _root(S), span[:, :0]
     if root is None:
         return Candidate(S, H, math.inf)
     entries = S.tocoo()
     value = problem.covariance.dense[entries.row, entries.col] @ entries.data - factor_logdet(root)
-    if rank:
-        H = _times_root(root, _whitened_loadings(problem, root, span, rank, 0))
-    if H.shape[1]:
-        Z = linalg.solve_triangular(root, H, lower=True, check_finite=False)
-        value -= np.vdot(H, problem.covariance.times(H))
-        value -= dense_logdet(np.eye(Z.shape[1]) - Z.T @ Z)
+    if span.size:
+        H, Z, image = _refined(problem, S, root, span)
+        if H.size:
+            value -= np.vdot(H, image) + dense_logdet(np.eye(Z.shape[1]) - Z.T @ Z)
     return Candidate(S, H, float(value) + penalty_terms(problem, S, H))
+
+
+def _refined(problem: Problem, S: sparse.csr_array, root: Array, span: Array) -> list[Array]:
+    """H, Z and CH. The columns of H solve S (C - lambda2 I) h = theta h, with theta > 1."""
+
+    def with_images(B: Array) -> list[Array]:
+        whitened = linalg.solve_triangular(root, B, lower=True, check_finite=False)
+        return [B, whitened, problem.covariance.times(B)]
+
+    def ritz_pairs(B: Array, whitened: Array, image: Array) -> tuple[Array, Array]:
+        mix = krylov.orthonormaliser(whitened)
+        theta, vectors = krylov.eigen(mix.T @ (B.T @ (image - problem.lambda2 * B)) @ mix)
+        return theta, mix @ vectors
+
+    first = with_images(span)
+    theta, mix = ritz_pairs(*first)
+    B, _, image = first = [each @ mix for each in first]
+    # A dual method's span is off where C is largest, which costs the objective most.
+    residual = S @ (image - problem.lambda2 * B) - B * theta
+    both = [np.hstack(pair) for pair in zip(first, with_images(residual), strict=True)]
+    mix = _weighted(*ritz_pairs(*both), span.shape[1])
+    return [each @ mix for each in both]
 
 
 def _root(S: sparse.csr_array) -> Array | None:
@@ -55,21 +85,10 @@ def _root(S: sparse.csr_array) -> Array | None:
     return None if failed else root
 
 
-def _times_root(root: Array, Z: Array) -> Array:
-    return np.ascontiguousarray(linalg.blas.dtrmm(1.0, root, Z, lower=True)) if Z.size else Z
-
-
-def _whitened_loadings(problem: Problem, root: Array, span: Array, rank: int, steps: int) -> Array:
-    def times(Z: Array) -> Array:
-        V = linalg.blas.dtrmm(1.0, root, Z, lower=True)
-        V = problem.covariance.times(V) - problem.lambda2 * V
-        return np.asarray(linalg.blas.dtrmm(1.0, root, V, lower=True, trans_a=True))
-
-    whitened = linalg.solve_triangular(root, span, lower=True, check_finite=False)
-    space, projected = krylov.project(times, krylov.orthonormal(whitened), steps)
-    theta, vectors = krylov.eigen(projected)
+def _weighted(theta: Array, vectors: Array, rank: int) -> Array:
+    """The eigenvectors that are worth their penalty, at their best lengths."""
     rank = min(rank, int((theta > 1).sum()))
-    return np.asarray(space @ (vectors[:, :rank] * np.sqrt(1 - 1 / theta[:rank])))
+    return np.asarray(vectors[:, :rank] * np.sqrt(1 - 1 / theta[:rank]))
 
 
 def offer_polished(problem: Problem, run: Run, S: sparse.csr_array, H: Array) -> None:

@@ -6,6 +6,8 @@ the metric in which L is updated.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -29,14 +31,26 @@ class Scaled:
     def __init__(self, problem: Problem, scale: Array, dtype: type) -> None:
         self.problem, self.scale, self.dtype = problem, scale, dtype
         self.hidden = math.isfinite(problem.lambda2)
-        self.C = padded_matrix(problem.p, problem.p, dtype)
-        scaled_copy(problem.covariance.dense, scale, self.C[:, : problem.p])
         self.shift = (problem.lambda2 * scale**2).astype(dtype)
-        self.box = Box(problem.penalty, scale, dtype)
+
+    # These two are made on first use, after `start` has freed its arrays.
+    @cached_property
+    def C(self) -> Array:
+        p = self.problem.p
+        C = padded_matrix(p, p, self.dtype)
+        scaled_copy(self.problem.covariance.dense, self.scale, C[:, :p])
+        return C
+
+    @cached_property
+    def box(self) -> Box:
+        return Box(self.problem.penalty, self.scale, self.dtype)
 
     def start(self, run: Run) -> tuple[Array, Array]:
         """A U in the box with C + U positive definite, and loadings: warm if the run has any."""
         U = first_dual(self.problem, run)
+        if run.start is not None and run.start.certificate is run.certificate:
+            # So that its memory is freed once the run has a better one.
+            run.start = replace(run.start, certificate=None)
         H = run.start.H / self.scale[:, None] if run.start and self.hidden else run.best.H[:, :0]
         if U is None:
             return np.diag(self.box.diagonal), H.astype(self.dtype)
@@ -56,7 +70,7 @@ class Scaled:
             H = best_loadings(problem, symmetric, span, rank, steps=2)
             objective = dense_objective(problem, symmetric, H)
         else:
-            candidate = best_candidate(problem, symmetric, span, rank)
+            candidate = best_candidate(problem, symmetric, span[:, :rank])
             H, objective = candidate.H, candidate.objective
         run.offer(symmetric, H, objective)
 
