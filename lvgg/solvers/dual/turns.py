@@ -26,9 +26,8 @@ def take_turns(problem: Problem, run: Run) -> None:
     """Each method in turn, from where the last one stalled."""
     remedy = Message("Raise ", Setting("lambda1"), " to get fewer edges")
     memory.require(bytes_needed(problem), problem.p, remedy)
-    precision = first_precision(
-        problem, run, np.float32 if _suits_single(problem, run) else np.float64
-    )
+    first_type = np.float32 if _suits_single(problem, run) else np.float64
+    precision = first_precision(problem, run, first_type)
     for stage, (name, dtype, patience) in enumerate(_plan(problem, precision, run)):
         # Where the hidden part swallows a variable, L_jj is far above A_jj.
         size = np.maximum(precision, run.best.S.diagonal()) if stage else precision
@@ -77,14 +76,19 @@ def _scale(problem: Problem, method: str, precision: Array, size: Array) -> Arra
 
 def _suits_gradient(problem: Problem, precision: Array) -> bool:
     """Whether columns are long enough to make sweeps dear, and gradient steps need not be short."""
-    C, lambda1 = problem.covariance, problem.penalty.lambda1
-    # The root mean square eigenvalue of W, at the scale where A has a unit diagonal.
-    rows = sample_rows(problem.p)
-    some = C.dense[rows]
-    spread = math.sqrt(precision[rows] @ np.einsum("ij,ij,j->i", some, some, precision) / len(some))
+    C, lambda1 = problem.covariance.dense, problem.penalty.lambda1
+    sample = sample_rows(problem.p)
+    # A few rows show most large spreads, and only all of them can vouch for a small one.
+    narrow = _spread(C, precision, sample) < 5 and _spread(C, precision, slice(None)) < 5
     if math.isinf(problem.lambda2):
-        return spread < 5 and int(np.count_nonzero(np.abs(some) > lambda1)) > 150 * len(some)
-    return spread < 5 or float(np.median(precision)) * (problem.lambda2 + lambda1) < 0.5
+        return narrow and float(np.count_nonzero(np.abs(C[sample]) > lambda1, axis=1).mean()) > 150
+    return narrow or float(np.median(precision)) * (problem.lambda2 + lambda1) < 0.5
+
+
+def _spread(C: Array, precision: Array, rows: slice) -> float:
+    """The root mean square eigenvalue of W, at the scale where A has a unit diagonal."""
+    squares = np.einsum("ij,ij,j->i", C[rows], C[rows], precision)
+    return math.sqrt(np.mean(precision[rows] * squares))
 
 
 def variance_range(problem: Problem) -> float:
@@ -92,4 +96,5 @@ def variance_range(problem: Problem) -> float:
 
 
 def bytes_needed(problem: Problem) -> int:
-    return (50 if math.isinf(problem.lambda2) else 70) * problem.p**2
+    """The peak in double precision, where any fit may end up. Weights need a box of their own."""
+    return (70 if problem.penalty.weights is None else 80) * problem.p**2
