@@ -8,6 +8,7 @@ from lvgg.utils.arrays import Array
 
 # The kernels work on this many entries at once. Rows are padded with zeros to a multiple of it.
 LANES = 16
+HUGE_PAGE = 2**21
 
 # Arrays in Python, and bare pointers in compiled code.
 Reals = Annotated[Any, "real"]
@@ -83,7 +84,7 @@ def padded_matrix(rows: int, p: int, dtype: type) -> Array:
 def aligned_zeros(rows: int, width: int, dtype: type) -> Array:
     """Rows that begin on cache lines, and a large matrix on a huge page: sweeps write columns."""
     size = rows * width * np.dtype(dtype).itemsize
-    boundary = 2**21 if size > 2**21 else 128
+    boundary = HUGE_PAGE if size > HUGE_PAGE else 128
     memory = np.zeros(size + 2 * boundary, np.uint8)
     first = -memory.ctypes.data % boundary
     return memory[first : first + size].view(dtype).reshape(rows, width)
