@@ -86,6 +86,6 @@ def _goes_on(
         return False
     finishing = run.last_step or monitor.stalled
     if monitor.promising(change) or finishing:
-        sweeper.scaled.certify(run, sweeper.S(), sweeper.U, basis, rank)
+        sweeper.scaled.certify(run, sweeper.S(), sweeper.snapped_U, basis, rank)
         monitor.missed(change, run)
     return run.step() and not finishing

@@ -28,8 +28,8 @@ def project_to_cone(
         return np.asarray(-(U @ Z + shift[:, None] * Z))
 
     for attempt in range(4):
-        # A lift turns the eigenvectors, so they then take a second step to find.
-        space, projected = krylov.project(times, basis, 2 if attempt else 1)
+        # The first lift turns the eigenvectors most, so they then take a second step to find.
+        space, projected = krylov.project(times, basis, 2 if attempt == 1 else 1)
         values, vectors = krylov.eigen(projected)
         count = max(rank, int((values > 0).sum()))
         basis = space @ vectors[:, : krylov.with_guards(count)]

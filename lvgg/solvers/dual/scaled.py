@@ -12,7 +12,6 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from lvgg.model.blocks import rescaled
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective, shrinkage_costs
 from lvgg.solvers.dual.box import Box
@@ -64,8 +63,7 @@ class Scaled:
         The first `rank` columns of `basis` span L, and the rest are its guards.
         """
         problem, careful = self.problem, self.dtype is np.float64
-        half = rescaled(S, self.scale) / 2
-        symmetric, span = half + half.T, basis * self.scale[:, None]
+        symmetric, span = self._symmetric_part(S), basis * self.scale[:, None]
         if careful:
             H = best_loadings(problem, symmetric, span, rank, steps=2)
             objective = dense_objective(problem, symmetric, H)
@@ -75,7 +73,6 @@ class Scaled:
         run.offer(symmetric, H, objective)
 
         U = dual()
-        self.box.snap(U, *S.tocoo().coords)
         excesses = []
         if self.hidden:
             cost = float(shrinkage_costs(problem, symmetric, H) @ self.scale**-2)
@@ -87,6 +84,13 @@ class Scaled:
         del U  # unless it is the best so far, the polish can have its memory
         if careful and not run.certified:
             offer_polished(problem, run, symmetric, H)
+
+    def _symmetric_part(self, S: sparse.csr_array) -> sparse.csr_array:
+        """In the problem's own units."""
+        values = S.data * np.repeat(self.scale / 2, np.diff(S.indptr)) * self.scale[S.indices]
+        # Transposing sorts the indices, in linear time.
+        half = sparse.csr_array((values, S.indices, S.indptr), shape=S.shape).T.tocsr()
+        return half + half.T
 
 
 def balanced_scale(problem: Problem, precision: Array) -> Array:

@@ -82,6 +82,11 @@ class Sweeper:
         p = len(self.W)
         return np.asarray(self.W[:, :p] - self.scaled.C[:, :p])
 
+    def snapped_U(self) -> Array:
+        U = self.U()
+        self.scaled.box.snap(U, *self.S().tocoo().coords)
+        return U
+
     def S(self) -> sparse.csr_array:
         """Nearly symmetric: each row comes from its own regression."""
         counts, indices, values = map(np.concatenate, zip(*self._rows, strict=True))

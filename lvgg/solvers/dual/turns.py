@@ -97,4 +97,4 @@ def variance_range(problem: Problem) -> float:
 
 def bytes_needed(problem: Problem) -> int:
     """The peak in double precision, where any fit may end up. Weights need a box of their own."""
-    return (70 if problem.penalty.weights is None else 80) * problem.p**2
+    return (70 if problem.penalty.weights is None else 85) * problem.p**2
