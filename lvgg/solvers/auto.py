@@ -44,6 +44,6 @@ def _solve_whole(problem: Problem, run: Run) -> None:
 
 
 def _dense_cost(problem: Problem) -> float:
-    """Roughly, in microseconds. The constant is a share of the wait for numba to load."""
-    per_entry = 0.05 if math.isinf(problem.lambda2) else 0.4
-    return 1.5e5 + per_entry * problem.p**2 + 3e-5 * problem.p**3
+    """Roughly, in microseconds. The constant is for loading the compiled sweep, or compiling it."""
+    per_entry = 0.1 if math.isinf(problem.lambda2) else 0.3
+    return 8e4 + per_entry * problem.p**2 + 3e-5 * problem.p**3

@@ -15,7 +15,7 @@ UNKNOWN_SIZE = 6500
 
 # The peak bytes for each entry of a p x p matrix, and the minutes of a hard fit at p = 1000.
 # A solver that is not listed gets the most.
-_SOLVERS = {"auto": (150, 1), "split-bregman": (110, 5), "logdet-ppa": (400, 20)}
+_SOLVERS = {"auto": (100, 1), "split-bregman": (110, 5), "logdet-ppa": (400, 20)}
 _BASE_MB = 1000
 _BASE_MINUTES = 3
 # A scheduler refuses a request above its limit, so only a retry asks for more than this.

@@ -51,7 +51,7 @@ def test_requests_follow_the_size_and_the_solver(empty):
         minutes[int(p), solver] = int(re.search(r"runtime=(\d+)", line)[1])
     for asked in (memory, minutes):
         assert asked[100, "auto"] < asked[3000, "auto"] < asked[3000, "logdet-ppa"]
-    assert memory[3000, "auto"] * 1e6 > 150 * 3000**2
+    assert memory[3000, "auto"] * 1e6 > 100 * 3000**2
     assert minutes[100, "auto"] <= 5
     line = re.search(r"rule infer:\n(?:.+\n)*?.*resources: (.*)", output)[1]
     assert "mem_mb=2350," in line
