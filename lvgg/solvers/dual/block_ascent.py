@@ -42,7 +42,7 @@ def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
 
 
 def _sparse_only(sweeper: Sweeper, H: Array, run: Run, patience: int) -> None:
-    monitor, relaxation = Monitor(20 * run.target, patience), 1.0
+    monitor, relaxation = Monitor(40 * run.target, patience), 1.0
     for sloppiness in chain(SLOPPINESS, repeat(0.0)):
         change = sweeper.sweep(H.T, H.T, 1.0, relaxation, sloppiness)
         if not _goes_on(sweeper, change, H, 0, run, monitor):

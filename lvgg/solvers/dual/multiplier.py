@@ -30,6 +30,7 @@ class Multiplier:
     def __init__(self, H: Array, shift: Array, radius: float) -> None:
         self.H, self.shift, self.radius = H, shift, radius
         self.basis = krylov.first_basis(H)
+        self._krylov_steps = 2
         self.sigma = self.ceiling = SIGMA
         self.directions = self.force = np.zeros((0, len(H)), H.dtype)
 
@@ -44,7 +45,7 @@ class Multiplier:
         def times(Z: Array) -> Array:
             return np.asarray(L.times(Z) - sigma * (U @ Z + self.shift[:, None] * Z))
 
-        space, projected = krylov.project(times, self.basis, 2)
+        space, projected = krylov.project(times, self.basis, self._krylov_steps)
         values, vectors = krylov.eigen(projected)
         old = None
         while True:
@@ -60,6 +61,9 @@ class Multiplier:
             values, vectors = krylov.eigen(projected)
         if old is not None and len(self.directions):
             self.ceiling = max(sigma, 0.6 * self.ceiling)
+        # Once few directions enter or leave, one step keeps up. Double precision is for hard cases.
+        settled = abs(rank - len(self.directions)) <= rank // 8 and U.dtype == np.float32
+        self._krylov_steps = 1 if settled else 2
         self.basis = space @ vectors[:, : krylov.with_guards(rank)]
         self.H, self.sigma = Q * np.sqrt(values[:rank]), sigma
         self.directions = np.ascontiguousarray(Q.T)

@@ -40,10 +40,11 @@ def descend(problem: Problem, X: Array, run: Run, budget: float) -> bool:
 
     False if the edges are so many that this would take over `budget` microseconds.
     """
-    if run.start is not None and run.start.S.nnz / 2 - problem.p > _most_entries(problem, budget):
+    most = _most_entries(problem, budget)
+    if run.start is not None and run.start.S.nnz / 2 - problem.p > most:
         return False
     Xt = np.ascontiguousarray(X.T)
-    hidden = first_point(problem, Xt, run.start)
+    hidden = first_point(problem, Xt, run.start, most)
     if hidden is None:
         return False
     try:
