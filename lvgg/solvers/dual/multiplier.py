@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,10 +19,18 @@ class Mixture:
     terms: list[tuple[float, Array]]
 
     def times(self, Z: Array) -> Array:
-        return np.sum([H @ (weight * (H.T @ Z)) for weight, H in self.terms], axis=0)
+        H, weights = self._joined
+        return np.asarray(H @ (weights[:, None] * (H.T @ Z)))
 
     def rows(self, rows: slice) -> Array:
-        return np.sum([(weight * H[rows]) @ H.T for weight, H in self.terms], axis=0)
+        H, weights = self._joined
+        return np.asarray((H[rows] * weights) @ H.T)
+
+    @cached_property
+    def _joined(self) -> tuple[Array, Array]:
+        """All the columns, and the weight of each."""
+        weights = [np.full(H.shape[1], weight, H.dtype) for weight, H in self.terms]
+        return np.hstack([H for _, H in self.terms]), np.concatenate(weights)
 
 
 class Multiplier:
