@@ -10,7 +10,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from lvgg.data.simulation import Simulation
-from lvgg.fitting.api import solve
+from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.runner import Options, fit_dataset
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
 
@@ -61,16 +62,18 @@ def recoveries(
     sgg_c1: Sequence[float],
     **options: Any,
 ) -> Iterator[dict[str, Any]]:
-    """One record for each point of both models' grids. `options` go to `lvgg.solve`.
+    """One record for each point of both models' grids. `options` are as for `lvgg.solve`.
 
     With v the mean variance, lambda1 = c1 v sqrt(log(p) / n) and lambda2 = c2 v sqrt(p / n). These
     follow the largest entry and the norm of the covariance's error, so one grid serves every n.
     """
     p, n = len(data.covariance), data.n_samples
+    # Not `lvgg.solve`, which would warn of the large penalties that the grid has on purpose.
+    checked = Dataset.of_covariance(data.covariance)
     noise = float(np.mean(data.covariance.diagonal())) / math.sqrt(n)
     for first, second in dict.fromkeys([*product(c1, c2), *product(sgg_c1, [math.inf])]):
         penalties = first * noise * math.sqrt(math.log(p)), second * noise * math.sqrt(p)
-        fit = solve(data.covariance, *penalties, **options)
+        fit = fit_dataset(checked, *penalties, Options(**options))
         yield {
             "p": p,
             "n": n,

@@ -69,3 +69,9 @@ def test_the_default_study_has_a_setting_in_which_lvgg_recovers_the_model_and_sg
     assert lvgg_row.f1 > 0.9 > sgg_row.f1
     assert (lvgg_row.true_rank, lvgg_row.rank_found) == (10, len(models))
     assert lvgg_row.angle < 10
+
+
+@pytest.mark.filterwarnings("error::lvgg.DataWarning")
+def test_a_grid_that_runs_to_an_empty_graph_gives_no_warning():
+    (record,) = recoveries(simulate(20, 100, 1), c1=[], c2=[], sgg_c1=[64])
+    assert record["recall"] == 0
