@@ -29,9 +29,11 @@ def lowest(
     """
     if axis.given:
         return min(map(line, axis.values), key=key)
-    best = line(axis.values[start])
+    best = first = line(axis.values[start])
+    # Such a score is ragged along lambda2, so a gain above the start says little of what is below.
+    ragged = bool(jump) and axis.name == "lambda2"
     for step in (-stride, stride):
-        here, misses = best, 0
+        here, misses = first if ragged else best, 0
         while misses < _CHANCES and 0 <= axis.position(here) + step < len(axis.values) + stride - 1:
             if step < 0 and end(here):
                 break

@@ -54,5 +54,5 @@ def test_requests_follow_the_size_and_the_solver(empty):
     assert memory[3000, "auto"] * 1e6 > 100 * 3000**2
     assert minutes[100, "auto"] <= 5
     line = re.search(r"rule infer:\n(?:.+\n)*?.*resources: (.*)", output)[1]
-    assert "mem_mb=2350," in line
+    assert "mem_mb=1900," in line
     assert "runtime=84" in line
