@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from benchmarks import large, release
 from benchmarks.inputs import Case, Missing, weighted_pairs
 from benchmarks.rows import Line, verdict
-
-GIB = 2**30
+from lvgg.utils.memory import GIB
 
 
 def _memory_line(result: large.Result, gibibytes: float) -> Line:

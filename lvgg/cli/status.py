@@ -7,7 +7,7 @@ import os
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Self
 
 import psutil
@@ -17,6 +17,7 @@ from lvgg.cli.spelling import flag
 from lvgg.cli.tracker import Tracker
 from lvgg.errors import spelt
 from lvgg.utils import memory
+from lvgg.utils.timer import repeating
 from lvgg.utils.wording import duration
 
 # In seconds. Work that is not long gets no forecast, and no lines in a log.
@@ -30,17 +31,16 @@ class Status:
         self._stream, self._quiet = sys.stderr, quiet
         self._terminal = self._stream.isatty() and os.environ.get("TERM") != "dumb"
         self._tracker, self._start = Tracker(), time.monotonic()
-        self._lock, self._finished = threading.RLock(), threading.Event()
-        self._ticker = threading.Thread(target=self._keep_time, daemon=True)
+        self._lock, self._ticking = threading.RLock(), ExitStack()
         self._drawn, self._next_line, self._advised = 0, LONG, False
 
     def __enter__(self) -> Self:
         if not self._quiet:
-            self._ticker.start()
+            self._ticking.enter_context(repeating(TICK, self._keep_time))
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._finished.set()
+        self._ticking.close()
         with self._lock:
             self._draw("")
 
@@ -72,13 +72,10 @@ class Status:
         with self._lock:
             self._tracker.advance(self._now())
 
-    def _keep_time(self) -> None:
+    def _keep_time(self, _elapsed: float) -> None:
         # Nobody may be reading any more, which is no reason for a traceback.
-        with suppress(OSError):
-            while not self._finished.wait(TICK):
-                with self._lock:
-                    if not self._finished.is_set():
-                        self._tick()
+        with suppress(OSError), self._lock:
+            self._tick()
 
     def _tick(self) -> None:
         if not self._advised and self._now() > max(LOG_EVERY, 2 * self._tracker.plan.seconds):

@@ -95,7 +95,7 @@ def refit(
         if model.rank != last_rank or sample.wide or sample.missing is not None:
             anderson, last_rank = Anderson(), model.rank
             continue
-        (mixed,) = anderson.mix((after,), change)
+        mixed = anderson.mix(after, change)
         if np.abs(mixed[on_diagonal] / after[on_diagonal] - 1).max() < 0.3:
             S = sparse.csr_array((mixed, pattern.coords), shape=S.shape)
     return model

@@ -31,17 +31,16 @@ class Anderson:
     """Remembers the last few images of an iteration, and mixes them to cancel their residuals."""
 
     def __init__(self) -> None:
-        self.images: list[tuple[Array, ...]] = []
+        self.images: list[Array] = []
         self.weights = Weights()
 
-    def mix(self, image: tuple[Array, ...], residual: Array) -> tuple[Array, ...]:
-        """The next point, in new arrays. The arguments are kept, so they must not change."""
+    def mix(self, image: Array, residual: Array) -> Array:
+        """The next point, in a new array. The arguments are kept, so they must not change."""
         self.images = [*self.images[1 - MEMORY :], image]
-        weights = self.weights.after(residual)
-        return tuple(_combine(arrays, weights) for arrays in zip(*self.images, strict=True))
+        return _combine(self.images, self.weights.after(residual))
 
 
-def _combine(arrays: tuple[Array, ...], weights: Array) -> Array:
+def _combine(arrays: list[Array], weights: Array) -> Array:
     total = arrays[0] * float(weights[0])
     add = linalg.get_blas_funcs("axpy", arrays[:1])
     for array, weight in zip(arrays[1:], weights[1:], strict=True):

@@ -13,9 +13,10 @@ from snakemake.settings.enums import Quietness
 from snakemake.utils import available_cpu_count
 
 from lvgg.study.estimate import forecast, work_of
-from lvgg.study.progress import progress_line, repeating
+from lvgg.study.progress import progress_line
 from lvgg.study.record import RunRecord
 from lvgg.study.warm.launcher import warm_jobs
+from lvgg.utils.timer import repeating
 
 _TERMINAL_SECONDS = 5
 _LOG_SECONDS = 60

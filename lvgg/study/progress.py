@@ -1,9 +1,6 @@
-"""A line at intervals that says how far a run has got."""
+"""The line that says how far a run has got."""
 
-import threading
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import timedelta
 
 from lvgg.study.estimate import Work, wall_seconds
@@ -27,21 +24,3 @@ def progress_line(
     running = min(max(elapsed - expected, 0.0), longest / 2)
     pace = (elapsed + _TRUST) / (expected + running + _TRUST)
     return f"{line}, about {duration(pace * (wall_seconds(left, cores) - running))} left"
-
-
-@contextmanager
-def repeating(seconds: float, action: Callable[[float], object]) -> Iterator[None]:
-    """Meanwhile, call `action` every so many `seconds` with the time that has passed."""
-    began, over = time.monotonic(), threading.Event()
-
-    def repeat() -> None:
-        while not over.wait(seconds):
-            action(time.monotonic() - began)
-
-    thread = threading.Thread(target=repeat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        over.set()
-        thread.join()

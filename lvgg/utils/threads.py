@@ -58,11 +58,15 @@ def _libraries() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
+def _allowed_threads() -> int:
+    # The most, because another package may have loaded a BLAS of its own that has no threads.
+    return max((library.num_threads for library in _libraries()), default=1)
+
+
 @contextmanager
 def thread_limit(p: int) -> Iterator[int]:
     """Never more threads than BLAS has been allowed (as Snakemake does) or Slurm has granted."""
-    # The most, because another package may have loaded a BLAS of its own that has no threads.
-    threads = max((library.num_threads for library in _libraries()), default=1)
+    threads = _allowed_threads()
     granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
     if granted.isdecimal():
         threads = min(threads, max(int(granted), 1))
@@ -93,7 +97,7 @@ def shared_out(
 
     Unlike BLAS's own threads, these also share what lies between the products.
     """
-    threads = max((library.num_threads for library in _libraries()), default=1)
+    threads = _allowed_threads()
     if threads == 1:
         yield map(work, items)
         return

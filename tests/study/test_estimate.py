@@ -1,7 +1,8 @@
 import pytest
 
 from lvgg.study.estimate import Work, forecast, work_of
-from lvgg.study.progress import progress_line, repeating
+from lvgg.study.progress import progress_line
+from lvgg.utils.timer import repeating
 from lvgg.utils.wording import duration
 from tests.cli.studies import wait_until
 

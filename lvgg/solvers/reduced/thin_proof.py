@@ -40,7 +40,7 @@ def aligned(entries: WorkingSet, point: Point, excess: float) -> Alignment:
         error = (wanted - N) / lengths / lengths[:, None]
         if np.linalg.norm(error) < excess:
             break
-        (N,) = anderson.mix((wanted,), error)
+        N = anderson.mix(wanted, error)
         U = point.U + entries.products(B @ N, B)
     values, vectors = eigen(np.diag(hidden.spikes - 1) + N)
     return Alignment(B @ (vectors * np.sqrt(np.maximum(values, 0))), N)
