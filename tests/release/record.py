@@ -1,6 +1,6 @@
 """What a release promises, read off the lvgg that is installed.
 
-With a released commit first on the path, `python -m tests.release.record CHECKOUT` writes that
+With a released commit first on PYTHONPATH, `python tests/release/record.py CHECKOUT` writes that
 release's folder here. The tests then hold every later lvgg to it. Only documented names are used.
 """
 
@@ -33,6 +33,13 @@ DEEP_NAMES = [
 ]
 FIT_TABLES = ("edges.tsv", "loadings.tsv", "scores.tsv")
 FIT_FLAGS = ["--stability", "4", "--terms", "sets.gmt", "--json"]
+COMMANDS = ("infer", "compare", "fit", "run", "init")
+# For each analysis that `run_analysis` runs, its words and the file that it stores.
+ANALYSES = {
+    "infer": ("infer --covariates age --groups donor", "network.h5"),
+    "compare": ("compare --condition tissue --covariates age", "changes.h5"),
+    "joint": ("fit --condition tissue --lambda1 0.1,0.2 --lambda2 0.5 --coupling 0.1", "joint.h5"),
+}
 
 
 def samples(n=80, p=12):
@@ -42,6 +49,16 @@ def samples(n=80, p=12):
     values[:, [1, 3]] += values[:, [0, 2]]
     values += random.standard_normal((n, 1))
     return pd.DataFrame(values, [f"s{i}" for i in range(n)], [f"g{j}" for j in range(p)]).round(4)
+
+
+def tissues():
+    """Two conditions of 60 samples, of which the second also has the edge g4-g5, and a sheet."""
+    table = samples(120)
+    table.iloc[60:, 5] = (table.iloc[60:, 5] + 2 * table.iloc[60:, 4]).round(4)
+    sheet = pd.DataFrame({"tissue": ["liver"] * 60 + ["lung"] * 60}, table.index)
+    sheet["age"] = np.random.default_rng(1).uniform(20, 80, 120).round(1)
+    sheet["donor"] = [f"d{i // 2}" for i in range(120)]
+    return table, sheet
 
 
 def signatures():
@@ -105,13 +122,37 @@ def run_fit(folder):
     return json.loads(subprocess.check_output(command, cwd=folder))
 
 
+def run_analysis(kind, folder):
+    """One of ANALYSES, into `kind`, on a table with symbols. Returns what it prints."""
+    table, sheet = tissues()
+    genes = table.T.rename_axis("gene")
+    genes.insert(0, "symbol", [f"Abc{j}" for j in range(len(genes))])
+    genes.to_csv(folder / "tissues.csv")
+    sheet.to_csv(folder / "sheet.csv", index_label="sample")
+    (folder / "sets.gmt").write_text("\t".join(["all", "", *table.columns]))
+    command, *own = ANALYSES[kind][0].split()
+    shared = ["--samples", "sheet.csv", "--terms", "sets.gmt", "--out", kind, "--json"]
+    words = [*LVGG, command, "tissues.csv", *own, *shared]
+    return json.loads(subprocess.check_output(words, cwd=folder))
+
+
 def results():
     """One result of each kind, with every kind of certificate among the fits."""
     import lvgg.biology.factors
 
     tall, wide = samples(), samples(20, 40)
     fit = lvgg.fit(tall, 0.2, 0.5, weights=np.full((12, 12), 0.9), penalize_diagonal=False)
+    table, sheet = tissues()
+    incomplete = table.mask(np.random.default_rng(2).random(table.shape) < 0.03)
+    halves = ["a"] * 10 + ["b"] * 10
     return {
+        "network": lvgg.infer(incomplete, 0.1, sheet[["age"]], sheet["donor"]),
+        "network-wide": lvgg.infer(samples(30, 40).to_numpy(), 0.2),
+        "network-covariance": lvgg.infer_from_covariance(tall.cov(), 80),
+        "changes": lvgg.compare(incomplete, sheet["tissue"], 0.1),
+        "joint-dense": lvgg.fit_joint(table, sheet["tissue"], 0.1, 0.5, 0.1, "fused"),
+        "joint-thin": lvgg.fit_joint(wide, halves, 1.0, 8.0, 0.2),
+        "joint-joined": lvgg.fit_joint(table, sheet["tissue"], 1.2, math.inf, 0.0),
         "fit-dense": fit,
         "fit-thin": lvgg.fit(wide, 1.0, 5.0),
         "fit-joined": lvgg.fit(tall, 1.5, math.inf),
@@ -132,20 +173,28 @@ def readings(result):
         for name in dir(result)
         if not name.startswith("_") and not callable(getattr(result, name))
     }
+    if isinstance(result, lvgg.Network | lvgg.Changes):
+        found["top"] = _plain(top := result.top(8))
+        found["test"] = _plain(result.test(top[["target", "source"]]))
+        found["edges at 0.5"] = _plain(result.edges(0.5))
+    if isinstance(result, lvgg.Changes):
+        found["factors"] = _plain(result.factors())
+    if hasattr(result, "edges"):
+        found["edges"] = _plain(result.edges())
     if isinstance(result, lvgg.Fit):
         new = samples(30, result.n_variables)
-        found["edges"] = _plain(result.edges())
         found["negative_log_likelihood"] = result.negative_log_likelihood(new)
     elif hasattr(result, "transform"):
-        found["edges"] = _plain(result.edges())
         found["transform"] = _plain(result.transform(samples(5)))
         found["score"] = result.score(samples(5))
     return found
 
 
 def _plain(value):
-    if isinstance(value, lvgg.Fit):
+    if isinstance(value, lvgg.Fit | lvgg.Network):
         return readings(value)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], lvgg.Fit | lvgg.Network):
+        return {str(number): readings(each) for number, each in enumerate(value)}
     if isinstance(value, pd.DataFrame):
         return value.to_dict("list")
     if hasattr(value, "bound"):
@@ -172,7 +221,7 @@ def main(checkout):
     target.mkdir()
     record = {
         "signatures": signatures(),
-        "flags": {command: flags(command) for command in ("fit", "run", "init")},
+        "flags": {command: flags(command) for command in COMMANDS},
         "config": config_keys(checkout),
     }
     with tempfile.TemporaryDirectory() as name:
@@ -181,6 +230,12 @@ def main(checkout):
         record["fit outputs"] = outputs(folder / "out")
         for file in (*FIT_TABLES, "fit.h5"):
             shutil.copy(folder / "out" / file, target)
+        for kind, (_, stored_file) in ANALYSES.items():
+            record[f"{kind} summary"] = run_analysis(kind, folder)
+            record[f"{kind} outputs"] = outputs(folder / kind)
+            shutil.copy(folder / kind / stored_file, target)
+            for file in FIT_TABLES:
+                shutil.copy(folder / kind / file, target / f"{kind}-{file}")
         _run_study(checkout, folder)
         record["study outputs"] = outputs(folder / "results")
         for kind, pattern in [
@@ -189,7 +244,8 @@ def main(checkout):
             ("timeout", "synthetic/*/solver=*/*.h5"),
         ]:
             shutil.copy(next((folder / "small/results").glob(pattern)), target / f"{kind}.h5")
-    stored = {"fit.h5": readings(lvgg.load(target / "fit.h5"))}
+    files = ["fit.h5", *(file for _, file in ANALYSES.values())]
+    stored = {file: readings(lvgg.load(target / file)) for file in files}
     for name, result in results().items():
         (target / f"{name}.pickle").write_bytes(pickle.dumps(result))
         stored[f"{name}.pickle"] = readings(result)

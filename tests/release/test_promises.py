@@ -37,9 +37,9 @@ def assert_holds(now, then, place="", rel=1e-9):
         assert now == then, place
 
 
-def test_the_first_release_is_recorded():
-    assert record.HERE / "22bc684" in RELEASES
-    assert len(PICKLES) >= 7
+def test_every_release_is_recorded():
+    assert {release.name for release in RELEASES} == {"22bc684", "0d08fae"}
+    assert len(PICKLES) == 7 + 14
 
 
 @every_release
@@ -82,6 +82,31 @@ def test_lvgg_fit_gives_the_same_files_and_the_same_answer(release, tmp_path):
         now, old = (pd.read_csv(each / name, sep="\t") for each in (tmp_path / "out", release))
         assert len(old) > 1
         assert_holds(now.to_dict("list"), old.to_dict("list"), name, slack)
+
+
+@pytest.mark.parametrize("kind", record.ANALYSES)
+def test_the_other_analyses_give_the_same_files_and_the_same_answer(kind, tmp_path):
+    summary, outputs = record.run_analysis(kind, tmp_path), record.outputs(tmp_path / kind)
+    slack = 2 * (1e-6 * 2 * summary["n_variables"]) ** 0.5 if kind == "joint" else 1e-6
+    for release in (each for each in RELEASES if f"{kind} summary" in recorded(each)):
+        then = recorded(release)
+        assert_holds(summary, then[f"{kind} summary"], rel=slack)
+        for name, columns in then[f"{kind} outputs"].items():
+            assert outputs[name][: len(columns)] == columns, name
+        for name in record.FIT_TABLES:
+            now = pd.read_csv(tmp_path / kind / name, sep="\t")
+            old = pd.read_csv(release / f"{kind}-{name}", sep="\t")
+            assert len(old) > 0
+            assert_holds(now.to_dict("list"), old.to_dict("list"), name, slack)
+
+
+@pytest.mark.parametrize("name", [file for _, file in record.ANALYSES.values()])
+def test_the_other_stored_results_open_whole_and_can_be_stored_again(name, tmp_path):
+    for release in (each for each in RELEASES if each.name != "22bc684"):
+        result, then = lvgg.load(release / name), recorded(release, "stored")[name]
+        assert_holds(record.readings(result), then)
+        lvgg.save(result, tmp_path / name)
+        assert_holds(record.readings(lvgg.load(tmp_path / name)), then)
 
 
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
