@@ -14,16 +14,18 @@ _PACKAGE = Path(__file__).parents[1]
 def fingerprint(script: PathLike, package: Path = _PACKAGE) -> str:
     """Hash every module of `package` that `script` imports, directly or not.
 
-    A module comes with the files that share its stem, such as its template. A name imported from a
-    subpackage brings all the code in it, which it may load by name. The version number is left out,
-    since a release alone changes no result.
+    A module that finds files through `__file__` brings every file in or below its folder that is
+    not Python, such as templates and scripts. A name imported from a subpackage brings all the code
+    in it, which it may load by name. The version number is left out, since a release alone changes
+    no result.
     """
     found: set[Path] = set()
     pending = [Path(script)]
     while pending:
         new = _imported(pending.pop(), package) - found - {package / "_version.py"}
         found |= new
-        pending.extend(path for path in new if path.suffix == ".py")
+        pending.extend(new)
+    found |= {file for module in found for file in _resources(module)}
     digest = hashlib.sha256()
     for path in sorted(found):
         digest.update(path.relative_to(package).as_posix().encode())
@@ -66,6 +68,17 @@ def _imported(source: Path, package: Path) -> frozenset[Path]:
     return frozenset().union(*(_files_named(package, name) for name in ours))
 
 
+@cache
+def _resources(module: Path) -> frozenset[Path]:
+    """The files other than code that a module may open. Hidden ones are editors' own."""
+    if b"__file__" not in module.read_bytes():
+        return frozenset()
+    files = (path for path in module.parent.rglob("[!.]*[!~]") if path.is_file())
+    return frozenset(
+        path for path in files if path.suffix != ".py" and "__pycache__" not in path.parts
+    )
+
+
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
     """At any depth. Expressions, which are most of a tree, hold no import."""
     yield node
@@ -82,9 +95,9 @@ def _files_named(package: Path, name: str) -> frozenset[Path]:
 def _files(folder: Path, parts: list[str]) -> Iterator[Path]:
     for part in parts:
         if (folder / f"{part}.py").is_file():
-            yield from (path for path in folder.glob(f"{part}.*") if path.stem == part)
+            yield folder / f"{part}.py"
             return
         if not (folder / part).is_dir():
             break
         folder /= part
-    yield from (path for path in folder.rglob("*") if path.suffix in (".py", ".js"))
+    yield from folder.rglob("*.py")

@@ -6,7 +6,22 @@ import pytest
 from lvgg.study.fingerprint import fingerprint
 
 ROOT = Path(__file__).parents[2]
+SCRIPTS = ROOT / "workflow/scripts"
 SOLVING = {"fit", "fit_synthetic", "recover", "fit_fold", "refit", "network", "analysis"}
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("copy") / "lvgg"
+    return shutil.copytree(ROOT / "lvgg", copy, ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def changed_by(edited, package, scripts):
+    before, content = [fingerprint(each, package) for each in scripts], edited.read_bytes()
+    edited.write_bytes(content + b"\n")
+    after = [fingerprint(each, package) for each in scripts]
+    edited.write_bytes(content)
+    return {each.stem for each, old, new in zip(scripts, before, after, strict=True) if old != new}
 
 
 @pytest.mark.parametrize(
@@ -24,10 +39,14 @@ SOLVING = {"fit", "fit_synthetic", "recover", "fit_fold", "refit", "network", "a
         ("_version.py", set()),
     ],
 )
-def test_an_edit_changes_the_fingerprints_of_just_the_scripts_that_use_it(tmp_path, edited, rerun):
-    copy = tmp_path / "lvgg"
-    shutil.copytree(ROOT / "lvgg", copy, ignore=shutil.ignore_patterns("__pycache__", "shipped"))
-    with (copy / edited).open("a") as file:
-        file.write("\n")
-    scripts = (ROOT / "workflow/scripts").glob("*.py")
-    assert {s.stem for s in scripts if fingerprint(s, copy) != fingerprint(s)} == rerun
+def test_an_edit_changes_the_fingerprints_of_just_the_scripts_that_use_it(package, edited, rerun):
+    assert changed_by(package / edited, package, list(SCRIPTS.glob("*.py"))) == rerun
+
+
+def test_every_file_of_the_report_counts_for_the_rules_that_write_one(package):
+    files = [path for path in (package / "report").rglob("*") if path.is_file()]
+    resources = [path for path in files if path.suffix != ".py"]
+    assert len(resources) > 40
+    scripts = [SCRIPTS / f"{name}.py" for name in ("analysis", "report", "fit_fold")]
+    for path in resources:
+        assert changed_by(path, package, scripts) == {"analysis", "report"}, path
