@@ -29,7 +29,7 @@ test: $(READY)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 \
 		--dist loadfile --no-loadscope-reorder $(ARGS)
 
-NOT_ON_WINDOWS := ^lvgg/(study/|cli/cluster/|cli/lock)
+NOT_ON_WINDOWS := ^lvgg/study/
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -14,10 +14,10 @@ import pandas as pd
 from scipy import sparse
 
 from benchmarks.inputs import yeast
-from lvgg.data.simulation import Simulation
-from lvgg.data.synthetic import Synthetic, synthetic
+from lvgg.datasets.simulation import Simulation
+from lvgg.datasets.synthetic import Synthetic, synthetic
+from lvgg.model.criterion import CRITERIA
 from lvgg.selection.api import select
-from lvgg.selection.criterion import CRITERIA
 from lvgg.study.recovery import recovery
 
 HIDDEN = 3

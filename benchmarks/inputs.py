@@ -15,12 +15,11 @@ from typing import Literal
 
 import numpy as np
 
-from lvgg.data.impute import impute
-from lvgg.data.readers.formats import read_matrix
-from lvgg.data.sources import source_of
-from lvgg.data.subset import most_variable
-from lvgg.data.synthetic import synthetic
-from lvgg.data.table import Table
+from lvgg.data.table import Table, impute
+from lvgg.datasets.sources import source_of
+from lvgg.datasets.synthetic import synthetic
+from lvgg.io.read import read_matrix
+from lvgg.preprocessing.filters import most_variable
 from lvgg.study.normalise import normalise
 from lvgg.utils.arrays import Array
 

@@ -47,7 +47,7 @@ def main(folder: Path, small: bool) -> None:
 def _weights(folder: Path, job: dict[str, Any], p: int) -> Any:
     if not job["from_file"]:
         return job["pairs"] or None
-    from lvgg.data.weights_file import read_weights
+    from lvgg.io.weights import read_weights
 
     return read_weights(folder / "weights.tsv", [f"v{index}" for index in range(p)])
 

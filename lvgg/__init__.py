@@ -9,19 +9,20 @@ from lvgg._version import __version__
 from lvgg.errors import ConvergenceWarning, DataWarning
 
 if TYPE_CHECKING:
-    from lvgg.data.frames import join_tables, prepare_table, read_table
     from lvgg.estimators import LatentGraphicalLasso, LatentGraphicalLassoCV
     from lvgg.fitting.api import fit, fit_path, solve
     from lvgg.inference.api import infer, infer_from_covariance
     from lvgg.inference.changes.api import compare
     from lvgg.inference.changes.result import Changes
     from lvgg.inference.network import Network
+    from lvgg.io.api import read_table
     from lvgg.joint.api import fit_joint, solve_joint
     from lvgg.joint.result import JointFit
     from lvgg.model.result import Fit
-    from lvgg.saving import load, save
+    from lvgg.preprocessing.api import join_tables, prepare_table
     from lvgg.selection.api import edge_stability, select, select_from_covariance
     from lvgg.selection.outcome import Selection
+    from lvgg.storage.api import load, save
 
 __all__ = [
     "Changes",
@@ -68,11 +69,11 @@ _HOMES = {
     "fit_path": "lvgg.fitting.api",
     "infer": "lvgg.inference.api",
     "infer_from_covariance": "lvgg.inference.api",
-    "join_tables": "lvgg.data.frames",
-    "load": "lvgg.saving",
-    "prepare_table": "lvgg.data.frames",
-    "read_table": "lvgg.data.frames",
-    "save": "lvgg.saving",
+    "join_tables": "lvgg.preprocessing.api",
+    "load": "lvgg.storage.api",
+    "prepare_table": "lvgg.preprocessing.api",
+    "read_table": "lvgg.io.api",
+    "save": "lvgg.storage.api",
     "select": "lvgg.selection.api",
     "select_from_covariance": "lvgg.selection.api",
     "solve": "lvgg.fitting.api",

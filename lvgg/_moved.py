@@ -1,4 +1,4 @@
-"""Modules that have moved since a release. Its pickles and its manual still name the old places."""
+"""Modules that have moved since a release. Its pickles still name the old places."""
 
 import sys
 from importlib import import_module
@@ -6,8 +6,9 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _NEW_PLACES = {
-    "lvgg.biology.factors": "lvgg.model.factors",
     "lvgg.certificate": "lvgg.solvers.certificate",
+    "lvgg.inference.changes.pooled": "lvgg.inference.changes.statistics",
+    "lvgg.inference.first_fit": "lvgg.inference.search",
     "lvgg.problem": "lvgg.model.problem",
     "lvgg.result": "lvgg.model.result",
     "lvgg.thin_certificate": "lvgg.solvers.reduced.thin_certificate",

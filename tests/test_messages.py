@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import lvgg
-from lvgg.cli.spelling import flag
+from lvgg.cli.main import flag
 from lvgg.errors import InputError, Setting, message_of, spelt
 from lvgg.study.spelling import KEYS, analysis_key, study_key
 from tests.release.record import config_keys

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import lvgg
 from lvgg.data.table import Table
-from lvgg.store import load_summary, load_table, save_table
-from lvgg.utils.hdf5 import FORMAT_VERSION
+from lvgg.storage.fits import load_summary, load_table, save_table
+from lvgg.storage.hdf5 import FORMAT_VERSION
 
 NAMES = ["YAL001C", "=1+1", "tab\there", "<b>", "Prelić", "", "twin", "twin (2)"]
 

@@ -19,7 +19,7 @@ import pytest
 import yaml
 
 import lvgg
-from lvgg.store import load_simulation, load_table
+from lvgg.storage.fits import load_simulation, load_table
 from tests.release import record
 
 ROOT = Path(__file__).parents[1]

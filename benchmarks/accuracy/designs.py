@@ -11,7 +11,7 @@ from scipy import linalg
 
 from benchmarks import criteria
 from benchmarks.accuracy import graphs
-from lvgg.data.synthetic import Synthetic, synthetic
+from lvgg.datasets.synthetic import Synthetic, synthetic
 from lvgg.utils.arrays import Array
 
 

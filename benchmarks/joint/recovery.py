@@ -10,9 +10,9 @@ import numpy as np
 
 import lvgg
 from benchmarks.joint.designs import DESIGNS, Draw
-from lvgg.data.conditions import conditions_of
-from lvgg.fitting.dataset import Dataset
+from lvgg.data.design import conditions_of
 from lvgg.fitting.runner import Options
+from lvgg.fitting.training import TrainingData
 from lvgg.joint import KINDS
 from lvgg.joint.choose import JointRequest, choose_jointly
 from lvgg.joint.runner import FEWEST_SAMPLES, JointData
@@ -20,7 +20,7 @@ from lvgg.model.result import Fit
 
 
 def joint_data(draw: Draw, penalize_diagonal: bool = True) -> JointData:
-    data = Dataset.of_samples(draw.samples)
+    data = TrainingData.of_samples(draw.samples)
     conditions = conditions_of(draw.labels, data.table, fewest=FEWEST_SAMPLES)
     return JointData.of_samples(data, conditions, penalize_diagonal)
 

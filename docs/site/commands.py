@@ -15,13 +15,13 @@ from functools import cache
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from lvgg.cli import compare_arguments, fit_arguments, infer_arguments
+from lvgg.cli import compare, fit, infer
 from lvgg.cli.main import COMMANDS, main
 
 PARSERS = {
-    "infer": infer_arguments.parser(),
-    "compare": compare_arguments.parser(),
-    "fit": fit_arguments.parser(),
+    "infer": infer.parser(),
+    "compare": compare.parser(),
+    "fit": fit.parser(),
 }
 
 

@@ -44,7 +44,7 @@ navigation = {
     ],
 }
 # Pages that links lead to, and the navigation does not.
-unlisted_pages = ["README", "lvgg/data/shipped/README", "lvgg/report/vendor/README"]
+unlisted_pages = ["README", "lvgg/data/shipped/README", "lvgg/report/static/vendor/README"]
 
 include_patterns = ["docs/**", "config/README.md", "CONTRIBUTING.md"]
 include_patterns += [f"{page}.md" for page in unlisted_pages]

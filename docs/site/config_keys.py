@@ -10,9 +10,9 @@ from commands import PARSERS, groups_of
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from lvgg.analysis.kinds import SETTINGS
+from lvgg.analysis.registry import SETTINGS
 from lvgg.cli.bundled import CONFIGS, SNAKEFILE
-from lvgg.cli.spelling import flag
+from lvgg.cli.main import flag
 from lvgg.study.config import checked_config, read_schema
 
 SCHEMA = SNAKEFILE.parent / "schemas/config.schema.yaml"

@@ -10,15 +10,15 @@ from lvgg.analysis.loading import (
     with_annotations,
     without_ignored,
 )
+from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import ConditionSettings
-from lvgg.analysis.voice import Voice
-from lvgg.data.conditions import Conditions, conditions_of
-from lvgg.data.parsed import ParsedTable
+from lvgg.data.design import Conditions, conditions_of
 from lvgg.data.provenance import Provenance
-from lvgg.data.readers.names import are_row_numbers
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Message, Setting
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
+from lvgg.io.detect.names import are_row_numbers
+from lvgg.io.parsed import ParsedTable
 from lvgg.utils.wording import counted, listed
 
 _CONDITION = Setting("condition")
@@ -27,23 +27,23 @@ _CONDITION = Setting("condition")
 def prepared_by_condition(
     parsed: ParsedTable,
     settings: ConditionSettings,
-    voice: Voice,
+    reporter: Reporter,
     *,
     fewest: int,
-    gaps_filled: bool,
-) -> tuple[Dataset, Provenance, Conditions]:
+    missing_filled: bool,
+) -> tuple[TrainingData, Provenance, Conditions]:
     """As `prepared_data`, but gaps, constancy and variance are judged within the conditions.
 
     Each condition gets its own means, so a shift between them is no variance that a model sees.
     """
     parsed = with_annotations(parsed, [settings.condition], "condition")
     parsed = without_ignored(parsed, [settings.condition])
-    sources, samples = begin_preparing(parsed, settings, voice)
+    sources, samples = begin_preparing(parsed, settings, reporter)
     labelled = parsed.table.take_variables([])
     conditions = _conditions(labelled, labelled.take_samples(samples), settings, fewest)
-    voice.notice(f"Conditions, in order: {_sizes(conditions)}.")
+    reporter.notice(f"Conditions, in order: {_sizes(conditions)}.")
     data, provenance = prepared_sources(
-        sources, samples, conditions, settings, voice, gaps_filled=gaps_filled
+        sources, samples, conditions, settings, reporter, missing_filled=missing_filled
     )
     return data, provenance, conditions
 

@@ -7,24 +7,24 @@ from pathlib import Path
 import pandas as pd
 
 from lvgg.analysis.by_condition import prepared_by_condition
+from lvgg.analysis.fit import FEW_SAMPLES, solver_options
+from lvgg.analysis.forecast import joint_plan
 from lvgg.analysis.loading import read_table
-from lvgg.analysis.penalised import FEW_SAMPLES, solver_options
-from lvgg.analysis.plans import joint_plan
 from lvgg.analysis.record import Analysis, ByCondition, count_unconverged
+from lvgg.analysis.reporter import CHOOSING, FITTING, Reporter
 from lvgg.analysis.settings import JointSettings
 from lvgg.analysis.terms import matched_terms, with_enrichment_by_condition
-from lvgg.analysis.voice import CHOOSING, FITTING, Voice
 from lvgg.biology.gene_sets import read_each
-from lvgg.data.conditions import Conditions
-from lvgg.data.settings import ReadSettings
+from lvgg.data.design import Conditions
 from lvgg.errors import Setting
-from lvgg.fitting import cautions
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting import training
 from lvgg.fitting.runner import Options
+from lvgg.fitting.training import TrainingData
+from lvgg.io.settings import ReadSettings
 from lvgg.joint.choose import JointRequest, choose_jointly, expected_fits
 from lvgg.joint.result import JointFit, joint_edges_by_position
 from lvgg.joint.runner import FEWEST_SAMPLES, JointData, Penalties, fit_jointly
-from lvgg.selection.criterion import DEFAULT_CRITERION, Criterion
+from lvgg.model.criterion import DEFAULT_CRITERION, Criterion
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import collected_warnings, warn
 from lvgg.utils.wording import listed
@@ -62,18 +62,18 @@ class JointAnalysis(ByCondition):
 
 
 def analyse(
-    path: PathLike, reading: ReadSettings, settings: JointSettings, voice: Voice
+    path: PathLike, reading: ReadSettings, settings: JointSettings, reporter: Reporter
 ) -> JointAnalysis:
-    options = solver_options(settings, voice)
-    with collected_warnings(voice.warning, voice.spelling) as warnings:
+    options = solver_options(settings, reporter)
+    with collected_warnings(reporter.warning, reporter.spelling) as warnings:
         annotations = read_each(settings.terms)
-        parsed = read_table(path, reading, settings, voice)
+        parsed = read_table(path, reading, settings, reporter)
         data, provenance, conditions = prepared_by_condition(
-            parsed, settings, voice, fewest=FEWEST_SAMPLES, gaps_filled=True
+            parsed, settings, reporter, fewest=FEWEST_SAMPLES, missing_filled=True
         )
         _notice_design(conditions, settings)
         annotations = matched_terms(annotations, data)
-        joint, criterion, grid = _fitted(data, conditions, settings, options, voice)
+        joint, criterion, grid = _fitted(data, conditions, settings, options, reporter)
         found = JointAnalysis(
             joint=joint,
             conditions=conditions,
@@ -85,7 +85,7 @@ def analyse(
             grid=grid,
             warnings=warnings,
         )
-        return with_enrichment_by_condition(found, annotations, voice)
+        return with_enrichment_by_condition(found, annotations, reporter)
 
 
 def _notice_design(conditions: Conditions, settings: JointSettings) -> None:
@@ -105,26 +105,30 @@ def _notice_design(conditions: Conditions, settings: JointSettings) -> None:
 
 
 def _fitted(
-    data: Dataset, conditions: Conditions, settings: JointSettings, options: Options, voice: Voice
+    data: TrainingData,
+    conditions: Conditions,
+    settings: JointSettings,
+    options: Options,
+    reporter: Reporter,
 ) -> tuple[JointFit, Criterion | None, pd.DataFrame | None]:
     """The fit and, unless all three penalties were given, how they were chosen and from what."""
     together = JointData.of_samples(data, conditions, settings.penalize_diagonal)
     if settings.is_fixed:
         (lambda1,), (lambda2,) = settings.lambda1 or (), settings.lambda2 or ()
         (coupling,) = settings.coupling or ()
-        cautions.oversized_penalty(together.parts[0].problem(lambda1, lambda2))
-        voice.expect(joint_plan(data, conditions, settings, 1))
-        voice.begin(FITTING)
+        training.oversized_penalty(together.parts[0].problem(lambda1, lambda2))
+        reporter.expect(joint_plan(data, conditions, settings, 1))
+        reporter.begin(FITTING)
         penalties = Penalties(lambda1, lambda2, coupling, settings.joint)
         joint = fit_jointly(together, penalties, options)
-        voice.advance()
+        reporter.advance()
         return joint, None, None
 
     criterion = Criterion(DEFAULT_CRITERION, settings.gamma).checked()
     request = JointRequest(
         settings.joint, settings.lambda1, settings.lambda2, settings.coupling, settings.gamma
     )
-    voice.expect(joint_plan(data, conditions, settings, expected_fits(request)))
-    voice.begin(CHOOSING)
-    choice = choose_jointly(together, request, options, voice.advance)
+    reporter.expect(joint_plan(data, conditions, settings, expected_fits(request)))
+    reporter.begin(CHOOSING)
+    choice = choose_jointly(together, request, options, reporter.advance)
     return choice.fit, replace(criterion, name=choice.criterion), choice.grid

@@ -7,18 +7,18 @@ from functools import reduce
 
 import numpy as np
 
+from lvgg.analysis.reporter import PREPARING, READING, Reporter
 from lvgg.analysis.settings import InferSettings, Settings
 from lvgg.analysis.sources import Source, read_tables, sources_of
-from lvgg.analysis.voice import PREPARING, READING, Voice
-from lvgg.data.conditions import Conditions
-from lvgg.data.joining import side_by_side
-from lvgg.data.parsed import ParsedTable
-from lvgg.data.prepare import prepare, samples_with_values
+from lvgg.data.design import Conditions
 from lvgg.data.provenance import Provenance, joined_provenance
-from lvgg.data.settings import ReadSettings
-from lvgg.data.trends import notice_trends
 from lvgg.errors import InputError, Message, Setting, message_of
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
+from lvgg.io.parsed import ParsedTable
+from lvgg.io.settings import ReadSettings
+from lvgg.preprocessing.checks import notice_trends
+from lvgg.preprocessing.join import side_by_side
+from lvgg.preprocessing.prepare import prepare, samples_with_values
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
 from lvgg.utils.wording import listed
@@ -27,11 +27,11 @@ _REPEATED = re.compile(r" \(\d+\)$")
 
 
 def read_table(
-    path: PathLike, reading: ReadSettings, settings: Settings, voice: Voice
+    path: PathLike, reading: ReadSettings, settings: Settings, reporter: Reporter
 ) -> ParsedTable:
-    voice.begin(READING)
+    reporter.begin(READING)
     groups = [] if settings.groups is None else [settings.groups]
-    return with_annotations(read_tables(path, reading, settings, voice), groups, "groups")
+    return with_annotations(read_tables(path, reading, settings, reporter), groups, "groups")
 
 
 def with_annotations(parsed: ParsedTable, names: Iterable[str], setting: str) -> ParsedTable:
@@ -82,22 +82,24 @@ def split_names(given: Iterable[object], known: Collection[str]) -> list[str]:
 
 
 def prepared_data(
-    parsed: ParsedTable, settings: Settings, voice: Voice, *, gaps_filled: bool
-) -> tuple[Dataset, Provenance]:
-    """The data always keep their gaps. `gaps_filled` says whether the method takes their means."""
-    sources, samples = begin_preparing(parsed, settings, voice)
-    return prepared_sources(sources, samples, None, settings, voice, gaps_filled=gaps_filled)
+    parsed: ParsedTable, settings: Settings, reporter: Reporter, *, missing_filled: bool
+) -> tuple[TrainingData, Provenance]:
+    """`missing_filled` says whether the method takes a missing value as its mean."""
+    sources, samples = begin_preparing(parsed, settings, reporter)
+    return prepared_sources(
+        sources, samples, None, settings, reporter, missing_filled=missing_filled
+    )
 
 
 def begin_preparing(
-    parsed: ParsedTable, settings: Settings, voice: Voice
+    parsed: ParsedTable, settings: Settings, reporter: Reporter
 ) -> tuple[list[Source], Array]:
     """The tables, and the positions of the samples that have values in all of them."""
-    voice.notice(f"Read {parsed.account}.")
-    voice.begin(PREPARING)
+    reporter.notice(f"Read {parsed.account}.")
+    reporter.begin(PREPARING)
     sources, found = sources_of(parsed, settings), []
     for source in sources:
-        with source.speaking(voice):
+        with source.speaking(reporter):
             found.append(samples_with_values(source.parsed, source.recipe))
     if not found or not len(samples := reduce(np.intersect1d, found)):
         raise InputError("no sample has values in every table")
@@ -109,29 +111,29 @@ def prepared_sources(
     samples: Array,
     conditions: Conditions | None,
     settings: Settings,
-    voice: Voice,
+    reporter: Reporter,
     *,
-    gaps_filled: bool,
-) -> tuple[Dataset, Provenance]:
+    missing_filled: bool,
+) -> tuple[TrainingData, Provenance]:
     tables, records = [], []
     for source in sources:
-        with source.speaking(voice):
+        with source.speaking(reporter):
             prepared = prepare(source.parsed, source.recipe, samples, conditions)
         record = replace(
             prepared.provenance,
             title=source.name,
             n_unmatched=source.n_unmatched,
-            gaps_filled=gaps_filled,
+            missing_filled=missing_filled,
         )
         if summary := record.summary():
             which = "" if source.name is None else f" {listed([source.name], quote=False)}"
-            voice.notice(f"Prepared{which}: {summary}.")
+            reporter.notice(f"Prepared{which}: {summary}.")
         tables.append(prepared.table)
         records.append(record)
     table, provenance = side_by_side(tables), joined_provenance(records)
     if provenance.is_covariance:
-        data = Dataset.of_covariance(table, provenance.n_samples, repair=settings.repair)
+        data = TrainingData.of_covariance(table, provenance.n_samples, repair=settings.repair)
         return data, provenance
     if settings.groups is None:
         notice_trends(table)
-    return Dataset.of_samples(table, gaps=True), provenance
+    return TrainingData.of_samples(table, allow_missing=True), provenance

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lvgg.data.conditions import Conditions
+from lvgg.data.design import Conditions
 from lvgg.data.provenance import Provenance
 from lvgg.data.table import Table
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
+from lvgg.model.criterion import Criterion
 from lvgg.model.edges import edges_by_position
 from lvgg.model.factors import Factors, canonical_factors
 from lvgg.model.result import Fit
-from lvgg.selection.criterion import Criterion
 from lvgg.utils.arrays import Array
 
 
@@ -37,7 +37,7 @@ class Outcome(ABC):
     `command` has the words that the user typed, from "lvgg" on, or None if there were none.
     """
 
-    data: Dataset
+    data: TrainingData
     source: str
     provenance: Provenance
     enrichment: pd.DataFrame | None = None

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lvgg.data.settings import READING
+from lvgg.io.settings import READING
 from lvgg.utils.files import PathLike
 
 PREPARATION = ("transform", "max_missing", "top", "min_prevalence")
 # The settings that a joined table has for itself.
 JOINED = (*(name for name in READING if "samples" not in name), *PREPARATION)
+
+_RENAMED = {"conditions": "condition", "penalty": "joint"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,3 +93,7 @@ class JointSettings(PenaltySettings, ConditionSettings):
     @property
     def is_fixed(self) -> bool:
         return super().is_fixed and len(self.coupling or ()) == 1
+
+
+def setting_name(keyword: str) -> str:
+    return _RENAMED.get(keyword, keyword)

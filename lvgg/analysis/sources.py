@@ -7,15 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import JOINED, PREPARATION, ConditionSettings, InferSettings, Settings
-from lvgg.analysis.voice import Voice
-from lvgg.data.joining import joined
-from lvgg.data.parsed import ParsedTable
-from lvgg.data.prepare import Recipe
-from lvgg.data.readers.formats import read_file
-from lvgg.data.readers.opening import looks_binary
-from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError, Setting, spelt
+from lvgg.io.opening import looks_binary
+from lvgg.io.parsed import ParsedTable
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
+from lvgg.preprocessing.join import joined
+from lvgg.preprocessing.prepare import Recipe
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import collected_warnings, warn
 from lvgg.utils.wording import counted, duration, listed
@@ -33,11 +33,11 @@ class Source:
     is_first: bool = True
     n_unmatched: int = 0
 
-    def speaking(self, voice: Voice) -> AbstractContextManager[None]:
+    def speaking(self, reporter: Reporter) -> AbstractContextManager[None]:
         """Within this, a warning or an error says which table it is about."""
         if self.name is None:
             return nullcontext()
-        return _reworded(f"in {listed([self.name])}, ", voice, is_first=self.is_first)
+        return _reworded(f"in {listed([self.name])}, ", reporter, is_first=self.is_first)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,23 +54,23 @@ class JoinedTable(ParsedTable):
 
 
 def read_tables(
-    path: PathLike, reading: ReadSettings, settings: Settings, voice: Voice
+    path: PathLike, reading: ReadSettings, settings: Settings, reporter: Reporter
 ) -> ParsedTable:
     recipe = _recipe(settings)
     if not settings.join:
-        return _read(path, reading, settings, voice)
+        return _read(path, reading, settings, reporter)
     if reading.covariance_samples is not None:
         raise InputError(Setting("join"), " needs the samples, and a covariance has none")
-    with _reworded("", voice, is_first=False):
+    with _reworded("", reporter, is_first=False):
         others = [_own_settings(given, settings) for given in settings.join]
     names = _names([path, *(given["table"] for given in settings.join)])
-    sources = [Source(_read(path, reading, settings, voice), recipe, names[0])]
+    sources = [Source(_read(path, reading, settings, reporter), recipe, names[0])]
     for name, given, (own_reading, own) in zip(names[1:], settings.join, others, strict=True):
-        with _reworded("", voice, is_first=False, before_warnings=f"in {listed([name])}, "):
-            parsed = _read(given["table"], own_reading, settings, voice)
+        with _reworded("", reporter, is_first=False, before_warnings=f"in {listed([name])}, "):
+            parsed = _read(given["table"], own_reading, settings, reporter)
         sources.append(Source(parsed, own, name, is_first=False))
     for source in sources:
-        voice.notice(f"{listed([str(source.name)], quote=False)}: {source.parsed.account}.")
+        reporter.notice(f"{listed([str(source.name)], quote=False)}: {source.parsed.account}.")
     table = joined({name: each.parsed.table for name, each in zip(names, sources, strict=True)})
     numbers = (number for number, each in enumerate(sources) for _ in each.parsed.table.columns)
     return JoinedTable(
@@ -120,9 +120,11 @@ def _names(paths: list[PathLike]) -> list[str]:
     return [f"{stem} {number}" for number, stem in enumerate(stems, 1)]
 
 
-def _read(path: PathLike, reading: ReadSettings, settings: Settings, voice: Voice) -> ParsedTable:
+def _read(
+    path: PathLike, reading: ReadSettings, settings: Settings, reporter: Reporter
+) -> ParsedTable:
     """Tests never run on a table that may be the wrong way round."""
-    _announce_size(path, voice)
+    _announce_size(path, reporter)
     parsed = read_file(path, replace(reading, labelling=_labelling(settings)))
     if parsed.doubt and isinstance(settings, InferSettings):
         raise InputError(f"{path}: ", parsed.doubt)
@@ -142,13 +144,13 @@ def _labelling(settings: Settings) -> tuple[str, ...]:
     return tuple(filter(None, names))
 
 
-def _announce_size(path: PathLike, voice: Voice) -> None:
+def _announce_size(path: PathLike, reporter: Reporter) -> None:
     file = Path(path).expanduser()
     with suppress(OSError, InputError):  # the reader explains it better
         size = file.stat().st_size
         if (seconds := size / _TEXT_BYTES_A_SECOND) > 5:
             as_text = f", which as plain text takes about {duration(seconds)}"
-            voice.notice(
+            reporter.notice(
                 f"Reading {size / 1e6:,.0f} MB{'' if looks_binary(file) else as_text}. "
                 "The cost of the rest depends on the table's shape."
             )
@@ -156,10 +158,10 @@ def _announce_size(path: PathLike, voice: Voice) -> None:
 
 @contextmanager
 def _reworded(
-    start: str, voice: Voice, *, is_first: bool, before_warnings: str | None = None
+    start: str, reporter: Reporter, *, is_first: bool, before_warnings: str | None = None
 ) -> Iterator[None]:
     """A later table's settings are spelt as parts of `join`."""
-    spelling = partial(_spelling, voice, is_first)
+    spelling = partial(_spelling, reporter, is_first)
     warnings: list[str] = []
     try:
         with collected_warnings(warnings.append, spelling):
@@ -171,5 +173,5 @@ def _reworded(
             warn(before_warnings or start, text)
 
 
-def _spelling(voice: Voice, is_first: bool, setting: str) -> str:
-    return voice.spelling(setting if is_first or setting not in JOINED else f"join.{setting}")
+def _spelling(reporter: Reporter, is_first: bool, setting: str) -> str:
+    return reporter.spelling(setting if is_first or setting not in JOINED else f"join.{setting}")

@@ -7,14 +7,14 @@ from typing import TypeVar
 import pandas as pd
 
 from lvgg.analysis.record import ByCondition, Record
-from lvgg.analysis.voice import ENRICHMENT, Voice
+from lvgg.analysis.reporter import ENRICHMENT, Reporter
 from lvgg.biology.gene_sets import GeneSets
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 
 B = TypeVar("B", bound=ByCondition)
 
 
-def matched_terms(annotations: Sequence[GeneSets], data: Dataset) -> list[GeneSets]:
+def matched_terms(annotations: Sequence[GeneSets], data: TrainingData) -> list[GeneSets]:
     """Terms that match no variable would otherwise be refused only after minutes of work."""
     matched = [terms.for_table(data.table) for terms in annotations]
     for terms in matched:
@@ -29,10 +29,12 @@ def enrichment_of(record: Record, annotations: Sequence[GeneSets]) -> pd.DataFra
     return enriched_in_loadings(record.names, record.loadings, annotations)
 
 
-def with_enrichment_by_condition(found: B, annotations: Sequence[GeneSets], voice: Voice) -> B:
+def with_enrichment_by_condition(
+    found: B, annotations: Sequence[GeneSets], reporter: Reporter
+) -> B:
     if not annotations:
         return found
-    voice.begin(ENRICHMENT)
+    reporter.begin(ENRICHMENT)
     tables = [enrichment_of(part, annotations) for part in found.parts]
     whole = pd.concat(tables, keys=found.conditions.names, names=["condition", None])
     return replace(found, enrichment=whole.reset_index("condition").reset_index(drop=True))

@@ -1,26 +1,154 @@
 """Which of the samples' annotations each hidden factor tracks."""
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse, special
 
-from lvgg.analysis.annotation_values import Annotation, annotation_of
-from lvgg.analysis.association import (
-    group_means,
-    normal_scores,
-    numbered_groups,
-    of_whole_groups,
-    p_values_of,
-    variance_shares,
-)
 from lvgg.analysis.record import ByCondition, Outcome, Record
 from lvgg.utils.arrays import Array
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?) ?(\D*)")
+# As for a covariate, whole numbers with no more values than this are codes.
+_MOST_CODES = 12
+# Among numbers, this many words, such as "unknown", are gaps.
+_MOST_WORDS = 2
 
 # The chance of naming any annotation wrongly, and the least share that is worth naming.
 LEVEL, LEAST_SHARE = 0.05, 0.1
 _FEWEST_SAMPLES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Annotation:
+    """`values` are positions in `levels`, or numbers if that is None. A gap is NaN."""
+
+    name: str
+    values: Array
+    levels: tuple[str, ...] | None
+
+    @property
+    def known(self) -> Array:
+        return np.asarray(~np.isnan(self.values))
+
+    @property
+    def varies(self) -> bool:
+        return len(np.unique(self.values[self.known])) > 1
+
+    @property
+    def is_id(self) -> bool:
+        """So many categories that they name the samples rather than group them."""
+        return self.levels is not None and 3 * len(self.levels) > 2 * self.known.sum()
+
+
+def annotation_of(name: str, texts: Sequence[str]) -> Annotation:
+    distinct = [text for text in dict.fromkeys(texts) if text]
+    numbers = _numbers(distinct)
+    values = np.array([numbers.get(text, math.nan) for text in texts])
+    if len(distinct) - len(numbers) <= _MOST_WORDS and _are_quantities(values):
+        return Annotation(name, values, None)
+    levels = sorted(distinct, key=lambda text: (numbers.get(text, math.inf), _natural(text)))
+    places = {level: place for place, level in enumerate(levels)}
+    return Annotation(name, np.array([places.get(text, math.nan) for text in texts]), tuple(levels))
+
+
+def _numbers(texts: Sequence[str]) -> dict[str, float]:
+    """Those that are numbers, as long as all have the same unit, as in "45 years"."""
+    matches = [match for match in map(_QUANTITY.fullmatch, texts) if match]
+    if len({match[2] for match in matches}) > 1:
+        return {}
+    return {match[0]: float(match[1]) for match in matches if abs(float(match[1])) < 1e100}
+
+
+def _are_quantities(values: Array) -> bool:
+    distinct = np.unique(values[~np.isnan(values)])
+    if len(distinct) <= 2:
+        return False
+    if len(distinct) > len(values) / 4 or (distinct % 1).any():
+        return True
+    # Clusters and plates are numbered from 0 or 1, and there can be dozens.
+    numbered = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
+    return len(distinct) > _MOST_CODES and not numbered
+
+
+def _natural(text: str) -> str:
+    """A key by which "day 2" comes before "day 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())
+
+
+def numbered_groups(texts: Sequence[str]) -> Array:
+    """A sample with no label is a group of its own."""
+    labels = np.array([text or place for place, text in enumerate(texts)], object)
+    return np.asarray(pd.factorize(labels)[0])
+
+
+def of_whole_groups(annotation: Annotation, members: Array) -> Annotation | None:
+    """Its value in each group, if it belongs to whole groups and does not only name them.
+
+    Then the groups are what was sampled, and their samples only repeat them.
+    """
+    values = pd.Series(annotation.values).groupby(members)
+    if values.nunique().max() > 1:
+        return None
+    whole = replace(annotation, values=values.first().to_numpy())
+    names_groups = whole.levels is not None and len(whole.levels) == whole.known.sum()
+    return None if names_groups else whole
+
+
+def variance_shares(annotation: Annotation, scores: Array) -> Array:
+    """The adjusted R², which leaves out what so many categories would explain by chance."""
+    explained, used, left = _r_squared(annotation, scores)
+    return np.asarray(np.maximum(1 - (1 - explained) * (used + left) / left, 0))
+
+
+def p_values_of(annotation: Annotation, normal: Array) -> Array:
+    """Of the F test, by which R² has a beta distribution if the two are unrelated."""
+    if annotation.levels is None:
+        annotation = replace(annotation, values=normal_scores(annotation.values[:, None])[:, 0])
+    explained, used, left = _r_squared(annotation, normal)
+    by_formula = special.betainc(left / 2, used / 2, 1 - explained)
+    return np.asarray(np.maximum(by_formula, _least_p_value(annotation)))
+
+
+def _least_p_value(annotation: Annotation) -> float:
+    """The chance that shuffled samples give the very same grouping. It binds if they are few."""
+    sizes = np.unique(annotation.values[annotation.known], return_counts=True)[1]
+    ways = special.gammaln(sizes + 1).sum() - special.gammaln(sizes.sum() + 1)
+    if annotation.levels is not None:
+        # Categories of one size can swap their names.
+        ways += special.gammaln(np.bincount(sizes) + 1).sum()
+    return float(np.exp(ways))
+
+
+def _r_squared(annotation: Annotation, scores: Array) -> tuple[Array, int, int]:
+    """With the degrees of freedom that the annotation uses, and those that it leaves."""
+    values, scores = annotation.values[annotation.known], scores[annotation.known]
+    centred = scores - scores.mean(axis=0)
+    if annotation.levels is None:
+        line = values - values.mean()
+        line /= np.abs(line).max()
+        explained, used = (line @ centred) ** 2 / (line @ line), 1
+    else:
+        codes = values.astype(int)
+        explained = np.bincount(codes) @ group_means(centred, codes) ** 2
+        used = len(annotation.levels) - 1
+    total = np.sum(centred**2, axis=0)
+    shares = np.divide(explained, total, out=np.zeros_like(total), where=total > 0)
+    return np.minimum(shares, 1), used, len(values) - used - 1
+
+
+def group_means(scores: Array, codes: Array) -> Array:
+    weights = 1 / np.bincount(codes)[codes]
+    return np.asarray(sparse.csr_array((weights, (codes, np.arange(len(codes))))) @ scores)
+
+
+def normal_scores(values: Array) -> Array:
+    columns = pd.DataFrame(values)
+    return np.asarray(special.ndtri(columns.rank() / (columns.count() + 1)), float)
 
 
 @dataclass(frozen=True, eq=False)

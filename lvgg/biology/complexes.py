@@ -10,11 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse, stats
 
-from lvgg.biology.correlation import strongest_pairs
 from lvgg.biology.gene_sets import GeneSets
 from lvgg.data.convert import as_table
-from lvgg.data.impute import impute
-from lvgg.data.table import Table
+from lvgg.data.table import Table, impute
 from lvgg.errors import InputError
 from lvgg.model.edges import edges_by_position
 from lvgg.model.result import Fit
@@ -80,7 +78,7 @@ def shared_complexes(
     >>> table["method"].tolist(), table["share"].round(2).tolist()
     (['LVGG', 'correlation', 'chance'], [1.0, 1.0, 0.33])
     """
-    genes = as_table(samples, "the samples", gaps=True)
+    genes = as_table(samples, "the samples", allow_missing=True)
     _check(fits, genes, top)
     positions, membership = complexes.for_table(genes).membership(genes.columns)
     n_pairs, n_shared = math.comb(len(positions), 2), _count_shared(membership)
@@ -134,3 +132,25 @@ def _count_shared(membership: sparse.csr_array) -> int:
     starts = range(0, n_genes, _BLOCK_ROWS)
     entries = sum((membership[start : start + _BLOCK_ROWS] @ transposed).nnz for start in starts)
     return int(entries - n_genes) // 2
+
+
+def strongest_pairs(values: Array, count: int, *, block_entries: int = 2**21) -> Array:
+    """The `count` pairs i < j of largest |r| among the columns, as rows, strongest first.
+
+    Ties go in the order of the pairs. A constant column has no correlation with any other.
+    """
+    p = values.shape[1]
+    centred = np.where(np.ptp(values, axis=0) > 0, values - values.mean(axis=0), 0.0)
+    norms = np.linalg.norm(centred, axis=0)
+    unit = centred / np.where(norms > 0, norms, 1)
+    pairs, strengths = np.zeros((0, 2), np.intp), np.zeros(0)
+    step = max(1, block_entries // p)
+    for start in range(0, p, step):
+        block = np.abs(unit[:, start : start + step].T @ unit[:, start:])
+        to_beat = strengths[-1] if 0 < count == len(strengths) else -1.0
+        rows, columns = np.nonzero(np.triu(block > to_beat, k=1))
+        pairs = np.vstack([pairs, start + np.column_stack([rows, columns])])
+        strengths = np.concatenate([strengths, block[rows, columns]])
+        kept = np.argsort(-strengths, kind="stable")[:count]
+        pairs, strengths = pairs[kept], strengths[kept]
+    return pairs

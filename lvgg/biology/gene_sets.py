@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from lvgg.data.readers.header import has_remark_sign
-from lvgg.data.side_file import side_rows
 from lvgg.data.table import Table
 from lvgg.errors import InputError
+from lvgg.io.side_file import side_rows
+from lvgg.io.text.header import has_remark_sign
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
 from lvgg.utils.names import numbered

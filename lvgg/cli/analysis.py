@@ -6,12 +6,12 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from lvgg.analysis.kinds import SETTINGS
 from lvgg.analysis.record import Outcome
-from lvgg.analysis.voice import WRITING, Voice
-from lvgg.cli.spelling import flag
+from lvgg.analysis.registry import SETTINGS
+from lvgg.analysis.reporter import WRITING, Reporter
+from lvgg.cli.main import flag
 from lvgg.cli.status import Status
-from lvgg.data.settings import ReadSettings
+from lvgg.io.settings import ReadSettings
 from lvgg.report.output_folder import staged
 
 R = TypeVar("R", bound=Outcome)
@@ -22,7 +22,7 @@ class Command(Generic[R]):
     """`analyse` takes the settings of its `kind`, and `findings` gives the closing lines."""
 
     kind: str
-    analyse: Callable[[Path, ReadSettings, Any, Voice], R]
+    analyse: Callable[[Path, ReadSettings, Any, Reporter], R]
     write: Callable[[R, Path], None]
     findings: Callable[[R], list[str]]
     summary: Callable[[R], dict[str, Any]]
@@ -34,7 +34,7 @@ def run_analysis(given: dict[str, Any], command: Command[R], words: list[str]) -
     inputs = [given["table"], given.get("samples"), given.get("weights"), *settings.terms]
     inputs += [each["table"] for each in settings.join]
     status = Status(quiet=given["quiet"])
-    voice = Voice(
+    reporter = Reporter(
         notice=status.notice,
         warning=status.warning,
         spelling=flag,
@@ -45,7 +45,7 @@ def run_analysis(given: dict[str, Any], command: Command[R], words: list[str]) -
     )
     paths = [Path(path).expanduser() for path in inputs if path]
     with status, staged(given["out"], given["overwrite"], paths, command.kind) as folder:
-        analysis = command.analyse(given["table"], reading, settings, voice)
+        analysis = command.analyse(given["table"], reading, settings, reporter)
         analysis = replace(analysis, command=["lvgg", *words])
         status.begin(WRITING)
         command.write(analysis, folder)

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from lvgg._version import __version__
-from lvgg.cli.spelling import flag
+from lvgg.analysis.settings import setting_name
 from lvgg.errors import InputError, spelt
 
 COMMANDS = {
@@ -68,3 +68,9 @@ def _explained(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"{error.filename}: {error.strerror}"
     return spelt(error, flag) or "out of memory"
+
+
+def flag(setting: str) -> str:
+    if setting.startswith("join."):
+        return f"{flag(setting.removeprefix('join.'))[2:]}= (after --join FILE)"
+    return f"--{setting_name(setting).replace('_', '-')}"

@@ -14,10 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from lvgg.cli.bundled import PROFILES, SNAKEFILE
-from lvgg.cli.lock import only_run, unlock
 from lvgg.cli.scheduler import LOGS
-from lvgg.cli.snakemake_lock import SnakemakeLock
 from lvgg.errors import InputError
+from lvgg.study.lock import SnakemakeLock, only_run, unlock
 
 _HELP = """\
 usage: lvgg run [SNAKEMAKE'S ARGUMENTS] [TARGET ...]

@@ -11,9 +11,9 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
-from lvgg.cli.cluster import jobs
-from lvgg.cli.cluster.settings import Scheduler, chosen
 from lvgg.errors import InputError
+from lvgg.study.cluster import jobs
+from lvgg.study.cluster.schedulers import Scheduler, chosen
 
 LOGS = "logs/cluster"
 

@@ -1,1 +1,1 @@
-"""Data sets, and the steps that take a file to the samples that are fitted."""
+"""Samples by variables, with their design and provenance."""

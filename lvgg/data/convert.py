@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
+import pandas as pd
+
 from lvgg.data.annotations import annotation_texts, display_names
 from lvgg.data.table import Table
 from lvgg.utils import checks
@@ -12,9 +14,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def as_table(given: Any, what: str, *, gaps: bool = False) -> Table:
+def as_table(given: Any, what: str, *, allow_missing: bool = False) -> Table:
     """Check the values, and keep what `given` knows of its variables and samples."""
-    values = checks.matrix_of(given, what, gaps=gaps)
+    values = checks.matrix_of(given, what, allow_missing=allow_missing)
     if isinstance(given, Table):
         return given
     names, (n, p) = checks.names_of(given), values.shape
@@ -80,3 +82,11 @@ class _SharedDict(dict[str, Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (dict(self),)
+
+
+def frame_with_account(table: Table, account: str, covariance_samples: int | None) -> pd.DataFrame:
+    frame = as_frame(table)
+    frame.attrs["account"] = account
+    if covariance_samples:
+        frame.attrs["covariance_samples"] = covariance_samples
+    return frame

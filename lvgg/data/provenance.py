@@ -4,11 +4,58 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from lvgg.data.prevalence import Prevalence
-from lvgg.data.scales import Scale
 from lvgg.utils.wording import counted
 
 MISSING, CONSTANT, RARE, LOW_VARIANCE = "missing", "constant", "rare", "low variance"
+
+# Each kind's name in a sentence, and its usual transform.
+_KINDS = {
+    "counts": ("raw counts", "log-cpm"),
+    "taxa": ("raw counts of taxa", "clr"),
+    "shares": ("shares of a whole", "clr"),
+    "tpm": ("TPM or CPM", "log"),
+    "intensities": ("intensities or abundances", "log"),
+    "signed intensities": ("intensities less a background", "asinh"),
+    "logs": ("logarithms or other scaled values", "none"),
+    "ratings": ("ratings or codes", "none"),
+    "other": ("measurements on a usable scale", "none"),
+}
+
+
+@dataclass(frozen=True)
+class Prevalence:
+    """A variable must reach `least` `unit` in a `share` of the samples, or if that is 0, not be 0.
+
+    Reads are counted as if each sample had the median total.
+    """
+
+    share: float
+    least: float = 0
+    unit: str = ""
+    by_condition: bool = False
+
+    @property
+    def failing(self) -> str:
+        """What follows "variables that"."""
+        level = f"reached {self.least:g} {self.unit}" if self.least else "were seen"
+        where = "a condition's" if self.by_condition else "the"
+        return f"{level} in under {100 * self.share:.3g}% of {where} samples"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`kind` is a key of `_KINDS`, and `evidence` a clause that can follow "because"."""
+
+    kind: str
+    evidence: str
+
+    @property
+    def noun(self) -> str:
+        return _KINDS[self.kind][0]
+
+    @property
+    def transform(self) -> str:
+        return _KINDS[self.kind][1]
 
 
 @dataclass(frozen=True)
@@ -25,7 +72,9 @@ class Dropped:
 
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
-    """`n_variables` and `n_samples` are as read. `n_kept` and `n_gaps` are of the prepared table.
+    """What was read, and how it was prepared.
+
+    `n_variables` and `n_samples` are as read. `n_kept` and `n_missing` are of the prepared table.
 
     `title` names a published data set. `variables` is "rows" or "columns", as in the file.
     `log_bases` are those from and to which the values were converted. `scale` is what the
@@ -52,8 +101,8 @@ class Provenance:
     offset: float | None = None
     transform: tuple[str, ...] = ()
     log_bases: tuple[float, float] | None = None
-    n_gaps: int = 0
-    gaps_filled: bool = True
+    n_missing: int = 0
+    missing_filled: bool = True
     dropped: tuple[Dropped, ...] = field(default=(), repr=False)
     parts: tuple["Provenance", ...] = ()
     n_unmatched: int = 0
@@ -90,10 +139,10 @@ class Provenance:
             steps.append(f"dropped {self.n_rare} that {self.prevalence.failing}")
         if self.narrowed:
             steps.append(f"kept the {self.n_kept} of highest variance")
-        if self.n_gaps:
-            gaps = counted(self.n_gaps, "gap")
+        if self.n_missing:
+            gaps = counted(self.n_missing, "gap")
             steps.append(
-                f"filled {gaps} with means" if self.gaps_filled else f"left {gaps} unfilled"
+                f"filled {gaps} with means" if self.missing_filled else f"left {gaps} unfilled"
             )
         return "; ".join(steps)
 
@@ -102,13 +151,13 @@ def joined_provenance(parts: Sequence[Provenance]) -> Provenance:
     """Of tables that were prepared one by one, on the same samples."""
     if len(parts) == 1:
         return parts[0]
-    counts = ("n_variables", "n_kept", "n_incomplete", "n_constant", "n_rare", "n_gaps")
+    counts = ("n_variables", "n_kept", "n_incomplete", "n_constant", "n_rare", "n_missing")
     totals: dict[str, Any] = {name: sum(getattr(part, name) for part in parts) for name in counts}
     return Provenance(
         **totals,
         n_samples=parts[0].n_samples,
         n_empty_samples=parts[0].n_empty_samples,
-        gaps_filled=parts[0].gaps_filled,
+        missing_filled=parts[0].missing_filled,
         dropped=tuple(each for part in parts for each in part.dropped),
         parts=tuple(parts),
     )

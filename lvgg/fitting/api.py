@@ -1,17 +1,19 @@
 """The public functions that fit the model."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 
 from numpy.typing import ArrayLike
 
-from lvgg.fitting import cautions
-from lvgg.fitting.dataset import Dataset
-from lvgg.fitting.path import Pair, walk
+from lvgg.fitting import training
 from lvgg.fitting.runner import Options, fit_dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.fitting.weights import Weights
 from lvgg.model.result import Fit, Progress
 from lvgg.utils import checks
+
+Pair = tuple[float, float]
 
 
 def fit(
@@ -127,8 +129,8 @@ def fit(
     2
     """
     options = Options(solver, tol, max_iter, mu, callback)
-    data = Dataset.of_samples(samples).with_weights(weights, penalize_diagonal)
-    cautions.oversized_penalty(data.problem(lambda1, lambda2))
+    data = TrainingData.of_samples(samples).with_weights(weights, penalize_diagonal)
+    training.oversized_penalty(data.problem(lambda1, lambda2))
     return fit_dataset(data, lambda1, lambda2, options, init)
 
 
@@ -175,8 +177,10 @@ def solve(
     [0.33]
     """
     options = Options(solver, tol, max_iter, mu, callback)
-    data = Dataset.of_covariance(covariance, repair=repair).with_weights(weights, penalize_diagonal)
-    cautions.oversized_penalty(data.problem(lambda1, lambda2))
+    data = TrainingData.of_covariance(covariance, repair=repair).with_weights(
+        weights, penalize_diagonal
+    )
+    training.oversized_penalty(data.problem(lambda1, lambda2))
     return fit_dataset(data, lambda1, lambda2, options, init)
 
 
@@ -224,10 +228,25 @@ def fit_path(
     options = Options(solver, tol, max_iter, mu, callback)
     rows = checks.grid(lambda1s, "lambda1")
     columns = checks.grid(lambda2s, "lambda2", infinite=True)
-    data = Dataset.of_samples(samples).with_weights(weights, penalize_diagonal)
+    data = TrainingData.of_samples(samples).with_weights(weights, penalize_diagonal)
     # A path usually starts from penalties that leave nothing, so only its far end can be amiss.
-    cautions.oversized_penalty(data.problem(min(rows), min(columns)))
+    training.oversized_penalty(data.problem(min(rows), min(columns)))
     done: dict[Pair, Fit] = {}
     for pair, near in walk(rows, columns):
         done[pair] = fit_dataset(data, *pair, options, done[near] if near else None)
     return [done[pair] for pair in product(rows, columns)]
+
+
+def walk(
+    lambda1s: Sequence[float], lambda2s: Sequence[float]
+) -> Iterator[tuple[Pair, Pair | None]]:
+    """Each pair, fewest edges first, with the nearest that came before it."""
+    rows, columns = sorted(set(lambda1s), reverse=True), sorted(set(lambda2s))
+    for i, lambda1 in enumerate(rows):
+        for j, lambda2 in enumerate(columns):
+            near: Pair | None = None
+            if j and (math.isfinite(lambda2) or not i):
+                near = lambda1, columns[j - 1]
+            elif i:
+                near = rows[i - 1], lambda2
+            yield (lambda1, lambda2), near

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from lvgg.errors import ConvergenceWarning, InputError, Message, Setting
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit, Progress
 from lvgg.solvers import solver_named
@@ -43,7 +43,7 @@ class Options:
 
 
 def fit_dataset(
-    data: Dataset, lambda1: float, lambda2: float, options: Options, init: Fit | None = None
+    data: TrainingData, lambda1: float, lambda2: float, options: Options, init: Fit | None = None
 ) -> Fit:
     """The fit that a user gets: with the data's names, and a warning if it stopped early."""
     try:

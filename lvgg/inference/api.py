@@ -5,11 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg.data.totals import notice_totals
-from lvgg.data.trends import notice_trends
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.inference.network import Network
-from lvgg.inference.procedure import Question, infer_network
+from lvgg.inference.procedure import InferenceOptions, infer_network
+from lvgg.preprocessing.checks import notice_totals, notice_trends
 from lvgg.utils import checks
 
 
@@ -83,12 +82,12 @@ def infer(
     >>> network.rank, network.edges()[["source", "target"]].to_numpy().tolist()
     (1, [[0, 1]])
     """
-    question = Question(fdr, covariates, groups, rank)
-    data = Dataset.of_samples(samples, gaps=True)
+    options = InferenceOptions(fdr, covariates, groups, rank)
+    data = TrainingData.of_samples(samples, allow_missing=True)
     notice_totals(data.table)
     if groups is None:
         notice_trends(data.table)
-    return infer_network(data, question)
+    return infer_network(data, options)
 
 
 def infer_from_covariance(
@@ -128,6 +127,6 @@ def infer_from_covariance(
     >>> sorted(edges[["source", "target"]].to_numpy().tolist())
     [[0, 1], [1, 2]]
     """
-    question = Question(fdr, rank=rank)
+    options = InferenceOptions(fdr, rank=rank)
     n = checks.count(n_samples, "n_samples", 2)
-    return infer_network(Dataset.of_covariance(covariance, n, repair=repair), question)
+    return infer_network(TrainingData.of_covariance(covariance, n, repair=repair), options)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_any_real_numeric_dtype, is_integer_dtype
 
-from lvgg.data.matching import in_order_of
+from lvgg.data.design import in_order_of
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.utils import checks

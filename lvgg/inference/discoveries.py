@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from lvgg.inference.pairs import Largest, Listed, Pairs, Tile, largest, tiles
+from lvgg.inference.pairs import Largest, PairList, Pairs, Tile, largest, tiles
 from lvgg.utils.arrays import Array
 
 BIN, _BINS = 1 / 256, 256 * 40
@@ -24,7 +24,7 @@ class Statistics(Protocol):
     @property
     def rough(self) -> "Statistics": ...
 
-    def z(self, pairs: Listed) -> Array: ...
+    def z(self, pairs: PairList) -> Array: ...
 
     def squared_bound(self, pairs: Pairs) -> Array: ...
 
@@ -59,14 +59,14 @@ class Discoveries:
         steps = np.searchsorted(self.sizes, np.abs(z) * (1 + 1e-12), side="right") - 1
         return np.maximum(self.q[steps], p_values(z))
 
-    def best_above(self, size: float) -> Listed:
-        return Listed(self.best_i, self.best_j).take(self.best_sizes >= size)
+    def best_above(self, size: float) -> PairList:
+        return PairList(self.best_i, self.best_j).take(self.best_sizes >= size)
 
     def threshold(self, fdr: float) -> float:
         """The least |z| that can pass."""
         return float(self.sizes[self.q <= fdr].min(initial=math.inf))
 
-    def passing(self, statistics: Statistics, fdr: float) -> Listed:
+    def passing(self, statistics: Statistics, fdr: float) -> PairList:
         """The pairs with a q-value of at most `fdr`."""
         floor = self.threshold(fdr) - SCAN_ERROR
         pairs = self.best_above(floor)

@@ -1,7 +1,7 @@
 """What `lvgg.infer` returns."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,7 @@ import pandas as pd
 from lvgg.errors import InputError, Setting
 from lvgg.inference.covariates import Covariate
 from lvgg.inference.discoveries import SCAN_ERROR, Discoveries, p_values
-from lvgg.inference.labels import Labels
-from lvgg.inference.pairs import Listed, Tile, largest
+from lvgg.inference.pairs import PairList, Tile, largest
 from lvgg.inference.ranking import Context
 from lvgg.inference.statistics import Residuals
 from lvgg.model.result import Fit
@@ -22,6 +21,45 @@ from lvgg.utils.arrays import Array
 from lvgg.utils.threads import thread_limit
 
 _Z_95 = 1.959963984540054
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Variables with no `names` go by their `positions` in the input."""
+
+    names: tuple[str, ...] | None
+    positions: Array
+
+    @property
+    def _labels(self) -> Array:
+        return self.positions if self.names is None else np.array(self.names, object)
+
+    def named(self, table: pd.DataFrame) -> pd.DataFrame:
+        labels = self._labels
+        return table.assign(source=labels[table["source"]], target=labels[table["target"]])
+
+    def looked_up(
+        self, pairs: Iterable[Any], table_of: Callable[[PairList], pd.DataFrame]
+    ) -> pd.DataFrame:
+        """The rows of a user's pairs, each the way round that it was given."""
+        if isinstance(pairs, pd.DataFrame):
+            pairs = pairs.iloc[:, :2].to_numpy()
+        if not checks.is_listing(pairs):
+            raise InputError(f"pairs must be a list of pairs of variables, not {pairs!r}")
+        place = {str(label): position for position, label in enumerate(self._labels)}
+        ends = np.array([_ends(pair, place) for pair in pairs], int).reshape(-1, 2)
+        table = table_of(PairList(ends.min(axis=1), ends.max(axis=1)))
+        return self.named(table.assign(source=ends[:, 0], target=ends[:, 1]))
+
+
+def _ends(pair: Any, place: dict[str, int]) -> list[int]:
+    names = [str(name) for name in pair] if checks.is_listing(pair) else []
+    if len(names) != 2 or names[0] == names[1]:
+        raise InputError(f"each pair must be two different variables, not {pair!r}")
+    for name in names:
+        if name not in place:
+            raise InputError(f"{name!r} is not among the {len(place):,} variables that were tested")
+    return [place[name] for name in names]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +83,7 @@ class Details:
     def n_pairs(self) -> int:
         return math.comb(self.residuals.p, 2)
 
-    def table(self, pairs: Listed) -> pd.DataFrame:
+    def table(self, pairs: PairList) -> pd.DataFrame:
         """The columns of `Network.edges`, by position among the tested variables."""
         z = self.residuals.z(pairs)
         estimate, error = self.residuals.estimates(pairs)
@@ -59,7 +97,7 @@ class Details:
                 "upper": np.tanh(centre + _Z_95 * error),
                 "p_value": p_values(z),
                 "q_value": self.discoveries.q_values(z),
-                "score": np.abs(z) + self.context.credit(pairs),
+                "score": np.abs(z) + self.context.clr_bonus(pairs),
             }
         )
 
@@ -71,7 +109,7 @@ class Details:
         """The table of the `count` pairs of highest score."""
 
         def bound(tile: Tile) -> Array:
-            return np.sqrt(self.residuals.rough.squared_bound(tile)) + self.context.credit(tile)
+            return np.sqrt(self.residuals.rough.squared_bound(tile)) + self.context.clr_bonus(tile)
 
         searched = 2 * count + 100
         while True:

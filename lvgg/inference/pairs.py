@@ -16,7 +16,7 @@ _TILE = 384
 
 
 @dataclass(frozen=True, eq=False)
-class Listed:
+class PairList:
     """The pairs (i[k], j[k])."""
 
     i: Array
@@ -25,8 +25,8 @@ class Listed:
     def __len__(self) -> int:
         return len(self.i)
 
-    def take(self, which: Array) -> "Listed":
-        return Listed(self.i[which], self.j[which])
+    def take(self, which: Array) -> "PairList":
+        return PairList(self.i[which], self.j[which])
 
     def dot(self, left: Array, right: Array) -> Array:
         return row_products(left, right, self.i, self.j)
@@ -58,7 +58,7 @@ class Tile:
         return block.coords, block.data
 
 
-Pairs = Listed | Tile
+Pairs = PairList | Tile
 
 
 def tiles(p: int, measure: Callable[[Tile], Array]) -> Iterator[tuple[Tile, Array]]:
@@ -88,9 +88,9 @@ class Largest:
         if self._size > 2 * self.count:
             self._trim()
 
-    def pairs(self) -> Listed:
+    def pairs(self) -> PairList:
         self._trim()
-        return Listed(*self._parts[0][:2])
+        return PairList(*self._parts[0][:2])
 
     def values(self) -> Array:
         self._trim()

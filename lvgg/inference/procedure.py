@@ -1,4 +1,4 @@
-"""From checked data to a tested network.
+"""From checked data to a tested network, with its warnings.
 
 `standardised` takes out units and covariates, and `first_fit` gives a start. `search` refits that
 with no penalty, and settles the neighbours and the rank. `statistics` tests each pair on the
@@ -6,38 +6,40 @@ residuals, `null` calibrates the tests, `discoveries` gives the q-values, and `r
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from lvgg.data.groups import group_numbers
-from lvgg.errors import InputError, Setting
-from lvgg.fitting.dataset import Dataset
-from lvgg.inference.cautions import cautions_of
+from lvgg.data.design import group_numbers
+from lvgg.errors import InputError, Message, Setting
+from lvgg.fitting.training import TrainingData
+from lvgg.inference.adjusted import AdjustedData, Centred, Standardised, testable
 from lvgg.inference.covariates import known_effects
 from lvgg.inference.discoveries import discoveries_of
-from lvgg.inference.first_fit import first_fit
-from lvgg.inference.network import Details, Network, rate
+from lvgg.inference.network import Details, Network, details_of, rate
 from lvgg.inference.ranking import context_of
 from lvgg.inference.refit import Model
-from lvgg.inference.sample import Sample
-from lvgg.inference.search import find_model
-from lvgg.inference.standardised import Centred, Standardised, testable
+from lvgg.inference.search import find_model, first_fit
 from lvgg.model.factors import principal_axes
 from lvgg.model.problem import transposed_factor
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.threads import thread_limit
+from lvgg.utils.wording import counted
 
 # The q-values of at least this many pairs are exact.
 _EXACT_PAIRS = 20_000
 
+FEW_SAMPLES = 30
+WIDE_NULL = 1.5
+
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class InferenceOptions:
     """What the user asks, as in `lvgg.infer`."""
 
     fdr: float = 0.05
@@ -52,12 +54,14 @@ class Question:
 
 
 def infer_network(
-    data: Dataset, question: Question, progress: Callable[[str], object] = lambda _: None
+    data: TrainingData,
+    options: InferenceOptions,
+    progress: Callable[[str], object] = lambda _: None,
 ) -> Network:
     """`progress` is told of each step that follows the first fit, as it begins."""
     with thread_limit(data.n_variables):
-        given = _samples(data, question) if data.has_samples else _covariance(data, question)
-        network, _, cautions = network_of(given, data.names, question, progress)
+        given = _samples(data, options) if data.has_samples else _covariance(data, options)
+        network, _, cautions = network_of(given, data.names, options, progress)
     for caution in cautions:
         warn(caution)
     return network
@@ -66,13 +70,13 @@ def infer_network(
 def network_of(
     given: Standardised,
     all_names: tuple[str, ...] | None,
-    question: Question,
+    options: InferenceOptions,
     progress: Callable[[str], object],
 ) -> tuple[Network, Model, list[str]]:
     """Also returns the model behind the tests, and the warnings that are due."""
-    _check_rank(question.rank, given.sample)
-    first = first_fit(given.sample, question.rank, given.n_samples)
-    sample, found = first.sample, find_model(first, question.rank, progress)
+    _check_rank(options.rank, given.sample)
+    first = first_fit(given.sample, options.rank, given.n_samples)
+    sample, found = first.sample, find_model(first, options.rank, progress)
     model, residuals = found.model, found.survey.residuals
     progress("q-values")
     loadings, scores = _factors(model)
@@ -94,13 +98,13 @@ def network_of(
     network = Network(
         fit=replace(first.fit, names=names, mean=mean, n_samples=given.n_samples),
         scale=scale,
-        fdr=float(question.fdr),
+        fdr=float(options.fdr),
         names=names,
         n_samples=given.n_samples,
         null_width=max(residuals.width, unwhitened),
         _details=details,
     )
-    cautions = [*given.cautions, *cautions_of(network, model, question.rank is not None)]
+    cautions = [*given.cautions, *cautions_of(network, model, options.rank is not None)]
     return replace(network, cautions=tuple(map(str, cautions))), model, cautions
 
 
@@ -108,10 +112,10 @@ def exact_pairs(p: int) -> int:
     return max(_EXACT_PAIRS, 5 * p)
 
 
-def _samples(data: Dataset, question: Question) -> Standardised:
+def _samples(data: TrainingData, options: InferenceOptions) -> Standardised:
     table = data.table
-    known, covariates = known_effects(question.covariates, table)
-    groups = None if question.groups is None else group_numbers(question.groups, table)
+    known, covariates = known_effects(options.covariates, table)
+    groups = None if options.groups is None else group_numbers(options.groups, table)
     if groups is not None and not groups.any():
         raise InputError(Setting("groups"), " has one label for all samples: it needs at least two")
     assert data.mean is not None
@@ -119,19 +123,19 @@ def _samples(data: Dataset, question: Question) -> Standardised:
     return centred.standardised(testable(table, centred.usable), covariates)
 
 
-def _covariance(data: Dataset, question: Question) -> Standardised:
+def _covariance(data: TrainingData, options: InferenceOptions) -> Standardised:
     assert data.n_samples is not None
     for name in ("covariates", "groups"):
-        if getattr(question, name) is not None:
+        if getattr(options, name) is not None:
             raise InputError(Setting(name), " needs the samples, and a covariance has none")
     positions = testable(data.table, data.covariance.diagonal > 0)
     covariance = data.problem(1.0, math.inf).restricted(positions).covariance
     deviations = np.sqrt(covariance.diagonal)
-    sample = Sample(transposed_factor(covariance).T / deviations, data.n_samples - 1)
+    sample = AdjustedData(transposed_factor(covariance).T / deviations, data.n_samples - 1)
     return Standardised(sample, data.n_samples, positions, deviations)
 
 
-def _check_rank(rank: int | None, sample: Sample) -> None:
+def _check_rank(rank: int | None, sample: AdjustedData) -> None:
     most = max(min(sample.p, sample.dof) - 2, 0)
     if rank is not None and rank > most:
         raise InputError(
@@ -148,3 +152,53 @@ def _factors(model: Model) -> tuple[Array, Array | None]:
     if sample.known is None:
         return loadings, None
     return loadings, (model.sample_scores * signal) @ rotation * math.sqrt(sample.dof)
+
+
+def cautions_of(network: Network, model: Model, rank_given: bool) -> Iterator[str]:
+    if not network.fit.converged:
+        yield f"the first fit stopped at a duality gap of {network.fit.gap:.3g}, above its target"
+    if network.null_width > WIDE_NULL:
+        yield wide_null(network, rank_given)
+    if not rank_given and network.rank == model.sample.most_factors > 2:
+        yield Message(
+            f"the data show at least as many factors as can be told from edges ({network.rank}), "
+            "so a hidden cause may remain. If one is known, add it to ",
+            Setting("covariates"),
+        )
+    if not network.n_edges or network.n_samples < FEW_SAMPLES:
+        yield _little_power(network, model.dof)
+
+
+def wide_null(network: Network, rank_given: bool) -> Message:
+    grouped = details_of(network).n_groups is not None
+    return Message(
+        f"the null is {network.null_width:.1f} times as wide as independent samples would make it. "
+        "The tests allow for that, but the q-values are approximate: ",
+        Message("raise ", Setting("rank"), " or leave it to be found, ") if rank_given else "",
+        "" if grouped else Message("name replicates or series with ", Setting("groups"), ", "),
+        "and " if rank_given or not grouped else "",
+        "name batches with ",
+        Setting("covariates"),
+    )
+
+
+def least_z(fdr: float, n_pairs: int) -> float:
+    """The statistic that a pair needs, if no other passes."""
+    return -float(special.ndtri(fdr / n_pairs / 2))
+
+
+def _little_power(network: Network, dof: int) -> Message:
+    """With the partial correlation at which a lone edge would pass half of the time."""
+    details = details_of(network)
+    z = least_z(network.fdr, details.n_pairs) * max(details.residuals.width, 1)
+    needed = math.sqrt(-math.expm1(-(z**2) / max(dof - 1.5, 1e-9)))
+    found = "few edges can be found"
+    if not network.n_edges:
+        found = f"no edge passes a false discovery rate of {network.fdr:g}"
+    return Message(
+        f"{found}: among {counted(network.n_variables, 'variable')} in "
+        f"{counted(network.n_samples, 'sample')}, one needs a partial correlation of about "
+        f"{min(needed, 0.99):.2f}. Test fewer variables, add samples, raise ",
+        Setting("fdr"),
+        ", or take the best pairs by score as leads",
+    )

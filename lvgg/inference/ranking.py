@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lvgg.inference.pairs import Pairs
-from lvgg.inference.refit import Model
-from lvgg.inference.spectrum import bulk_after
+from lvgg.inference.refit import Model, bulk_after
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
@@ -27,7 +26,7 @@ class Context:
     profiles: Array
     weights: Array
 
-    def credit(self, pairs: Pairs) -> Array:
+    def clr_bonus(self, pairs: Pairs) -> Array:
         information = -np.log1p(-np.minimum(pairs.dot(self.profiles, self.profiles) ** 2, 0.9999))
         first, second = pairs.ends(self.weights)
         return np.asarray(np.sqrt(information) * first * second)

@@ -91,19 +91,25 @@ def _between_groups(model: Model, ranked: Array) -> tuple[Array | None, float]:
 
 def _offsets(model: Model, seen: Array, size: Array) -> sparse.csr_array | None:
     """Two neighbours of a missing value both take up its noise. This is minus that correlation."""
-    if model.doubt is None:
+    if model.imputation_root is None:
         return None
-    doubt = _doubt_where(model, model.regressions, seen) @ sparse.diags_array(1 / size)
-    return sparse.csr_array(doubt.T @ doubt)
+    imputation_root = _imputation_root_where(model, model.regressions, seen) @ sparse.diags_array(
+        1 / size
+    )
+    return sparse.csr_array(imputation_root.T @ imputation_root)
 
 
-def _doubt_where(model: Model, weights: sparse.csc_array, seen: Array) -> sparse.csr_array:
+def _imputation_root_where(
+    model: Model, weights: sparse.csc_array, seen: Array
+) -> sparse.csr_array:
     """The gaps' doubt in each combination of variables, in the samples where that is `seen`."""
-    assert model.doubt is not None
-    assert model.doubt_rows is not None
-    doubt = (model.doubt @ weights).tocoo()
-    values = doubt.data * seen[model.doubt_rows[doubt.row], doubt.col]
-    return sparse.csr_array((values, doubt.coords), shape=doubt.shape)
+    assert model.imputation_root is not None
+    assert model.imputation_rows is not None
+    imputation_root = (model.imputation_root @ weights).tocoo()
+    values = (
+        imputation_root.data * seen[model.imputation_rows[imputation_root.row], imputation_root.col]
+    )
+    return sparse.csr_array((values, imputation_root.coords), shape=imputation_root.shape)
 
 
 def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
@@ -212,11 +218,17 @@ class Pairing:
         u, v = (model.noise @ first) * both, (model.noise @ second) * both
         share = np.sqrt(both.mean(axis=0))
         hidden = [model.hidden_noise @ weights * share for weights in (first, second)]
-        unseen, lost = _products(*hidden), (2 * model.pliancy - 1) @ np.square(hidden)
+        unseen, lost = (
+            _products(*hidden),
+            (2 * model.eigenvector_sensitivity - 1) @ np.square(hidden),
+        )
         own = _products(u, v)[:2] + 1e-150
         information = np.sqrt(np.prod(own / (own + lost), axis=0))
-        if model.doubt is not None:
-            unseen += _products(_doubt_where(model, first, both), _doubt_where(model, second, both))
+        if model.imputation_root is not None:
+            unseen += _products(
+                _imputation_root_where(model, first, both),
+                _imputation_root_where(model, second, both),
+            )
         size = np.sqrt(np.prod(own + unseen[:2], axis=0))
         scale = np.sqrt(np.prod(own, axis=0)) / size
         return cls(unit_columns(u), unit_columns(v), scale, unseen[2] / size, information)

@@ -1,4 +1,4 @@
-"""From the penalised fit's edges and rank to the model that the pairs are tested under.
+"""Choosing the model that pairs are tested under: a certified first fit, then rounds of refits.
 
 A test is valid if the model has the true neighbours, and a few more do little harm. So the model
 takes in the pairs that pass a lenient test, and only in the first rounds lets weak ones go.
@@ -6,31 +6,149 @@ takes in the pairs that pass a lenient test, and only in the first rounds lets w
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
-from lvgg.inference.deviance import deviance
+from lvgg.fitting.runner import Options, run_solver
+from lvgg.inference.adjusted import AdjustedData
 from lvgg.inference.discoveries import adjusted
-from lvgg.inference.first_fit import Start
-from lvgg.inference.null import Survey, edge_price, survey
-from lvgg.inference.pairs import Listed
-from lvgg.inference.refit import Model, refit
+from lvgg.inference.pairs import PairList, largest
+from lvgg.inference.refit import Model, count_strong, refit
 from lvgg.inference.residuals import residuals_of
-from lvgg.inference.sample import Sample
-from lvgg.inference.spectrum import count_strong
+from lvgg.inference.statistics import EmpiricalNull, edge_price, survey
+from lvgg.model.problem import Covariance, Penalty, Problem
+from lvgg.model.result import Certificate, Fit
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
+
+# The fit gives only its edges and its rank, so it need not be more accurate.
+_OPTIONS = Options(tol=1e-4)
 
 _ENTERING_FDR, _STAYING_Z = 0.2, 2.5
 
 
+@dataclass(frozen=True)
+class ReorderedCertificate:
+    """That of the same problem with variable k at position `places[k]`."""
+
+    certificate: Certificate
+    places: Array
+
+    @property
+    def bound(self) -> float:
+        return self.certificate.bound
+
+    def matrix(self) -> Array:
+        return self.certificate.matrix()[np.ix_(self.places, self.places)]
+
+
 @dataclass(frozen=True, eq=False)
-class Settled:
+class FirstFit:
+    """`sample` was multiplied by `scale`, into units of each variable's noise, and `fit` is of it.
+
+    `edges` are those of the fit, without the ones that outliers made.
+    """
+
+    sample: AdjustedData
+    scale: Array
+    fit: Fit
+    edges: PairList
+
+
+def first_fit(sample: AdjustedData, rank: int | None, n_samples: int) -> FirstFit:
+    p = sample.p
+    if rank and sample.narrow:
+        rank = None  # `find_model` comes to it from the rank that it finds
+    model = refit(sample, sparse.csr_array((p, p)), sparse.eye_array(p, format="csr"), rank, 5)
+    scale = np.sqrt(model.S.diagonal())
+    sample = model.sample.scaled(scale)
+    X = sample.compressed[1]
+    if sample.known is not None:
+        X = X * math.sqrt(sample.dof / n_samples)  # as `lvgg.fit` divides by n
+    lambda1 = _lambda1(sample, model)
+    lambda2 = math.inf if rank == 0 or not (sample.most_factors or rank) else model.bulk.edge - 1
+
+    # The solver's last digits depend on the order of the variables, so it gets an order of its own.
+    order = np.argsort(np.einsum("ij,ij->j", X, (X @ X.T) @ X), kind="stable")
+    X, places = np.ascontiguousarray(X[:, order]), np.argsort(order)
+    covariance = Covariance(factor=X) if len(X) < p else Covariance(dense=X.T @ X)
+    fit = run_solver(Problem(covariance, Penalty(lambda1), max(lambda2, 0.01)), _OPTIONS)
+    fit = replace(
+        fit,
+        sparse=fit.sparse[places][:, places],
+        loadings=fit.loadings[places],
+        certificate=fit.certificate and ReorderedCertificate(fit.certificate, places),
+    )
+    return FirstFit(
+        sample, scale, fit, _robust_to_ranks(PairList(*sparse.triu(fit.sparse, 1).nonzero()), model)
+    )
+
+
+def _robust_to_ranks(edges: PairList, model: Model) -> PairList:
+    """The edges that keep three quarters of their correlation in ranks.
+
+    Three variables with an outlier in one sample would otherwise stay linked: regressing two of
+    them on the third makes their ranks correlate. A true edge that is dropped here can enter later.
+    """
+    residuals = residuals_of(model)
+    plain, ranked = (edges.dot(each, each) for each in (residuals.plain, residuals.ranked))
+    return edges.take(np.sign(plain) * ranked > 0.75 * np.abs(plain))
+
+
+def _lambda1(sample: AdjustedData, model: Model) -> float:
+    """About the largest correlation that chance gives, or more if that would let in many pairs.
+
+    The fit leaves each factor's eigenvalue at the edge of the bulk, and on real data that alone
+    would give tens of thousands of edges.
+    """
+    p, dof = sample.p, sample.dof
+    # With many samples a wide bulk comes from edges, and not from the samples' dependence.
+    chance = 1.5 * min(model.bulk.width, 1 + 2 * p / dof) * math.sqrt(math.log(max(p, 2)) / dof)
+    scores = model.sample_scores
+    taken = 1 - np.sqrt(np.minimum(model.bulk.edge / model.eigenvalues[: model.rank], 1))
+    rest = sample.Y - (scores * taken) @ (scores.T @ sample.Y)
+    rest = np.ascontiguousarray(rest.T, dtype=np.float32)
+    found = largest(p, lambda tile: np.abs(tile.dot(rest, rest)), max(p // 2, 1000), chance)
+    found.pairs()
+    return float(f"{found.floor:.3g}")
+
+
+def deviance(model: Model) -> float:
+    """Minus twice the Gaussian log-likelihood of the values that were seen, less a constant."""
+    sample, S = model.sample, model.S.toarray()
+    values, vectors = linalg.eigh(S, check_finite=False)
+    if values[0] <= 0:
+        return math.inf
+    root = vectors * np.sqrt(values)
+    C = sample.compressed[1].T @ sample.compressed[1]
+    whole = C if model.neighbourhoods.extra is None else C + model.neighbourhoods.extra
+    theta, axes = linalg.eigh(root.T @ whole @ root, check_finite=False)
+    theta = np.where(np.arange(sample.p)[::-1] < model.rank, np.maximum(theta, 1), 1)
+    K = ((root @ axes) / theta) @ (root @ axes).T
+    total = sample.dof * (np.sum(K * C) - np.sum(np.log(values)) + np.sum(np.log(theta)))
+    if sample.missing is not None:
+        total += _unseen(K, sample.Y * math.sqrt(sample.dof), sample.missing)
+    return float(total)
+
+
+def _unseen(K: Array, Y: Array, missing: Array) -> float:
+    """What integrating the gaps out adds to the deviance of Y, in which they are filled."""
+    total, counts, pulls = 0.0, missing.sum(axis=1), Y @ K
+    for row in np.flatnonzero(counts):
+        gaps = np.flatnonzero(missing[row])
+        lower = np.linalg.cholesky(K[np.ix_(gaps, gaps)])
+        total += 2 * np.log(lower.diagonal()).sum()
+        total -= np.sum(np.linalg.solve(lower, pulls[row, gaps]) ** 2)
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class SelectedModel:
     model: Model
-    survey: Survey
+    survey: EmpiricalNull
 
     @property
     def cost(self) -> float:
@@ -42,21 +160,23 @@ class Settled:
     @cached_property
     def priced_deviance(self) -> float:
         residuals = self.survey.residuals
-        z = residuals.z(Listed(*sparse.triu(residuals.linked).nonzero()))
+        z = residuals.z(PairList(*sparse.triu(residuals.linked).nonzero()))
         return deviance(self.model) + float(np.minimum(z**2, edge_price(residuals.p)).sum())
 
 
-def find_model(first: Start, rank: int | None, progress: Callable[[str], object]) -> Settled:
+def find_model(
+    first: FirstFit, rank: int | None, progress: Callable[[str], object]
+) -> SelectedModel:
     """If `rank` is None, it is found too."""
     sample, fit, edges = first.sample, first.fit, first.edges
     scale = np.sqrt(np.prod(edges.ends(fit.sparse.diagonal()), axis=0))
     strengths = np.abs(edges.entries(fit.sparse)[1]) / scale
 
-    def afresh(start: int, fixed: bool = True) -> Settled:
+    def afresh(start: int, fixed: bool = True) -> SelectedModel:
         support = support_of(edges, strengths, sample.p, sample.dof - start)
         return _settle(sample, support, fit.sparse, start, fixed, progress)
 
-    def settle(rank: int, best: Settled) -> Settled:
+    def settle(rank: int, best: SelectedModel) -> SelectedModel:
         """A fresh start can miss strong edges, which a model with surplus factors has found."""
         trial, model = afresh(rank), best.model
         if model.rank < rank or not sample.narrow:
@@ -76,7 +196,9 @@ def find_model(first: Start, rank: int | None, progress: Callable[[str], object]
     return best if rank is None or rank == best.model.rank else settle(rank, best)
 
 
-def _best_rank(settle: Callable[[int, Settled], Settled], best: Settled, most: int) -> Settled:
+def _best_rank(
+    settle: Callable[[int, SelectedModel], SelectedModel], best: SelectedModel, most: int
+) -> SelectedModel:
     """With few variables a factor can stand in for strong edges, so eigenvalues cannot count them.
 
     Ranks are tried in steps that grow while they gain and shrink when they do not. The last pass
@@ -101,12 +223,12 @@ def _best_rank(settle: Callable[[int, Settled], Settled], best: Settled, most: i
     return best
 
 
-def _is_better(trial: Settled, best: Settled) -> bool:
+def _is_better(trial: SelectedModel, best: SelectedModel) -> bool:
     fewer, more = sorted((trial, best), key=lambda each: each.model.rank)
     return trial is (more if more.cost < fewer.cost or _far_more_likely(more, fewer) else fewer)
 
 
-def _far_more_likely(more: Settled, fewer: Settled) -> bool:
+def _far_more_likely(more: SelectedModel, fewer: SelectedModel) -> bool:
     """Whether the likelihood calls for the added factors, which a few false edges can hide.
 
     It also favours factors that stand in for true edges. So their gain must be thrice their price,
@@ -122,32 +244,32 @@ def _far_more_likely(more: Settled, fewer: Settled) -> bool:
 
 
 def _settle(
-    sample: Sample,
+    sample: AdjustedData,
     support: sparse.csr_array,
     S: sparse.csr_array,
     rank: int,
     fixed: bool,
     progress: Callable[[str], object],
-) -> Settled:
+) -> SelectedModel:
     rounds, turns = (3, 3) if sample.wide else (7, 10)
     for round in range(rounds):
         progress(f"{support.nnz // 2:,} links")
         model = refit(sample, support, S, rank if fixed or not round else None, turns)
         found = survey(residuals_of(model), 10 * sample.p)
         sample, S = model.sample, model.S
-        linked = Listed(*sparse.triu(support).nonzero())
+        linked = PairList(*sparse.triu(support).nonzero())
         sizes = np.abs(found.residuals.z(linked))
         entering, entering_sizes = _entering(found, support)
         staying = sizes > (_STAYING_Z if round < rounds - 2 else 0)
         if round and max(len(entering), np.sum(~staying) / 2) <= 0.05 * len(linked):
             break
         linked, sizes = linked.take(staying), sizes[staying]
-        pairs = Listed(np.r_[linked.i, entering.i], np.r_[linked.j, entering.j])
+        pairs = PairList(np.r_[linked.i, entering.i], np.r_[linked.j, entering.j])
         support = support_of(pairs, np.r_[sizes, entering_sizes], sample.p, model.dof)
-    return Settled(model, found)
+    return SelectedModel(model, found)
 
 
-def _entering(found: Survey, support: sparse.csr_array) -> tuple[Listed, Array]:
+def _entering(found: EmpiricalNull, support: sparse.csr_array) -> tuple[PairList, Array]:
     """The pairs outside the support that pass the lenient test, and their sizes."""
     n_pairs = math.comb(found.residuals.p, 2)
     pairs = found.candidates.take(_passing(found.bounds, n_pairs))
@@ -163,7 +285,7 @@ def _passing(sizes: Array, n_pairs: int) -> Array:
     return order[adjusted(sizes[order], np.arange(1, len(order) + 1), n_pairs) <= _ENTERING_FDR]
 
 
-def support_of(pairs: Listed, sizes: Array, p: int, dof: int) -> sparse.csr_array:
+def support_of(pairs: PairList, sizes: Array, p: int, dof: int) -> sparse.csr_array:
     """The pairs as a symmetric pattern. No variable spends over a fifth of the samples on them."""
     ends, order = (
         np.r_[pairs.i, pairs.j],

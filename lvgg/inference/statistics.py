@@ -1,16 +1,17 @@
-"""The statistic and the estimate of any pair, from the residuals of a refitted model.
+"""The statistic, estimate and scatter plot of any pair, and their empirical null (Efron 2004).
 
 The residuals of two variables that are not linked are uncorrelated. The pairs that the model links
 were worked out beforehand, since each needs regressions that leave the other out.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
-from lvgg.inference.pairs import Listed, Pairs
+from lvgg.inference.pairs import Largest, PairList, Pairs, tiles
 from lvgg.utils.arrays import Array
 
 # Ranks guard against outliers, but can mislead where the noise is far from Gaussian. So a
@@ -19,6 +20,9 @@ from lvgg.utils.arrays import Array
 _SLACK = 0.5
 _FEW_DOF = 20
 NEARLY_ONE = 1 - 1e-7
+
+# A statistic counts as at most this large, so that the few true edges hardly count.
+CAP = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,7 @@ class Residuals:
     def _kept(self) -> Array:
         return np.asarray(1 / (1 + np.einsum("ij,ij->i", self.hidden, self.hidden)))
 
-    def z(self, pairs: Listed) -> Array:
+    def z(self, pairs: PairList) -> Array:
         """Standard normal for a pair with no edge, and of the sign of its partial correlation."""
         dof = self.pair_dof(pairs)
         ranked, plain = self.correlation(pairs, "ranked"), self.correlation(pairs, "plain")
@@ -96,7 +100,7 @@ class Residuals:
         first, second = pairs.ends(self._kept)
         return np.asarray(np.sqrt(first * second))
 
-    def estimates(self, pairs: Listed) -> tuple[Array, Array]:
+    def estimates(self, pairs: PairList) -> tuple[Array, Array]:
         """Each partial correlation, and the standard error of its Fisher transform."""
         information = self.information(pairs)
         estimate = self.correlation(pairs, "plain") / information
@@ -162,3 +166,87 @@ def excess_variance(u: Array, v: Array) -> Array:
     r = np.clip(np.einsum("ij,ij->j", u, v), -NEARLY_ONE, NEARLY_ONE)
     influence = u * v - r / 2 * (u**2 + v**2)
     return np.asarray(both.sum(axis=0) * np.sum(influence**2, axis=0) / (1 - r**2) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class EmpiricalNull:
+    """`residuals` with their widths set, and the pairs with the largest `bounds` on |z|.
+
+    `misfit` sums z^2 over all pairs, each up to the price of an edge.
+    """
+
+    residuals: Residuals
+    candidates: PairList
+    bounds: Array
+    misfit: float
+
+
+def edge_price(p: int) -> float:
+    """About the largest z^2 that chance gives among all pairs."""
+    return 2 * math.log(p * p / 2 + 5)
+
+
+def survey(residuals: Residuals, count: int) -> EmpiricalNull:
+    """One pass over all pairs."""
+    p, rough = residuals.p, residuals.rough
+    sums, found, misfit = np.zeros(p), Largest(count), 0.0
+    for tile, squares in tiles(p, rough.squared_bound):
+        found.add(tile, squares)
+        misfit += float(np.clip(squares, 0, edge_price(p), out=squares).sum(dtype=float))
+        np.minimum(squares, CAP**2, out=squares)
+        sums[tile.i] += squares.sum(axis=1, dtype=float)
+        sums[tile.j] += squares.sum(axis=0, dtype=float)
+    linked = PairList(*residuals.linked.nonzero())
+    sums -= np.bincount(linked.i, np.minimum(rough.squared_bound(linked), CAP**2), p)
+    counts = p - 1 - np.diff(residuals.linked.indptr)
+
+    widths, width, caution = widths_of(sums, counts)
+    calibrated = replace(residuals, widths=widths, width=width, caution=caution)
+    # A surplus factor makes the tests timid, which is no better fit.
+    misfit += counts.sum() / 2 * max(1 - width**2, 0)
+    return EmpiricalNull(calibrated, found.pairs(), np.sqrt(found.values()), misfit)
+
+
+def widths_of(sums: Array, counts: Array, df: int = 1) -> tuple[Array, float, float]:
+    """Each variable's width, the common one, and a factor of caution for them all.
+
+    Each variable has `counts` statistics, which are chi-squared over their `df` degrees of freedom
+    if the width is 1. `sums` adds them up, each to at most `CAP` squared.
+    """
+    width = float(_spread(sums.sum() / max(counts.sum(), 1), df))
+    widths = _spread(sums / np.maximum(counts, 1), df)
+    # A variable keeps only what it has beyond two standard errors of the common width.
+    margin = 2 * width / np.sqrt(np.maximum(counts * df, 1e-9))
+    widths -= np.clip(widths - width, -margin, margin)
+    # With few pairs the width is itself uncertain, so it is raised by about its standard error.
+    return widths, width, 1 + 1 / math.sqrt(counts.sum() * df / 2 + 10)
+
+
+def _spread(mean: Array | float, df: int) -> Array:
+    """The width at which the capped statistics have this mean."""
+    spreads = np.geomspace(0.3, 30, 2000)
+    t = df * (CAP / spreads) ** 2
+    means = spreads**2 * special.chdtr(df + 2, t) + CAP**2 * special.chdtrc(df, t)
+    return np.asarray(np.interp(mean, means, spreads))
+
+
+def profiles(residuals: Residuals, variables: Array) -> Array:
+    """A row for each of `variables` and a column for each sample.
+
+    They are free of covariates, factors and all neighbours, in units of their sd, with NaN for a
+    gap. `mixing` gives a pair's two rows back what they took from each other.
+    """
+    rows = residuals.plain[variables]
+    seen = np.ones(rows.shape, bool) if residuals.seen is None else residuals.seen[variables] > 0
+    return np.where(seen, rows * np.sqrt(seen.sum(axis=1, keepdims=True)), np.nan)
+
+
+def mixing(residuals: Residuals, pairs: PairList) -> Array:
+    """An m for each pair, whose points are then a + m b and b + m a.
+
+    Here a and b are its two `profiles`. The points' correlation is the pair's estimate.
+    """
+    before = np.clip(pairs.dot(residuals.plain, residuals.plain), -NEARLY_ONE, NEARLY_ONE)
+    # Mixing adds 2 artanh(m) to the Fisher transform of a correlation.
+    wanted = np.arctanh(residuals.estimates(pairs)[0]) - np.arctanh(before)
+    return np.asarray(np.tanh(wanted / 2))

@@ -5,10 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg.data.conditions import conditions_of
-from lvgg.fitting import cautions
-from lvgg.fitting.dataset import Dataset
+from lvgg.data.design import conditions_of
+from lvgg.fitting import training
 from lvgg.fitting.runner import Options
+from lvgg.fitting.training import TrainingData
 from lvgg.joint.result import JointFit
 from lvgg.joint.runner import FEWEST_SAMPLES, JointData, Penalties, fit_jointly
 from lvgg.model.result import Progress
@@ -93,7 +93,10 @@ def fit_joint(
     (('normal', 'tumour'), [(1, 1), (1, 1)])
     """
     options = Options(tol=tol, max_iter=max_iter, callback=callback)
-    penalties, data = Penalties(lambda1, lambda2, coupling, penalty), Dataset.of_samples(samples)
+    penalties, data = (
+        Penalties(lambda1, lambda2, coupling, penalty),
+        TrainingData.of_samples(samples),
+    )
     labels = conditions_of(conditions, data.table, fewest=FEWEST_SAMPLES, order=order)
     return _fitted(JointData.of_samples(data, labels, penalize_diagonal), penalties, options, init)
 
@@ -150,5 +153,5 @@ def _fitted(
     data: JointData, penalties: Penalties, options: Options, init: JointFit | None
 ) -> JointFit:
     widest = max(data.problem(penalties).parts, key=lambda part: part.covariance.diagonal.sum())
-    cautions.oversized_penalty(widest)
+    training.oversized_penalty(widest)
     return fit_jointly(data, penalties, options, init)

@@ -15,8 +15,8 @@ from lvgg.joint.result import JointFit
 from lvgg.joint.runner import JointData, Penalties, fit_jointly
 from lvgg.joint.selection.search import Space, search
 from lvgg.joint.selection.trials import Trials, trial_of
+from lvgg.model.criterion import Criterion
 from lvgg.selection.axes import given_axis, ladders
-from lvgg.selection.criterion import Criterion
 from lvgg.selection.grid import edge_cautions, way_to_extend
 from lvgg.selection.outcome import Trial
 from lvgg.selection.rules import FEWEST_SAMPLES

@@ -8,13 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from lvgg.data.conditions import Conditions
 from lvgg.data.convert import as_table
-from lvgg.data.impute import notice_shared_gaps
+from lvgg.data.design import Conditions
 from lvgg.errors import InputError, Setting, message_of
-from lvgg.fitting.cautions import mixed_units
-from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.runner import Options, warn_unconverged
+from lvgg.fitting.training import TrainingData, mixed_units
 from lvgg.fitting.weights import penalty_pattern
 from lvgg.joint import KINDS
 from lvgg.joint.certificate import CertificateSlice
@@ -23,6 +21,7 @@ from lvgg.joint.result import JointFit
 from lvgg.joint.solvers.auto import solve
 from lvgg.joint.solvers.run import JointRun
 from lvgg.model.result import Fit, Progress
+from lvgg.preprocessing.checks import notice_shared_missing
 from lvgg.solvers.run import Start
 from lvgg.utils import checks
 from lvgg.utils.names import positions
@@ -53,11 +52,11 @@ class JointData:
     """The conditions' `names`, the same variables' data in each, and the weight of each."""
 
     names: tuple[str, ...]
-    parts: Sequence[Dataset]
+    parts: Sequence[TrainingData]
     shares: tuple[float, ...]
 
     @classmethod
-    def of_samples(cls, data: Dataset, conditions: Conditions, penalize_diagonal: Any) -> Self:
+    def of_samples(cls, data: TrainingData, conditions: Conditions, penalize_diagonal: Any) -> Self:
         pattern, parts = penalty_pattern(None, penalize_diagonal, data.covariance, data.names), []
         for name, members in zip(conditions.names, conditions.members, strict=True):
             with _in_condition(name):
@@ -65,7 +64,7 @@ class JointData:
                 _require_values(part)
                 penalty_pattern(None, penalize_diagonal, part.covariance, part.names)
             parts.append(replace(part, pattern=pattern))
-        notice_shared_gaps(data.table)
+        notice_shared_missing(data.table)
         # A shift between the conditions is no part of any fit's variance.
         mixed_units(np.mean([part.covariance.diagonal for part in parts], axis=0), data.names)
         sizes = np.array(conditions.sizes)
@@ -74,10 +73,10 @@ class JointData:
     @classmethod
     def of_covariances(cls, matrices: Any, penalize_diagonal: Any, repair: bool) -> Self:
         """Those that have names are put in the order of the first."""
-        parts: list[Dataset] = []
+        parts: list[TrainingData] = []
         for name, matrix in (named := _named(matrices)).items():
             with _in_condition(name):
-                part = Dataset.of_covariance(matrix, repair=repair)
+                part = TrainingData.of_covariance(matrix, repair=repair)
                 part = _matched(part, matrix, parts[0], repair) if parts else part
                 parts.append(part.with_weights(None, penalize_diagonal))
         return cls(tuple(named), parts, (1.0,) * len(parts))
@@ -95,7 +94,7 @@ def _in_condition(name: str) -> Iterator[None]:
         raise InputError(f"in the condition {listed([name])}, ", message_of(error)) from None
 
 
-def _require_values(part: Dataset) -> None:
+def _require_values(part: TrainingData) -> None:
     unseen = np.flatnonzero(np.isnan(part.table.values).all(axis=0))
     if len(unseen):
         names = listed([part.table.columns[position] for position in unseen], 3)
@@ -119,7 +118,7 @@ def _named(matrices: Any) -> dict[str, Any]:
     return named
 
 
-def _matched(part: Dataset, matrix: Any, first: Dataset, repair: bool) -> Dataset:
+def _matched(part: TrainingData, matrix: Any, first: TrainingData, repair: bool) -> TrainingData:
     if part.n_variables != first.n_variables:
         raise InputError(
             f"the covariance has {counted(part.n_variables, 'variable')}, but the first has "
@@ -129,7 +128,7 @@ def _matched(part: Dataset, matrix: Any, first: Dataset, repair: bool) -> Datase
         return part
     order = positions(part.names, first.names, "the covariance")
     table = as_table(matrix, "the covariance").take_samples(order).take_variables(order)
-    return Dataset.of_covariance(table, repair=repair)
+    return TrainingData.of_covariance(table, repair=repair)
 
 
 def fit_jointly(

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from lvgg import store
 from lvgg.analysis.record import Analysis, Outcome, Record
 from lvgg.analysis.tracking import tracking_table
 from lvgg.data.table import Table
@@ -14,12 +13,13 @@ from lvgg.model.edges import with_names
 from lvgg.report.graphml import graphml
 from lvgg.report.history import criterion_phrase
 from lvgg.report.page import write_report
+from lvgg.storage import fits
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import write_tsv, write_whole
 
 
 def write_results(analysis: Analysis, folder: Path) -> None:
-    store.save(analysis.fit, folder / "fit.h5")
+    fits.save(analysis.fit, folder / "fit.h5")
     write_tables(analysis, folder, penalties=analysis.grid)
     write_report(analysis, folder / "report.html", figures=folder / "figures")
 

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from lvgg.model.result import Fit
 from lvgg.report.figures import BLUE, ORANGE, tidy
-from lvgg.report.numbers import number
 from lvgg.utils.arrays import Array
+from lvgg.utils.wording import number
 
 PENALTY_AXES = {"lambda1": "λ₁ (larger: fewer edges)", "lambda2": "λ₂ (larger: fewer factors)"}
 _MAX_TICKS, _MAX_NAMES, _NAME_LENGTH = 12, 30, 16

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from lvgg.data.provenance import Provenance
-from lvgg.report.numbers import number
-from lvgg.selection.criterion import Criterion
-from lvgg.utils.wording import counted
+from lvgg.model.criterion import Criterion
+from lvgg.utils.wording import counted, number
 
 _SCORE_LABELS = {"ebic": "eBIC", "stars": "Instability", "target": "Score"}
 
@@ -64,9 +63,9 @@ def _preparation(read: Provenance) -> Iterator[str]:
         yield f"Logarithms were converted from base {before} to base {after}."
     if read.narrowed:
         yield f"The {counted(read.n_kept, 'variable')} of highest variance were kept."
-    if read.n_gaps:
-        fate = "filled with the variable's mean" if read.gaps_filled else "left unfilled"
-        yield f"Missing values ({read.n_gaps:,}) were {fate}."
+    if read.n_missing:
+        fate = "filled with the variable's mean" if read.missing_filled else "left unfilled"
+        yield f"Missing values ({read.n_missing:,}) were {fate}."
 
 
 def criterion_phrase(criterion: Criterion) -> str:

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from matplotlib import font_manager
 
-from lvgg.data.lineages import is_lineage, last_rank
+from lvgg.data.annotations import is_lineage, last_rank
 from lvgg.data.table import Table
 
 LENGTH = 28

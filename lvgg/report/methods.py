@@ -9,9 +9,8 @@ from lvgg.analysis.record import Analysis, Outcome
 from lvgg.analysis.tracking import LEAST_SHARE, LEVEL, trackings_of
 from lvgg.model.result import Fit
 from lvgg.report.history import criterion_phrase, data_sentences
-from lvgg.report.numbers import number
 from lvgg.report.works import Bibliography, Work
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, number
 
 _SOLVERS = {
     "split-bregman": ("the split Bregman method", Work.YE),

@@ -24,15 +24,14 @@ from lvgg.report.fit_figures import factors_figure, penalties_figure
 from lvgg.report.folder_guide import files_beside, shell_word
 from lvgg.report.history import criterion_phrase, data_sentences, score_label
 from lvgg.report.methods import methods_of, penalties
-from lvgg.report.network import libraries
-from lvgg.report.numbers import number
 from lvgg.report.plots import GIVEN_THE_REST, best_plots, fitted_view, measured_view
 from lvgg.report.samples import annotation_names, sample_views
+from lvgg.report.scripts import libraries
 from lvgg.report.variables import variable_columns
 from lvgg.utils.files import PathLike, write_whole
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, number
 
-_FOLDER = Path(__file__).parent
+TEMPLATES = Path(__file__).with_name("templates")
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def write_report(
     *,
     figures: PathLike | None = None,
     rows: int = 25,
-    template: Path = _FOLDER / "page.html",
+    template: Path = TEMPLATES / "page.html",
     **context: Any,
 ) -> None:
     """The folder `figures` gets each figure as PNG and SVG. The edge table has pages of `rows`.
@@ -137,7 +136,7 @@ def _fit_content(analysis: Analysis) -> Content:
 @cache
 def _templates(folder: Path) -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([folder, _FOLDER]),
+        loader=jinja2.FileSystemLoader([folder, TEMPLATES, TEMPLATES.with_name("static")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

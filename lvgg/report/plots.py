@@ -10,9 +10,8 @@ import pandas as pd
 
 from lvgg.analysis.record import Analysis
 from lvgg.data.table import Table
-from lvgg.inference.pairs import Listed
-from lvgg.inference.profiles import mixing, profiles
-from lvgg.inference.statistics import Residuals
+from lvgg.inference.pairs import PairList
+from lvgg.inference.statistics import Residuals, mixing, profiles
 from lvgg.report.edges import packed, rounded
 from lvgg.report.factors import evenly_spaced
 from lvgg.utils.arrays import Array
@@ -35,7 +34,7 @@ class View:
     title: str
     samples: Sequence[str]
     profiles: Callable[[Array], Array]
-    mixing: Callable[[Listed], Array] | None = None
+    mixing: Callable[[PairList], Array] | None = None
 
 
 def measured_view(table: Table) -> View:
@@ -65,7 +64,7 @@ def fitted_view(title: str, analysis: Analysis) -> View:
         rows = (fit.sparse[variables] @ centred - hidden) / scale[variables, None]
         return np.where(np.isnan(table.values[:, variables].T), np.nan, rows)
 
-    def partial_correlations(pairs: Listed) -> Array:
+    def partial_correlations(pairs: PairList) -> Array:
         return np.asarray(-fit.sparse[pairs.i, pairs.j] / scale[pairs.i] / scale[pairs.j])
 
     return View(title, table.index, left, partial_correlations)
@@ -90,7 +89,7 @@ def best_plots(views: Sequence[View], pairs: pd.DataFrame) -> dict[str, Any] | N
 def plot_columns(views: Sequence[View], pairs: pd.DataFrame) -> dict[str, Any]:
     """The first `count` pairs of the page can be plotted. They are among the `variables`."""
     variables = np.unique(pairs[["source", "target"]].to_numpy(int))
-    listed = Listed(pairs["source"].to_numpy(int), pairs["target"].to_numpy(int))
+    listed = PairList(pairs["source"].to_numpy(int), pairs["target"].to_numpy(int))
     sizes, most = [len(view.samples) for view in views], MOST_SAMPLES
     while most > FEWEST_SAMPLES and len(variables) * np.minimum(sizes, most).sum() > MAX_VALUES:
         most -= 1
@@ -102,7 +101,7 @@ def plot_columns(views: Sequence[View], pairs: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _view_columns(view: View, variables: Array, pairs: Listed, most: int) -> dict[str, Any]:
+def _view_columns(view: View, variables: Array, pairs: PairList, most: int) -> dict[str, Any]:
     """The `profiles` have a signed byte for each sample, in `units` of their variable."""
     shown = evenly_spaced(len(view.samples), most)
     rows = view.profiles(variables)[:, shown]

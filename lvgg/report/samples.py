@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.analysis.annotation_values import Annotation
 from lvgg.analysis.record import ByCondition, Outcome, Record
-from lvgg.analysis.tracking import LEAST_SHARE, Tracking, models_of, trackings_of
+from lvgg.analysis.tracking import LEAST_SHARE, Annotation, Tracking, models_of, trackings_of
 from lvgg.report.factors import evenly_spaced, sample_labels
 from lvgg.report.labels import shortened
 from lvgg.utils.arrays import Array

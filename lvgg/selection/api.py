@@ -6,13 +6,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from lvgg.data.groups import group_numbers
-from lvgg.fitting import cautions
-from lvgg.fitting.dataset import Dataset
+from lvgg.data.design import group_numbers
+from lvgg.fitting import training
 from lvgg.fitting.runner import Options
+from lvgg.fitting.training import TrainingData
 from lvgg.fitting.weights import Weights
+from lvgg.model.criterion import Criterion, default_criterion
 from lvgg.selection.choose import Request, Values, choose_penalties
-from lvgg.selection.criterion import Criterion, default_criterion
 from lvgg.selection.outcome import Selection, Step
 from lvgg.selection.resampling import draw_subsamples
 from lvgg.selection.stability import selection_shares
@@ -128,7 +128,9 @@ def select(
     name = default_criterion(groups) if criterion is None else criterion
     rule = Criterion(name, gamma, folds, groups, instability, subsamples, seed).checked()
     fitter = Fitter(Options(solver, tol, max_iter), progress)
-    data = Dataset.of_samples(samples, gaps=True).with_weights(weights, penalize_diagonal)
+    data = TrainingData.of_samples(samples, allow_missing=True).with_weights(
+        weights, penalize_diagonal
+    )
     return choose_penalties(data, Request(lambda1, lambda2, rank, n_edges), rule, fitter)
 
 
@@ -185,7 +187,7 @@ def select_from_covariance(
     rule = Criterion("ebic" if criterion is None else criterion, gamma).checked()
     fitter = Fitter(Options(solver, tol, max_iter), progress)
     n = checks.count(n_samples, "n_samples", 2)
-    data = Dataset.of_covariance(covariance, n, repair=repair)
+    data = TrainingData.of_covariance(covariance, n, repair=repair)
     data = data.with_weights(weights, penalize_diagonal)
     return choose_penalties(data, Request(lambda1, lambda2, rank, n_edges), rule, fitter)
 
@@ -242,7 +244,9 @@ def edge_stability(
     (1.0, 0.0)
     """
     fitter = Fitter(Options(solver, max_iter=max_iter), progress)
-    data = Dataset.of_samples(samples, gaps=True).with_weights(weights, penalize_diagonal)
-    cautions.oversized_penalty(data.problem(lambda1, lambda2))
+    data = TrainingData.of_samples(samples, allow_missing=True).with_weights(
+        weights, penalize_diagonal
+    )
+    training.oversized_penalty(data.problem(lambda1, lambda2))
     draws = draw_subsamples(group_numbers(groups, data.table), subsamples, seed)
     return selection_shares(data, float(lambda1), float(lambda2), draws, fitter)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.model.pair_weights import PairWeights
 from lvgg.selection.grid import way_to_extend
 from lvgg.selection.outcome import Trial
@@ -45,7 +45,7 @@ class Axis:
         return way_to_extend(self.name, value, self.values, trial.rank)
 
 
-def axes_for(data: Dataset, lambda1: Any, lambda2: Any) -> tuple[Axis, Axis]:
+def axes_for(data: TrainingData, lambda1: Any, lambda2: Any) -> tuple[Axis, Axis]:
     if lambda1 is not None and lambda2 is not None:
         return given_axis("lambda1", lambda1), given_axis("lambda2", lambda2)
     assert data.n_samples is not None

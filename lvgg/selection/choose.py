@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lvgg.errors import InputError, Message, Setting
-from lvgg.fitting import cautions as input_cautions
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting import training as input_cautions
+from lvgg.fitting.training import TrainingData
+from lvgg.model.criterion import Criterion
 from lvgg.model.result import Fit
 from lvgg.selection.axes import axes_for
-from lvgg.selection.criterion import Criterion
 from lvgg.selection.outcome import Selection
 from lvgg.selection.rules import Choice, choose_by
 from lvgg.selection.scorers import trial_of
@@ -33,7 +33,7 @@ class Request:
 
 
 def choose_penalties(
-    data: Dataset, request: Request, criterion: Criterion, fitter: Fitter
+    data: TrainingData, request: Request, criterion: Criterion, fitter: Fitter
 ) -> Selection:
     assert data.n_samples is not None
     if not data.has_samples and criterion.name != "ebic":

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
 
@@ -20,7 +20,7 @@ Positions = Sequence[int] | Array
 class Fold:
     """The samples to fit, and the held-out ones that score such a fit."""
 
-    def __init__(self, data: Dataset, training: Positions, held_out: Positions) -> None:
+    def __init__(self, data: TrainingData, training: Positions, held_out: Positions) -> None:
         self.training = data.take_samples(training)
         self._members = self.training.varying("a fold")
         assert self.training.mean is not None

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from lvgg.data.groups import group_numbers
+from lvgg.data.design import group_numbers
 from lvgg.errors import InputError, Setting
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
+from lvgg.model.criterion import Criterion
 from lvgg.selection import scorers
-from lvgg.selection.criterion import Criterion
 from lvgg.selection.ebic import Ebic
 from lvgg.selection.folds import Fold
 from lvgg.selection.grid import edge_cautions
@@ -28,7 +28,7 @@ class Choice:
     cautions: list[str]
 
 
-def choose_by(criterion: Criterion, data: Dataset, fitter: Fitter, targets: Targets) -> Choice:
+def choose_by(criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets) -> Choice:
     assert data.n_samples is not None
     groups = group_numbers(criterion.groups, data.table)
     if criterion.name in ("cv", "cv-1se"):
@@ -57,7 +57,7 @@ def _search(targets: Targets, scorer: scorers.Scorer, jump: float = 0.0) -> Sear
 
 
 def _by_cross_validation(
-    criterion: Criterion, data: Dataset, fitter: Fitter, targets: Targets, groups: Array
+    criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets, groups: Array
 ) -> Choice:
     folds = [Fold(data, *pair) for pair in draw_folds(groups, criterion.folds, criterion.seed)]
     search = _search(targets, scorers.cross_validation(folds, fitter))
@@ -68,7 +68,7 @@ def _by_cross_validation(
 
 
 def _lowest_ebic(
-    criterion: Criterion, data: Dataset, fitter: Fitter, targets: Targets
+    criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets
 ) -> tuple[Search, Trial]:
     subset = Subset(data, fitter)
     ebic = Ebic(subset.problem.covariance, subset.n, criterion.gamma)
@@ -83,7 +83,7 @@ def _lowest_ebic(
 
 
 def _by_stars(
-    criterion: Criterion, data: Dataset, fitter: Fitter, targets: Targets, groups: Array
+    criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets, groups: Array
 ) -> Choice:
     first, second = targets.axes
     if first not in free_axes(targets):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from lvgg.errors import ConvergenceWarning, Setting
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.model.result import Fit
 from lvgg.selection.outcome import Trial
 from lvgg.selection.scorers import Scorer, trial_of
@@ -17,7 +17,7 @@ from lvgg.utils.notices import warn
 
 
 def selection_shares(
-    data: Dataset, lambda1: float, lambda2: float, draws: Sequence[Array], fitter: Fitter
+    data: TrainingData, lambda1: float, lambda2: float, draws: Sequence[Array], fitter: Fitter
 ) -> sparse.csr_array:
     """The share of the subsamples in `draws` that select each edge, p x p."""
     subsets = (
@@ -39,7 +39,7 @@ def instability(shares: sparse.csr_array, p: int) -> float:
     return float(np.sum(2 * share * (1 - share)) / max(math.comb(p, 2), 1))
 
 
-def subsampling(data: Dataset, fitter: Fitter, draws: Sequence[Array]) -> Scorer:
+def subsampling(data: TrainingData, fitter: Fitter, draws: Sequence[Array]) -> Scorer:
     subsets = [Subset(data.take_samples(rows), fitter, "a subsample") for rows in draws]
     p = len(data.varying())
 

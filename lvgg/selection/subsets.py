@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from lvgg.errors import InputError, Setting
-from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.runner import Options, fit_dataset, run_solver
+from lvgg.fitting.training import TrainingData
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit
 from lvgg.selection.outcome import Step
@@ -26,7 +26,7 @@ class Fitter:
         """With no warning if it stops early: the caller counts such fits."""
         return self._reported(stage, run_solver(problem, replace(self.options, tol=tol), near))
 
-    def final(self, data: Dataset, lambda1: float, lambda2: float) -> Fit:
+    def final(self, data: TrainingData, lambda1: float, lambda2: float) -> Fit:
         """What `lvgg.fit` or `lvgg.solve` gives at these penalties."""
         return self._reported("refit", fit_dataset(data, lambda1, lambda2, self.options))
 
@@ -45,7 +45,7 @@ class Subset:
     """
 
     def __init__(
-        self, data: Dataset, fitter: Fitter, what: str = "the data", stage: str = "search"
+        self, data: TrainingData, fitter: Fitter, what: str = "the data", stage: str = "search"
     ) -> None:
         assert data.n_samples is not None
         self.n, self.members = data.n_samples, data.varying(what)

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lvgg.data.prevalence import Prevalence
-from lvgg.data.provenance import Dropped, Provenance
-from lvgg.data.scales import Scale
+from lvgg.data.provenance import Dropped, Prevalence, Provenance, Scale
 from lvgg.data.table import Table
 
 
@@ -62,5 +60,5 @@ class Account:
             transform=tuple(name for name in names if name != "none"),
             log_bases=(before, after) if before and after and before != after else None,
             n_kept=usable if fitted is None else len(fitted.columns),
-            n_gaps=0 if fitted is None else int(np.isnan(fitted.values).sum()),
+            n_missing=0 if fitted is None else int(np.isnan(fitted.values).sum()),
         )

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lvgg.analysis import compared, joint, penalised, tested
-from lvgg.analysis.kinds import SETTINGS
-from lvgg.analysis.voice import Voice
-from lvgg.data.settings import ReadSettings
+from lvgg.analysis import compare, fit, infer, joint
+from lvgg.analysis.registry import SETTINGS
+from lvgg.analysis.reporter import Reporter
+from lvgg.io.settings import ReadSettings
 from lvgg.report.compared.export import write_results as write_comparison
 from lvgg.report.export import write_results as write_fit
 from lvgg.report.joint.export import write_results as write_joint
@@ -17,10 +17,10 @@ from lvgg.report.tested.export import write_results as write_inference
 from lvgg.study.spelling import analysis_key
 
 _STEPS: dict[str, tuple[Callable[..., Any], Callable[..., None]]] = {
-    "fit": (penalised.analyse, write_fit),
+    "fit": (fit.analyse, write_fit),
     "joint": (joint.analyse, write_joint),
-    "infer": (tested.analyse, write_inference),
-    "compare": (compared.analyse, write_comparison),
+    "infer": (infer.analyse, write_inference),
+    "compare": (compare.analyse, write_comparison),
 }
 
 
@@ -39,12 +39,12 @@ def analysis_stage(
     join = [{**given, "table": path} for given, path in others]
     settings = SETTINGS[kind](**{**options, "join": join}, **weights, terms=list(files["terms"]))
     sheet = files["samples"][0] if files["samples"] else None
-    voice = Voice(notice=log.info, warning=log.warning, spelling=analysis_key)
+    reporter = Reporter(notice=log.info, warning=log.warning, spelling=analysis_key)
     inputs = [Path(path) for paths in files.values() for path in paths]
     _clear(folder, kind, inputs)
     with staged(folder, True, inputs, kind) as scratch:
         table = files["table"][0]
-        write(analyse(table, ReadSettings(**reading, samples=sheet), settings, voice), scratch)
+        write(analyse(table, ReadSettings(**reading, samples=sheet), settings, reporter), scratch)
 
 
 def _clear(folder: Path, kind: str, inputs: Sequence[Path]) -> None:

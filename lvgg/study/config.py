@@ -9,15 +9,15 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from lvgg.analysis.kinds import COMMANDS, kind_of, names_in, refusals
+from lvgg.analysis.registry import COMMANDS, kind_of, names_in, refusals
 from lvgg.analysis.settings import JOINED
-from lvgg.data.format_table import FORMATS
-from lvgg.data.settings import READING, ReadSettings
-from lvgg.data.sources import source_of
-from lvgg.data.transforms import names_of
+from lvgg.datasets.sources import source_of
 from lvgg.errors import InputError, spelt
+from lvgg.io.formats.registry import FORMATS
+from lvgg.io.settings import READING, ReadSettings
 from lvgg.joint import KINDS
-from lvgg.selection.criterion import CRITERIA
+from lvgg.model.criterion import CRITERIA
+from lvgg.preprocessing.transforms import names_of
 from lvgg.solvers import NAMES
 from lvgg.study.fingerprint import files_behind
 from lvgg.study.spelling import analysis_key

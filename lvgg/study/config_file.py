@@ -8,8 +8,8 @@ from pathlib import Path
 
 import yaml
 
-from lvgg.data.text import read_text
 from lvgg.errors import InputError
+from lvgg.io.text.decoding import read_text
 from lvgg.utils.files import PathLike, write_whole
 
 _COPIES = ".snakemake/lvgg/configs"

@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lvgg.errors import InputError, Spelling, spelt
+from lvgg.storage.hdf5 import DamagedFiles
 from lvgg.study.spelling import study_key
 from lvgg.utils.files import PathLike
-from lvgg.utils.hdf5 import DamagedFiles
 
 logger = logging.getLogger("lvgg")
 

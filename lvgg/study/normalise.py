@@ -7,12 +7,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from lvgg.data.parsed import ParsedTable
-from lvgg.data.prepare import Recipe, prepare
-from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
-from lvgg.data.trends import notice_trends
 from lvgg.errors import InputError
+from lvgg.io.parsed import ParsedTable
+from lvgg.preprocessing.checks import notice_trends
+from lvgg.preprocessing.filters import most_variable
+from lvgg.preprocessing.prepare import Recipe, prepare
 from lvgg.study.account import Account
 from lvgg.utils.notices import warn
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from lvgg.data.simulation import Simulation
-from lvgg.fitting.dataset import Dataset
+from lvgg.datasets.simulation import Simulation
 from lvgg.fitting.runner import Options, fit_dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
 
@@ -69,7 +69,7 @@ def recoveries(
     """
     p, n = len(data.covariance), data.n_samples
     # Not `lvgg.solve`, which would warn of the large penalties that the grid has on purpose.
-    checked = Dataset.of_covariance(data.covariance)
+    checked = TrainingData.of_covariance(data.covariance)
     noise = float(np.mean(data.covariance.diagonal())) / math.sqrt(n)
     for first, second in dict.fromkeys([*product(c1, c2), *product(sgg_c1, [math.inf])]):
         penalties = first * noise * math.sqrt(math.log(p)), second * noise * math.sqrt(p)

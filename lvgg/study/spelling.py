@@ -1,6 +1,6 @@
 """The config's key for each setting that a job's message can name."""
 
-from lvgg.analysis.spelling import setting_name
+from lvgg.analysis.settings import setting_name
 
 _SECTIONS = {
     "data": "variables format ignore missing separator decimal encoding sheet layer header labels "

@@ -9,7 +9,7 @@ import numpy as np
 
 from lvgg.fitting.api import solve
 from lvgg.model.result import Fit
-from lvgg.store import TimedOut
+from lvgg.storage.fits import TimedOut
 from lvgg.study.cpu_limit import within
 from lvgg.utils.notices import collected_warnings
 

@@ -27,9 +27,9 @@ def names_of(table: Any) -> tuple[str, ...] | None:
 
 
 def matrix_of(
-    table: Any, what: str, columns: tuple[str, ...] | None = None, *, gaps: bool = False
+    table: Any, what: str, columns: tuple[str, ...] | None = None, *, allow_missing: bool = False
 ) -> Array:
-    """A non-empty matrix of floats, which are finite or, if `gaps` are allowed, NaN.
+    """A non-empty matrix of floats, which are finite or, with `allow_missing`, NaN.
 
     A table with names is put in the order of `columns`.
     """
@@ -40,7 +40,7 @@ def matrix_of(
         raise InputError(f"{what} must be a 2-D table, but the shape is {values.shape}")
     if names is not None and columns is not None and names != columns:
         values, names = values[:, positions(names, columns, what)], columns
-    refused = np.isinf(values) if gaps else ~np.isfinite(values)
+    refused = np.isinf(values) if allow_missing else ~np.isfinite(values)
     if refused.any():
         row, column = np.argwhere(refused)[0]
         kind = "NaN" if np.isnan(values[row, column]) else "infinity"

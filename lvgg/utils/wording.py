@@ -1,5 +1,6 @@
-"""Counts, times and lists of names, as a message shows them."""
+"""Numbers, counts, times and lists of names, as a reader sees them."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -23,3 +24,18 @@ def duration(seconds: float) -> str:
     if seconds < 48 * 3600:
         return f"{round(seconds / 3600)} hours"
     return f"{round(seconds / 86400):,} days"
+
+
+def number(value: float, style: str = "g") -> str:
+    """A share too small for its style, such as ".1%", is "under 0.1%" and not "0.0%"."""
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "\N{INFINITY}"
+    if style.endswith("%") and value > 0 and format(value, style) == format(0, style):
+        return f"under {format(0, style).removesuffix('0%')}1%"
+    return format(value, style).replace("-", "\N{MINUS SIGN}")
+
+
+def percent(rate: float) -> str:
+    return f"{100 * rate:g}%"

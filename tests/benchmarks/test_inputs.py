@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.inputs import Case, Missing, connected, factors
-from lvgg.data.readers.formats import read_matrix
+from lvgg.io.read import read_matrix
 
 
 def test_the_factor_data_has_forty_factors_and_pairs_in_its_first_tenth():

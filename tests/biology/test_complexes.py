@@ -7,13 +7,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lvgg
-from lvgg.biology.complexes import shared_complexes
-from lvgg.biology.correlation import strongest_pairs
+from lvgg.biology.complexes import shared_complexes, strongest_pairs
 from lvgg.biology.gene_sets import GeneSets, read_gene_sets
-from lvgg.data.readers.formats import read_matrix
-from lvgg.data.sources import source_of
 from lvgg.data.table import Table
+from lvgg.datasets.sources import source_of
 from lvgg.errors import InputError
+from lvgg.io.read import read_matrix
 
 GENES = tuple("xabcde")
 # Of the ten pairs among a to e, four share a complex: ab (twice), ac, bc and de.

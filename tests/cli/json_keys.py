@@ -10,6 +10,6 @@ def undescribed_keys(command, printed):
     keys = {*summary, *summary.get("changes", ())}
     for name in ("conditions", "covariates"):
         keys.update(*summary.get(name, ()))
-    text = import_module(f"lvgg.cli.{command}_arguments").parser().format_help()
+    text = import_module(f"lvgg.cli.{command}").parser().format_help()
     listing = text.partition("keys of --json:")[2].partition("examples:")[0]
     return keys - set(re.findall(r"\w+", listing))

@@ -8,17 +8,17 @@ import pandas as pd
 import pytest
 
 import lvgg
-from lvgg.analysis import compared, joint
+from lvgg.analysis import compare, joint
+from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import CompareSettings, JointSettings
-from lvgg.analysis.voice import Voice
 from lvgg.cli.main import main
-from lvgg.data.settings import ReadSettings
+from lvgg.io.settings import ReadSettings
 from lvgg.report.output_folder import RESULTS
 from tests.cli.json_keys import undescribed_keys
 
 SHEET = ["--samples", "sheet.csv"]
 FIXED = ["--lambda1", "0.2", "--lambda2", "0.5", "--coupling", "0.05"]
-SILENT = Voice(notice=lambda _: None, warning=lambda _: None, spelling=str)
+SILENT = Reporter(notice=lambda _: None, warning=lambda _: None, spelling=str)
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def comparison(condition="status", **settings):
         ReadSettings(samples="sheet.csv"),
         CompareSettings(condition=condition, **settings),
     )
-    return compared.analyse("genes.csv", reading, asked, SILENT)
+    return compare.analyse("genes.csv", reading, asked, SILENT)
 
 
 def joint_fit(condition, **settings):
@@ -131,8 +131,8 @@ def test_a_column_of_the_table_is_the_condition_and_is_not_ignored(run, samples,
     samples.join(sheet[column]).to_csv("genes.csv")
     reading, settings = ReadSettings(variables="columns"), CompareSettings(condition=column)
     said = []
-    voice = Voice(notice=said.append, warning=said.append, spelling=str)
-    found = compared.analyse("genes.csv", reading, settings, voice)
+    reporter = Reporter(notice=said.append, warning=said.append, spelling=str)
+    found = compare.analyse("genes.csv", reading, settings, reporter)
     assert (found.names, found.provenance.ignored) == (tuple(samples), ())
     assert (
         found.conditions.names

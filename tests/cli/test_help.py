@@ -5,11 +5,11 @@ import shlex
 
 import pytest
 
-from lvgg.cli import compare_arguments, fit_arguments, infer_arguments
-from lvgg.data.transforms import TRANSFORMS
-from lvgg.selection.criterion import CRITERIA
+from lvgg.cli import compare, fit, infer
+from lvgg.model.criterion import CRITERIA
+from lvgg.preprocessing.transforms import TRANSFORMS
 
-COMMANDS = {"infer": infer_arguments, "compare": compare_arguments, "fit": fit_arguments}
+COMMANDS = {"infer": infer, "compare": compare, "fit": fit}
 
 
 @pytest.fixture(params=COMMANDS)
@@ -42,5 +42,5 @@ def test_the_examples_parse(command):
 
 
 def test_every_transform_and_criterion_has_a_line():
-    explained = re.findall(r"^    (\S+)  +\w", fit_arguments.parser().format_help(), re.MULTILINE)
+    explained = re.findall(r"^    (\S+)  +\w", fit.parser().format_help(), re.MULTILINE)
     assert sorted(explained) == sorted([*TRANSFORMS, *CRITERIA])

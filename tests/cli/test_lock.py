@@ -12,9 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from lvgg.cli.lock import unlock
-from lvgg.cli.snakemake_lock import SnakemakeLock
 from lvgg.errors import InputError
+from lvgg.study.lock import SnakemakeLock, unlock
 from tests.cli.studies import LVGG, ROOT, TINY, run, wait_until
 
 SNAKEFILE = """

@@ -8,14 +8,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lvgg
-from lvgg.analysis import loading, penalised, sources, tested
+from lvgg.analysis import fit, infer, loading, sources
+from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import CompareSettings, FitSettings, InferSettings
-from lvgg.analysis.voice import Voice
-from lvgg.cli.main import main
-from lvgg.cli.spelling import flag
-from lvgg.data.settings import ReadSettings
+from lvgg.cli.main import flag, main
+from lvgg.io.settings import ReadSettings
 
-QUIET = Voice(notice=len, warning=len, spelling=flag)
+QUIET = Reporter(notice=len, warning=len, spelling=flag)
 
 
 @pytest.fixture(autouse=True)
@@ -56,10 +55,10 @@ def test_a_join_is_prepared_as_its_tables_are_in_python_and_the_report_says_how(
 def test_infer_can_be_told_to_keep_the_values_and_fit_keeps_them_with_advice():
     as_read = lvgg.read_table("genes.csv")
     plain = InferSettings(transform=["none"], min_prevalence=0)
-    assert_allclose(tested.analyse("genes.csv", ReadSettings(), plain, QUIET).table, as_read)
+    assert_allclose(infer.analyse("genes.csv", ReadSettings(), plain, QUIET).table, as_read)
     join = [{"table": "lipids.csv", "ignore": "age"}]
     settings = FitSettings(lambda1=[1e12], lambda2=[np.inf], join=join)
-    fitted = penalised.analyse("genes.csv", ReadSettings(), settings, QUIET)
+    fitted = fit.analyse("genes.csv", ReadSettings(), settings, QUIET)
     assert_allclose(fitted.table.values[:, :20], as_read[1:])
     advice = [text for text in fitted.warnings if "look like" in text]
     assert "set --transform to log-cpm" in advice[0]
@@ -72,9 +71,7 @@ def test_a_doubt_about_the_orientation_stops_the_tests_and_warns_elsewhere(capsy
         assert "--variables" in capsys.readouterr().err
     assert not Path("out").exists()
     settings = FitSettings(lambda1=[0.5], lambda2=[np.inf])
-    assert (
-        "--variables" in penalised.analyse("bare.csv", ReadSettings(), settings, QUIET).warnings[0]
-    )
+    assert "--variables" in fit.analyse("bare.csv", ReadSettings(), settings, QUIET).warnings[0]
     with pytest.warns(lvgg.DataWarning, match="variables"):
         lvgg.read_table("bare.csv")
 
@@ -110,7 +107,7 @@ def test_only_a_large_text_file_is_announced_with_the_time_that_text_takes(monke
     np.save("values.npy", np.random.default_rng(0).normal(size=(30, 4)))
     for name, is_text in (("genes.csv", True), ("values.npy", False)):
         notices = []
-        voice = Voice(notice=notices.append, warning=len, spelling=flag)
-        loading.read_table(name, ReadSettings(variables="rows"), FitSettings(), voice)
+        reporter = Reporter(notice=notices.append, warning=len, spelling=flag)
+        loading.read_table(name, ReadSettings(variables="rows"), FitSettings(), reporter)
         assert notices[0].startswith("Reading 0 MB")
         assert ("plain text" in notices[0]) == is_text

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lvgg.analysis import penalised, plans
+from lvgg.analysis import fit as fitting
+from lvgg.analysis import forecast
+from lvgg.analysis.reporter import CHOOSING, FITTING, STABILITY, WRITING, Plan, Stage
 from lvgg.analysis.settings import FitSettings
-from lvgg.analysis.voice import CHOOSING, FITTING, STABILITY, WRITING, Plan, Stage
-from lvgg.cli import compare_arguments, fit_arguments, infer_arguments, status
+from lvgg.cli import compare, fit, infer, status
 from lvgg.cli.main import main
-from lvgg.cli.tracker import Tracker
-from lvgg.fitting.dataset import Dataset
+from lvgg.cli.status import Tracker
+from lvgg.fitting.training import TrainingData
 
 FIXED = ["--lambda1", "0.2", "--lambda2", "0.6"]
 SIDES = ["--samples", "sheet.csv", "--condition", "side"]
@@ -28,7 +29,7 @@ def run(tmp_path, monkeypatch, capsys):
     np.save("table.npy", random.standard_normal((25, 12)) + random.standard_normal((25, 1)))
     Path("sheet.csv").write_text("id,side\n" + "".join(f"{i + 1},{i % 2}\n" for i in range(25)))
     # The machine's speed is the test's to set.
-    monkeypatch.setattr(plans, "flops_a_second", lambda _: 1e11)
+    monkeypatch.setattr(forecast, "flops_a_second", lambda _: 1e11)
     monkeypatch.setattr(status, "TICK", 3600)
 
     def run(command, *flags):
@@ -40,7 +41,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def slow_machine(run, monkeypatch):
-    monkeypatch.setattr(plans, "flops_a_second", lambda _: 1e6)
+    monkeypatch.setattr(forecast, "flops_a_second", lambda _: 1e6)
 
 
 def test_short_work_gets_no_forecast(run):
@@ -51,17 +52,17 @@ def test_short_work_gets_no_forecast(run):
 @pytest.mark.parametrize(
     ("arguments", "parser", "advised"),
     [
-        (["infer"], infer_arguments, {"--top"}),
-        (["compare", *SIDES], compare_arguments, {"--top"}),
+        (["infer"], infer, {"--top"}),
+        (["compare", *SIDES], compare, {"--top"}),
         (
             ["fit", *SIDES, *FIXED, "--coupling", "0,0.1"],
-            fit_arguments,
+            fit,
             {"--top", "--lambda1", "--lambda2", "--coupling"},
         ),
-        (["fit", *FIXED, "--stability", "2"], fit_arguments, {"--top", "--stability", "--lambda1"}),
+        (["fit", *FIXED, "--stability", "2"], fit, {"--top", "--stability", "--lambda1"}),
         (
             ["fit", "--criterion", "cv", "--lambda1", "0.2,0.3", "--lambda2", "0.6"],
-            fit_arguments,
+            fit,
             {"--top", "--lambda1", "--lambda2", "--criterion"},
         ),
     ],
@@ -82,7 +83,7 @@ def test_quiet_leaves_only_the_warnings_and_the_json(run):
 
 
 def test_a_log_hears_from_a_solver_that_reports_nothing(run, monkeypatch):
-    heard, fit_dataset = threading.Event(), penalised.fit_dataset
+    heard, fit_dataset = threading.Event(), fitting.fit_dataset
 
     class Log(io.StringIO):
         def write(self, text):
@@ -96,7 +97,7 @@ def test_a_log_hears_from_a_solver_that_reports_nothing(run, monkeypatch):
 
     for name in ("TICK", "LONG", "LOG_EVERY"):
         monkeypatch.setattr(status, name, 0.01)
-    monkeypatch.setattr(penalised, "fit_dataset", silent_fit)
+    monkeypatch.setattr(fitting, "fit_dataset", silent_fit)
     monkeypatch.setattr(sys, "stderr", log := Log())
     run("fit", *FIXED)
     assert "\r" not in log.getvalue()
@@ -125,9 +126,9 @@ def test_a_fit_that_overruns_is_given_no_time_left():
 
 
 def test_the_forecast_of_memory_is_square_only_for_a_dense_method():
-    data = Dataset.of_samples(np.random.default_rng(0).standard_normal((5, 20_000)))
-    few = plans.fit_plan(data, FitSettings(lambda1=[1], lambda2=[1]))
-    paper = plans.fit_plan(data, FitSettings(lambda1=[1], lambda2=[1], solver="split-bregman"))
+    data = TrainingData.of_samples(np.random.default_rng(0).standard_normal((5, 20_000)))
+    few = forecast.fit_plan(data, FitSettings(lambda1=[1], lambda2=[1]))
+    paper = forecast.fit_plan(data, FitSettings(lambda1=[1], lambda2=[1], solver="split-bregman"))
     assert few.bytes < 20_000**2 < min(few.dense_bytes, paper.bytes) / 8
     assert "Only 4.0 GiB is free" in status.forecast(paper, 4 * 2**30)
     assert any("solver auto" in shortcut for shortcut in paper.shortcuts)

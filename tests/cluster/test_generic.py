@@ -10,10 +10,11 @@ import pytest
 import yaml
 from snakemake.profiles import ProfileConfigFileParser
 
-from lvgg.cli.cluster import jobs, replies
-from lvgg.cli.cluster.settings import chosen
 from lvgg.cli.scheduler import profile_commands
 from lvgg.errors import InputError
+from lvgg.study.cluster import jobs
+from lvgg.study.cluster import schedulers as replies
+from lvgg.study.cluster.schedulers import chosen
 from tests.cli.studies import ROOT, run
 from tests.cluster.profiles import PROFILE, RELEASED, RELEASED_FILE, SCHEDULERS
 

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from lvgg.cli.cluster import jobs
-from lvgg.cli.cluster.settings import chosen
+from lvgg.study.cluster import jobs
+from lvgg.study.cluster.schedulers import chosen
 from tests.cli.studies import LVGG, TINY, run, wait_until
 from tests.cluster.profiles import RELEASED_FILE, SCHEDULERS
 

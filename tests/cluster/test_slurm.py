@@ -9,9 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from lvgg.cli.cluster import jobs
-from lvgg.cli.cluster.replies import JobId, ask
-from lvgg.cli.cluster.settings import chosen
+from lvgg.study.cluster import jobs
+from lvgg.study.cluster.schedulers import JobId, ask, chosen
 from tests.cli.studies import LVGG, ROOT, TINY, assert_same_tables, run
 from tests.cluster.profiles import SCHEDULERS
 

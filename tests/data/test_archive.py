@@ -2,9 +2,9 @@ import zipfile
 
 import pytest
 
-from lvgg.data import limits
-from lvgg.data.archive import table_bytes
+from lvgg.datasets.download import table_bytes
 from lvgg.errors import InputError
+from lvgg.io import limits
 
 
 def zip_of(folder, names):

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lvgg.data.conditions import conditions_of
+from lvgg.data.design import conditions_of
 from lvgg.data.table import Table
 
 

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lvgg.data.download import fetch
-from lvgg.data.impute import impute
-from lvgg.data.readers.formats import read_matrix
-from lvgg.data.sources import source_of
+from lvgg.data.table import impute
+from lvgg.datasets.download import fetch
+from lvgg.datasets.sources import source_of
 from lvgg.errors import InputError
+from lvgg.io.read import read_matrix
 from lvgg.study.normalise import normalise
 
 TABLE = b"gene\ts1\ts2\nA\t1\t2\nB\t3\t5\n"

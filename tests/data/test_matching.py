@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from lvgg.data.convert import as_table
-from lvgg.data.groups import group_numbers
+from lvgg.data.design import group_numbers
 from lvgg.errors import DataWarning, InputError
 from lvgg.inference.covariates import known_effects
 

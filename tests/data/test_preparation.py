@@ -4,11 +4,10 @@ import pytest
 from numpy import nan
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lvgg.data.impute import impute
-from lvgg.data.readers.formats import read_matrix
-from lvgg.data.subset import most_variable
-from lvgg.data.table import Table
+from lvgg.data.table import Table, impute
 from lvgg.errors import DataWarning
+from lvgg.io.read import read_matrix
+from lvgg.preprocessing.filters import most_variable
 from lvgg.study.normalise import normalise, subset
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from lvgg.data.annotations import display_names
-from lvgg.data.readers.formats import read_file
-from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError, spelt
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 from lvgg.utils.notices import collected_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.errors.DataWarning")

@@ -12,10 +12,10 @@ import polars as pl
 import pytest
 from scipy import io, sparse
 
-from lvgg.data.readers.formats import read_file
-from lvgg.data.readers.mtx import files_of
-from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError
+from lvgg.io.formats.mtx import files_of
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 
 pytestmark = pytest.mark.filterwarnings("error")
 

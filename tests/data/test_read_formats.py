@@ -16,11 +16,11 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 import lvgg
-from lvgg.data import limits
-from lvgg.data.readers.formats import read_file, read_matrix
-from lvgg.data.settings import ReadSettings
-from lvgg.data.sources import source_of
+from lvgg.datasets.sources import source_of
 from lvgg.errors import DataWarning, InputError
+from lvgg.io import limits
+from lvgg.io.read import read_file, read_matrix
+from lvgg.io.settings import ReadSettings
 
 VALUES = np.array([[0.5, 3], [nan, -1.25], [0, 7]])
 SAMPLES, GENES = ("a", "b", "c"), ("11", "25")

@@ -11,11 +11,11 @@ import pytest
 from numpy import nan
 from numpy.testing import assert_array_equal
 
-from lvgg.data import limits
-from lvgg.data.format_table import FORMATS, LAYOUTS
-from lvgg.data.readers.formats import read_file
-from lvgg.data.settings import ReadSettings
 from lvgg.errors import DataWarning, InputError
+from lvgg.io import limits
+from lvgg.io.formats.registry import FORMATS, LAYOUTS
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 
 FILES = Path(__file__).parent / "files"
 # The format, the shape, the first variable, its value in the first sample, and the scale.

@@ -8,11 +8,11 @@ import pytest
 from numpy import nan
 from numpy.testing import assert_array_equal
 
-from lvgg.data.lineages import last_rank
-from lvgg.data.readers.formats import read_file
-from lvgg.data.readers.sample_names import SampleNames
-from lvgg.data.settings import ReadSettings
+from lvgg.data.annotations import last_rank
 from lvgg.errors import DataWarning, InputError, spelt
+from lvgg.io.detect.names import SampleNames
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.errors.DataWarning")
 

@@ -5,9 +5,9 @@ import gzip
 import openpyxl
 import pytest
 
-from lvgg.data.readers.formats import read_file
-from lvgg.data.settings import ReadSettings
 from lvgg.errors import DataWarning, InputError
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.errors.DataWarning")
 

@@ -6,11 +6,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lvgg import DataWarning, prepare_table, read_table
-from lvgg.data.parsed import ParsedTable
-from lvgg.data.prepare import Recipe, prepare
-from lvgg.data.scales import scale_of
 from lvgg.data.table import Table
 from lvgg.errors import InputError
+from lvgg.io.parsed import ParsedTable
+from lvgg.preprocessing.prepare import Recipe, prepare
+from lvgg.preprocessing.scales import scale_of
 
 pytestmark = pytest.mark.filterwarnings(
     "error::RuntimeWarning", "ignore:dropped", "ignore:the table is mostly zeros"

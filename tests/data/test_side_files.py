@@ -9,8 +9,8 @@ import pytest
 import lvgg
 from lvgg.biology.gene_sets import GeneSets, read_gene_sets
 from lvgg.data.table import Table
-from lvgg.data.weights_file import read_weights
 from lvgg.errors import InputError
+from lvgg.io.weights import read_weights
 
 pytestmark = pytest.mark.filterwarnings("error")
 

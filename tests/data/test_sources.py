@@ -2,9 +2,9 @@ import gzip
 
 import pytest
 
-from lvgg.data.readers.formats import read_matrix
-from lvgg.data.sources import source_of
+from lvgg.datasets.sources import source_of
 from lvgg.errors import InputError
+from lvgg.io.read import read_matrix
 
 
 def test_the_cache_is_the_given_folder_or_else_the_environment_s(tmp_path, monkeypatch):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from lvgg.data.synthetic import simulate, synthetic
-from lvgg.store import load_simulation, save_simulation
+from lvgg.datasets.synthetic import simulate, synthetic
+from lvgg.storage.fits import load_simulation, save_simulation
 
 
 def test_a_seed_fixes_the_samples_and_the_model_does_not_depend_on_n():

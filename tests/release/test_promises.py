@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import lvgg
-from lvgg import store
+from lvgg.storage import fits
 from tests.release import record
 
 RELEASES = sorted(path.parent for path in record.HERE.glob("*/interface.json"))
@@ -128,24 +128,24 @@ def test_a_pickle_opens_in_a_process_that_has_not_imported_lvgg():
 def test_a_stored_fit_opens_whole(release):
     then = recorded(release, "stored")["fit.h5"]
     assert_holds(record.readings(lvgg.load(release / "fit.h5")), then)
-    summary = vars(store.load_summary(release / "fit.h5"))
+    summary = vars(fits.load_summary(release / "fit.h5"))
     assert_holds(summary, {name: then[name] for name in then if name in summary})
     assert summary["n_edges"] > 0
 
 
 @every_release
 def test_the_workflow_s_other_files_open_whole(release):
-    table = store.load_table(release / "table.h5")
+    table = fits.load_table(release / "table.h5")
     with h5py.File(release / "table.h5") as file:
         assert_array_equal(table.values, file["values"])
         assert table.columns == tuple(file["variables"].asstr())
         assert table.index == tuple(file["samples"].asstr())
-    simulation = store.load_simulation(release / "simulation.h5")
+    simulation = fits.load_simulation(release / "simulation.h5")
     with h5py.File(release / "simulation.h5") as file:
         assert_array_equal(simulation.covariance, file["covariance"])
         assert_array_equal(simulation.loadings, file["loadings"])
         places = file["sparse/row"][()], file["sparse/column"][()]
         assert_array_equal(simulation.sparse[places], file["sparse/value"])
     assert (simulation.n_samples, simulation.seed) == (1000, 1)
-    stopped = store.load_outcome(release / "timeout.h5")
+    stopped = fits.load_outcome(release / "timeout.h5")
     assert (stopped.n_variables, stopped.solver, stopped.time_limit) == (5, "split-bregman", 0.1)

@@ -7,7 +7,7 @@ import numpy as np
 from lvgg.analysis.record import Analysis
 from lvgg.data.provenance import Provenance
 from lvgg.data.table import Table
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 
 
 def analysis_of(fit, covariance=None, source="a.csv", **parts):
@@ -17,7 +17,7 @@ def analysis_of(fit, covariance=None, source="a.csv", **parts):
     table = Table(np.eye(p) if covariance is None else covariance, names, names)
     return Analysis(
         fit=dataclasses.replace(fit, mean=None),
-        data=Dataset.of_covariance(table),
+        data=TrainingData.of_covariance(table),
         source=source,
         provenance=Provenance(n_variables=p, n_samples=100, n_kept=p, is_covariance=True),
         **parts,

@@ -12,9 +12,9 @@ from lvgg.analysis.record import Analysis, Stability
 from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_gene_sets
 from lvgg.data.provenance import Provenance
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
+from lvgg.model.criterion import Criterion
 from lvgg.model.edges import edges_by_position
-from lvgg.selection.criterion import Criterion
 
 ODD_NAMES = [
     "</script><img src=x onerror>",
@@ -47,7 +47,7 @@ def analysis(tmp_path_factory):
     return Analysis(
         fit=fit,
         source="<i>genes</i>.csv",
-        data=Dataset.of_samples(samples),
+        data=TrainingData.of_samples(samples),
         provenance=Provenance(n_variables=30, n_samples=400, n_kept=24, ignored=("<i>note</i>",)),
         criterion=Criterion("ebic"),
         grid=pd.DataFrame(

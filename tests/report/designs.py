@@ -8,9 +8,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from lvgg.analysis.voice import Voice
-from lvgg.cli.spelling import flag
-from lvgg.data.settings import ReadSettings
+from lvgg.analysis.reporter import Reporter
+from lvgg.cli.main import flag
+from lvgg.io.settings import ReadSettings
 from lvgg.report.output_folder import staged
 
 MARKUP = "</script><img src=x onerror>"
@@ -37,8 +37,8 @@ def table_of(slopes, names, n, *, p=24, factor=(), seed=0):
 
 def analysed(analyse, settings, table, folder):
     table.to_csv(folder / "genes.csv")
-    voice = Voice(notice=print, warning=print, spelling=flag)
-    return analyse(folder / "genes.csv", ReadSettings(variables="columns"), settings, voice)
+    reporter = Reporter(notice=print, warning=print, spelling=flag)
+    return analyse(folder / "genes.csv", ReadSettings(variables="columns"), settings, reporter)
 
 
 def read_tsv(path):

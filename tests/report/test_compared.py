@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lvgg
-from lvgg.analysis.compared import analyse
+from lvgg.analysis.compare import analyse
 from lvgg.analysis.settings import CompareSettings
 from lvgg.report import plots
 from lvgg.report.compared import pairs

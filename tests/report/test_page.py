@@ -10,18 +10,18 @@ import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.model.criterion import Criterion
 from lvgg.report.correlation import Correlations
 from lvgg.report.correlation_figure import correlation_figure
 from lvgg.report.methods import methods_of
-from lvgg.report.numbers import number
 from lvgg.report.page import write_report
 from lvgg.report.works import Work
-from lvgg.selection.criterion import Criterion
-from lvgg.store import load_summary
+from lvgg.storage.fits import load_summary
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint
 from lvgg.study.report.study import Study, write_study
 from lvgg.study.report.tables import comparison_table
+from lvgg.utils.wording import number
 from tests.report.analyses import analysis_of
 
 READING = Account(2, 9, 0.0, 0, 0, None, None)

@@ -9,16 +9,16 @@ import pytest
 from playwright.sync_api import expect
 
 import lvgg
-from lvgg.analysis import compared, tested
+from lvgg.analysis import compare, infer
 from lvgg.analysis.settings import CompareSettings, InferSettings
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.report.compared.export import write_results as write_comparison
 from lvgg.report.export import write_results
 from lvgg.report.factors import factor_cards
 from lvgg.report.folder_guide import shell_word
 from lvgg.report.samples import sample_views
 from lvgg.report.tested.page import write_report
-from lvgg.store import load_summary
+from lvgg.storage.fits import load_summary
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint
 from lvgg.study.report.study import Study, write_study
@@ -44,7 +44,7 @@ def annotated(analysis):
     }
     symbols = tuple(f"SYM{variable}" for variable in range(24))
     table = dataclasses.replace(table, annotations=annotations, display_names=symbols)
-    return dataclasses.replace(analysis, data=Dataset.of_samples(table), command=COMMAND)
+    return dataclasses.replace(analysis, data=TrainingData.of_samples(table), command=COMMAND)
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +166,7 @@ def treated_table():
 
 def test_a_covariate_is_said_to_be_taken_out_and_no_annotation_to_be_ignored(visit, tmp_path):
     settings = InferSettings(covariates=["batch"])
-    found = designs.analysed(tested.analyse, settings, treated_table()[100:], tmp_path)
+    found = designs.analysed(infer.analyse, settings, treated_table()[100:], tmp_path)
     write_report(found, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     expect(page.locator("#tracked")).to_contain_text("Factor 1 tracks dose")
@@ -177,7 +177,7 @@ def test_a_covariate_is_said_to_be_taken_out_and_no_annotation_to_be_ignored(vis
 
 def test_each_condition_has_its_own_samples_and_all_tests_are_counted_together(visit, tmp_path):
     settings = CompareSettings(condition="<u>state")
-    found = designs.analysed(compared.analyse, settings, treated_table(), tmp_path)
+    found = designs.analysed(compare.analyse, settings, treated_table(), tmp_path)
     write_comparison(found, tmp_path)
     table = designs.read_tsv(tmp_path / "factor_annotations.tsv")
     assert set(table["condition"][table["tracks"]]) == {"<u>b"}

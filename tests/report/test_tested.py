@@ -9,11 +9,11 @@ import pytest
 from playwright.sync_api import expect
 from scipy import special
 
+from lvgg.analysis.infer import analyse
+from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import InferSettings
-from lvgg.analysis.tested import analyse
-from lvgg.analysis.voice import Voice
-from lvgg.cli.spelling import flag
-from lvgg.data.settings import ReadSettings
+from lvgg.cli.main import flag
+from lvgg.io.settings import ReadSettings
 from lvgg.report.tested import pairs
 from lvgg.report.tested.correlation import correlations
 from lvgg.report.tested.methods import methods_of
@@ -27,8 +27,8 @@ MARKUP = "</script><img src=x onerror>"
 def inferred(samples, folder, **settings):
     path = folder / "<u>genes.csv"
     samples.rename(index="s{}".format).to_csv(path)
-    voice = Voice(notice=print, warning=print, spelling=flag)
-    return analyse(path, ReadSettings(variables="columns"), InferSettings(**settings), voice)
+    reporter = Reporter(notice=print, warning=print, spelling=flag)
+    return analyse(path, ReadSettings(variables="columns"), InferSettings(**settings), reporter)
 
 
 def opened(visit, analysis, folder):

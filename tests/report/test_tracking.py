@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lvgg.analysis.annotation_values import annotation_of
-from lvgg.analysis.tracking import track
+from lvgg.analysis.tracking import annotation_of, track
 
 SCORES = {
     "normal": lambda random, shape: random.normal(size=shape),

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.model.criterion import CRITERIA
 from lvgg.selection import subsets
-from lvgg.selection.criterion import CRITERIA
 from lvgg.utils import memory
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.DataWarning")

@@ -6,7 +6,7 @@ from scipy import sparse
 
 import lvgg
 from lvgg.analysis.record import Stability
-from lvgg.data.groups import group_numbers
+from lvgg.data.design import group_numbers
 from lvgg.data.table import Table
 from lvgg.fitting.runner import Options
 from lvgg.selection.resampling import draw_folds, draw_subsamples

@@ -13,12 +13,12 @@ from sklearn.base import clone
 
 import lvgg
 from benchmarks import dense
-from lvgg.analysis.penalised import analyse
+from lvgg.analysis.fit import analyse
+from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import FitSettings
-from lvgg.analysis.voice import Voice
-from lvgg.data.settings import ReadSettings
-from lvgg.data.weights_file import read_weights
 from lvgg.fitting.weights import penalty_pattern
+from lvgg.io.settings import ReadSettings
+from lvgg.io.weights import read_weights
 from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Covariance, Penalty, Problem
 from lvgg.report.correlation import correlations
@@ -207,9 +207,11 @@ def test_a_connected_prior_goes_from_its_file_to_the_report_with_no_square_array
     chain = "".join(f"{a},{b},0\n" for a, b in pairwise(names))
     (tmp_path / "prior").write_text(chain)
     settings = FitSettings(lambda1=[1.5], lambda2=[1000], weights=tmp_path / "prior")
-    voice = Voice(notice=print, warning=print, spelling=str)
+    reporter = Reporter(notice=print, warning=print, spelling=str)
     with without_square_arrays(p, np.float32):
-        found = analyse(tmp_path / "table.npy", ReadSettings(variables="columns"), settings, voice)
+        found = analyse(
+            tmp_path / "table.npy", ReadSettings(variables="columns"), settings, reporter
+        )
         assert found.loadings.shape == (p, 2)
         assert correlations(found).after is not None
         assert math.isfinite(Ebic(found.data.covariance, 30, 0.5)(found.fit))

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import lvgg
-from lvgg.data.readers.formats import read_file
-from lvgg.data.settings import ReadSettings
 from lvgg.errors import InputError, spelt
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 from lvgg.study.infer.outcome import COLUMNS, read_outcome, write_outcome
 from lvgg.study.infer.stage import infer_stage
 from lvgg.study.normalise import normalise

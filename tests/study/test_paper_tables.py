@@ -7,7 +7,7 @@ import pytest
 
 import lvgg
 from lvgg.report.figures import write_figure
-from lvgg.store import TimedOut, load_summary
+from lvgg.storage.fits import TimedOut, load_summary
 from lvgg.study.report.figures import timing_figure
 from lvgg.study.report.latex import write_fits_latex
 from lvgg.study.report.tables import fits_table, timing_table, write_table

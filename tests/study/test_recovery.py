@@ -9,8 +9,8 @@ import yaml
 from scipy import sparse
 
 import lvgg
-from lvgg.data.simulation import Simulation
-from lvgg.data.synthetic import simulate
+from lvgg.datasets.simulation import Simulation
+from lvgg.datasets.synthetic import simulate
 from lvgg.study.recovery import recoveries, recovery
 from lvgg.study.report.recovery import recovery_table
 

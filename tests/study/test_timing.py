@@ -8,7 +8,7 @@ import pytest
 
 import lvgg
 from lvgg.errors import ConvergenceWarning
-from lvgg.store import TimedOut, load_outcome, save_outcome
+from lvgg.storage.fits import TimedOut, load_outcome, save_outcome
 from lvgg.study import cpu_limit
 from lvgg.study.timing import timed_fit
 

@@ -10,9 +10,9 @@ import pytest
 import yaml
 
 import lvgg
-from lvgg.analysis.kinds import SETTINGS
-from lvgg.data import settings
-from lvgg.store import load_table
+from lvgg.analysis.registry import SETTINGS
+from lvgg.io import settings
+from lvgg.storage.fits import load_table
 from tests.cli import studies
 from tests.cli.studies import LVGG, ROOT
 from tests.workflow.runs import TINY, genes, jobs, run

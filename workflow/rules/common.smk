@@ -3,8 +3,8 @@
 import sys
 from itertools import chain
 
-from lvgg.data.sources import source_of
-from lvgg.data.transforms import split as split_transforms
+from lvgg.datasets.sources import source_of
+from lvgg.preprocessing.transforms import split as split_transforms
 from lvgg.errors import InputError
 from lvgg.study.config import (
     analysis_files,

@@ -1,6 +1,6 @@
 from lvgg.biology.complexes import shared_complexes
 from lvgg.biology.gene_sets import read_gene_sets
-from lvgg.store import load, load_table
+from lvgg.storage.fits import load, load_table
 from lvgg.study.log import job_log
 from lvgg.study.report.tables import write_table
 

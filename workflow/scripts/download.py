@@ -1,5 +1,5 @@
-from lvgg.data.download import fetch
-from lvgg.data.sources import source_of
+from lvgg.datasets.download import fetch
+from lvgg.datasets.sources import source_of
 from lvgg.study.log import job_log
 
 with job_log(snakemake.log[0]):

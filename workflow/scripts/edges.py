@@ -1,4 +1,4 @@
-from lvgg.store import load
+from lvgg.storage.fits import load
 from lvgg.study.log import job_log
 from lvgg.study.report.tables import write_table
 

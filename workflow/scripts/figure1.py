@@ -1,5 +1,5 @@
 from lvgg.report.figures import write_figure
-from lvgg.store import load_outcome
+from lvgg.storage.fits import load_outcome
 from lvgg.study.log import job_log
 from lvgg.study.report.figures import timing_figure
 from lvgg.study.report.tables import timing_table, write_table

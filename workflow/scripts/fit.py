@@ -1,6 +1,6 @@
-from lvgg.data.impute import impute
+from lvgg.data.table import impute
 from lvgg.fitting.api import fit
-from lvgg.store import load_table, save_outcome
+from lvgg.storage.fits import load_table, save_outcome
 from lvgg.study.log import job_log
 from lvgg.study.timing import timed_fit
 

@@ -1,5 +1,5 @@
 from lvgg.fitting.runner import Options
-from lvgg.store import load_table, save
+from lvgg.storage.fits import load_table, save
 from lvgg.study.cv.held_out import fit_and_score
 from lvgg.study.cv.splits import read_split
 from lvgg.study.log import job_log

@@ -1,5 +1,5 @@
 from lvgg.fitting.api import solve
-from lvgg.store import load_simulation, save_outcome
+from lvgg.storage.fits import load_simulation, save_outcome
 from lvgg.study.log import job_log
 from lvgg.study.timing import timed_fit
 

@@ -1,4 +1,4 @@
-from lvgg.store import load_outcome
+from lvgg.storage.fits import load_outcome
 from lvgg.study.log import job_log
 from lvgg.study.report.latex import write_fits_latex
 from lvgg.study.report.tables import fits_table, write_table

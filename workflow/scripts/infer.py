@@ -1,5 +1,5 @@
-from lvgg.data.settings import ReadSettings
-from lvgg.store import load_table
+from lvgg.io.settings import ReadSettings
+from lvgg.storage.fits import load_table
 from lvgg.study.infer.outcome import write_outcome
 from lvgg.study.infer.stage import infer_stage
 from lvgg.study.log import job_log

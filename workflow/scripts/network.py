@@ -1,6 +1,6 @@
-from lvgg.data.impute import impute
+from lvgg.data.table import impute
 from lvgg.fitting.api import fit
-from lvgg.store import load_table, save
+from lvgg.storage.fits import load_table, save
 from lvgg.study.cv.grid import choose, read_grid
 from lvgg.study.log import job_log
 

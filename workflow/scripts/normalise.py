@@ -1,8 +1,8 @@
 from dataclasses import asdict
 
-from lvgg.data.readers.formats import read_file
-from lvgg.data.settings import ReadSettings
-from lvgg.store import save_table
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
+from lvgg.storage.fits import save_table
 from lvgg.study.log import job_log
 from lvgg.study.normalise import normalise
 from lvgg.study.spelling import study_key

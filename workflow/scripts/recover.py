@@ -1,4 +1,4 @@
-from lvgg.store import load_simulation
+from lvgg.storage.fits import load_simulation
 from lvgg.study.log import job_log
 from lvgg.study.recovery import recoveries
 from lvgg.utils.files import write_tsv

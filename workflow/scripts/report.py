@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from lvgg.store import load, load_outcome, load_summary, load_table
+from lvgg.storage.fits import load, load_outcome, load_summary, load_table
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import read_grid
 from lvgg.study.infer.outcome import read_outcome

@@ -1,5 +1,5 @@
-from lvgg.data.synthetic import simulate
-from lvgg.store import save_simulation
+from lvgg.datasets.synthetic import simulate
+from lvgg.storage.fits import save_simulation
 from lvgg.study.log import job_log
 
 with job_log(snakemake.log[0]):

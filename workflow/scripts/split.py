@@ -1,4 +1,4 @@
-from lvgg.store import load_table
+from lvgg.storage.fits import load_table
 from lvgg.study.cv.splits import draw_split, write_split
 from lvgg.study.log import job_log
 

@@ -1,4 +1,4 @@
-from lvgg.store import load_table, save_table
+from lvgg.storage.fits import load_table, save_table
 from lvgg.study.log import job_log
 from lvgg.study.normalise import subset
 

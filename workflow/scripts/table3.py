@@ -1,4 +1,4 @@
-from lvgg.store import load_summary
+from lvgg.storage.fits import load_summary
 from lvgg.study.cv.grid import read_grid
 from lvgg.study.log import job_log
 from lvgg.study.report.latex import write_comparison_latex

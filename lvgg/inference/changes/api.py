@@ -5,11 +5,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg.data.conditions import conditions_of
-from lvgg.fitting.dataset import Dataset
+from lvgg.data.design import conditions_of
+from lvgg.fitting.training import TrainingData
 from lvgg.inference.changes.procedure import FEWEST_SAMPLES, compare_conditions
 from lvgg.inference.changes.result import Changes
-from lvgg.inference.procedure import Question
+from lvgg.inference.procedure import InferenceOptions
 
 
 def compare(
@@ -66,7 +66,7 @@ def compare(
     >>> changes.edges()[["source", "target", "change"]].to_numpy().tolist()
     [[0, 1, 'gained']]
     """
-    question = Question(fdr, covariates, groups, rank)
-    data = Dataset.of_samples(samples, gaps=True)
+    options = InferenceOptions(fdr, covariates, groups, rank)
+    data = TrainingData.of_samples(samples, allow_missing=True)
     labelled = conditions_of(conditions, data.table, fewest=FEWEST_SAMPLES, order=order)
-    return compare_conditions(data, labelled, question)
+    return compare_conditions(data, labelled, options)

@@ -11,8 +11,7 @@ from typing import Self
 import numpy as np
 
 from lvgg.inference.network import Network, details_of
-from lvgg.inference.refit import Model
-from lvgg.inference.spectrum import find_bulk
+from lvgg.inference.refit import Model, find_bulk
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 

@@ -1,65 +1,80 @@
-"""From checked data to tested changes.
+"""From checked data to tested changes, with their warnings.
 
 Each condition is fitted as one network is, with a rank of its own. It is then fitted again on the
 neighbours that any condition found, so that unequal shrinkage cannot pass for a change.
 `statistics` compares the estimates, and `pooled` confirms each difference.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
 
-from lvgg.data.conditions import Conditions
-from lvgg.fitting.dataset import Dataset
-from lvgg.inference.changes.cautions import cautions_of
-from lvgg.inference.changes.estimates import residuals_on
+from lvgg.data.design import Conditions, group_numbers
+from lvgg.data.table import Table, impute
+from lvgg.errors import InputError, Message, Setting
+from lvgg.fitting.training import TrainingData
+from lvgg.inference.adjusted import Centred, Standardised, testable
 from lvgg.inference.changes.factors import overlaps_of
-from lvgg.inference.changes.parts import parts_of
-from lvgg.inference.changes.pooled import pooled_of
-from lvgg.inference.changes.result import Changes, Details
-from lvgg.inference.changes.statistics import Differences, calibrated
+from lvgg.inference.changes.result import Changes
+from lvgg.inference.changes.result import Details as ChangeDetails
+from lvgg.inference.changes.result import details_of as change_details
+from lvgg.inference.changes.statistics import Differences, calibrated, pooled_of, residuals_on
+from lvgg.inference.covariates import known_effects
 from lvgg.inference.discoveries import discoveries_of
 from lvgg.inference.network import Network, details_of
-from lvgg.inference.pairs import Listed
-from lvgg.inference.procedure import Question, exact_pairs, network_of
+from lvgg.inference.pairs import PairList
+from lvgg.inference.procedure import (
+    FEW_SAMPLES,
+    WIDE_NULL,
+    InferenceOptions,
+    exact_pairs,
+    least_z,
+    network_of,
+    wide_null,
+)
 from lvgg.inference.refit import Model
 from lvgg.inference.search import support_of
-from lvgg.inference.standardised import Standardised
+from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.threads import thread_limit
+from lvgg.utils.wording import counted, listed
 
 FEWEST_SAMPLES = 10
 
+_FEWEST_DOF = 5
+
 
 def compare_conditions(
-    data: Dataset,
+    data: TrainingData,
     conditions: Conditions,
-    question: Question,
+    options: InferenceOptions,
     progress: Callable[[str], object] = lambda _: None,
 ) -> Changes:
     """`progress` is told of each step as it begins."""
     with thread_limit(data.n_variables):
-        parts = parts_of(data.table, conditions, question)
+        parts = parts_of(data.table, conditions, options)
         networks, models = [], []
         for number, part in enumerate(parts, 1):
             progress(f"condition {number} of {len(parts)}")
-            network, model, _ = network_of(part, data.names, question, lambda _: None)
+            network, model, _ = network_of(part, data.names, options, lambda _: None)
             networks.append(network)
             models.append(model)
         progress("differences")
         differences = calibrated(_differences(parts, networks, models))
         progress("q-values")
-        details = Details(
+        details = ChangeDetails(
             conditions=conditions.names,
             differences=differences,
             discoveries=discoveries_of(differences, exact_pairs(differences.p)),
             overlaps=overlaps_of(networks, models),
             positions=parts[0].positions,
         )
-    changes = Changes(networks=tuple(networks), fdr=float(question.fdr), _details=details)
-    cautions = list(cautions_of(changes, parts, question.rank is not None))
+    changes = Changes(networks=tuple(networks), fdr=float(options.fdr), _details=details)
+    cautions = list(cautions_of(changes, parts, options.rank is not None))
     for caution in cautions:
         warn(caution)
     return replace(changes, cautions=tuple(map(str, cautions)))
@@ -70,7 +85,7 @@ def _differences(
 ) -> Differences:
     """With one set of neighbours for all conditions, so that an estimate means the same in each."""
     own = [details_of(network).residuals for network in networks]
-    pairs = Listed(*sparse.triu(sum(model.support for model in models)).nonzero())
+    pairs = PairList(*sparse.triu(sum(model.support for model in models)).nonzero())
     sizes = np.max([np.abs(each.z(pairs)) for each in own], axis=0)
     support = support_of(pairs, sizes, own[0].p, min(model.dof for model in models))
     residuals = tuple(
@@ -79,3 +94,87 @@ def _differences(
     )
     pooled = pooled_of([part.sample for part in parts], support, [model.rank for model in models])
     return Differences(residuals, pooled)
+
+
+def parts_of(table: Table, conditions: Conditions, options: InferenceOptions) -> list[Standardised]:
+    known, covariates = known_effects(options.covariates, table)
+    groups = None if options.groups is None else group_numbers(options.groups, table)
+    parts = []
+    for name, members in zip(conditions.names, conditions.members, strict=True):
+        own = table.take_samples(members)
+        own_groups = None if groups is None else _groups_within(name, groups[members])
+        mean = impute(own).values.mean(axis=0)
+        parts.append(Centred.of(own, mean, _known_within(name, known[members]), own_groups))
+    positions = _shared_variables(table, conditions, np.array([part.usable for part in parts]))
+    return [part.standardised(positions, covariates) for part in parts]
+
+
+def _known_within(name: str, known: Array) -> Array:
+    """An orthonormal basis, to which a covariate that is constant here adds nothing."""
+    directions, lengths, _ = np.linalg.svd(known, full_matrices=False)
+    basis = directions[:, lengths > 1e-7]
+    if len(basis) - basis.shape[1] < _FEWEST_DOF:
+        raise InputError(
+            Setting("covariates"),
+            f" use up {basis.shape[1]:,} of the {len(basis):,} samples of {name!r}, and leave too "
+            "few to test. If one names each sample's donor or pair, give it as ",
+            Setting("groups"),
+        )
+    return np.asarray(basis)
+
+
+def _groups_within(name: str, groups: Array) -> Array:
+    numbers = np.unique(groups, return_inverse=True)[1]
+    if not numbers.any():
+        raise InputError(
+            Setting("groups"), f" has one label for all samples of {name!r}: it needs at least two"
+        )
+    return numbers
+
+
+def _shared_variables(table: Table, conditions: Conditions, usable: Array) -> Array:
+    """A partial correlation has no value in a condition where one of its variables is constant."""
+    counts = usable.sum(axis=0)
+    testable(table, counts > 0)
+    shared, partly = counts == len(usable), (counts > 0) & (counts < len(usable))
+    if partly.any():
+        names = list(compress(table.columns, partly))
+        where = list(compress(conditions.names, np.sum(~usable[:, partly], axis=1)))
+        cause = f"no variation in some conditions ({listed(where, 3)}): {listed(names, 3)}"
+        if shared.sum() < 2:
+            raise InputError(f"fewer than two variables can be compared, as the rest have {cause}")
+        warn(f"left out {counted(len(names), 'variable')} with {cause}")
+    return np.flatnonzero(shared)
+
+
+def cautions_of(changes: Changes, parts: Sequence[Standardised], rank_given: bool) -> Iterator[str]:
+    places: dict[str, list[str]] = {}
+    for name, part in zip(changes.conditions, parts, strict=True):
+        for caution in part.cautions:
+            places.setdefault(caution, []).append(name)
+    for caution, names in places.items():
+        yield Message(f"in {listed(names, 3)}, ", caution)
+    widest = int(np.argmax([network.null_width for network in changes.networks]))
+    if (network := changes.networks[widest]).null_width > WIDE_NULL:
+        yield Message(f"in {changes.conditions[widest]!r}, ", wide_null(network, rank_given))
+    if not changes.n_edges or min(changes.n_samples) < FEW_SAMPLES:
+        yield _little_power(changes)
+
+
+def _little_power(changes: Changes) -> Message:
+    """With the size at which a lone edge, if lost in the smallest condition, would clearly pass."""
+    details = change_details(changes)
+    least, *others = sorted(max(part.dof - 2, 1) for part in details.differences.parts)
+    error = math.sqrt(1 / least + 1 / sum(others)) * max(changes.null_width, 1)
+    needed = math.tanh(least_z(changes.fdr, details.n_pairs) * error)
+    found = "few changes can be found"
+    if not changes.n_edges:
+        found = f"no changed edge passes a false discovery rate of {changes.fdr:g}"
+    return Message(
+        f"{found}: among {counted(changes.n_variables, 'variable')}, with "
+        f"{counted(min(changes.n_samples), 'sample')} in the smallest condition, a change in "
+        f"partial correlation of less than about {min(needed, 0.99):.2f} is easily missed. Test "
+        "fewer variables, add samples, raise ",
+        Setting("fdr"),
+        ", or take the best pairs as leads",
+    )

@@ -13,10 +13,9 @@ from lvgg.inference import network
 from lvgg.inference.changes.factors import Overlaps
 from lvgg.inference.changes.statistics import Differences
 from lvgg.inference.discoveries import SCAN_ERROR, Discoveries
-from lvgg.inference.labels import Labels
-from lvgg.inference.network import Network, rate
-from lvgg.inference.pairs import Listed, largest
-from lvgg.inference.profiles import mixing, profiles
+from lvgg.inference.network import Labels, Network, rate
+from lvgg.inference.pairs import PairList, largest
+from lvgg.inference.statistics import mixing, profiles
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.threads import thread_limit
@@ -46,7 +45,7 @@ class Details:
     def estimate_columns(self) -> list[str]:
         return [f"partial_correlation_{name}" for name in self.conditions]
 
-    def table(self, pairs: Listed) -> pd.DataFrame:
+    def table(self, pairs: PairList) -> pd.DataFrame:
         """The columns of `Changes.edges`."""
         estimates, errors = self._estimates(pairs)
         p_values, z = self.differences.test(pairs)
@@ -81,21 +80,21 @@ class Details:
         """Each condition's `profiles` of the variables."""
         return [profiles(part, variables) for part in self.differences.parts]
 
-    def mixing(self, pairs: Listed) -> Array:
+    def mixing(self, pairs: PairList) -> Array:
         """The `mixing` of each condition (rows) and pair."""
         return np.array([mixing(part, pairs) for part in self.differences.parts])
 
     def points(self, i: int, j: int) -> list[tuple[Array, Array]]:
         """For each condition, the two variables' values given all else, with NaN for a gap."""
-        mixing = self.mixing(Listed(np.array([i]), np.array([j])))[:, 0]
+        mixing = self.mixing(PairList(np.array([i]), np.array([j])))[:, 0]
         rows = self.profiles(np.array([i, j]))
         return [(a + m * b, b + m * a) for (a, b), m in zip(rows, mixing, strict=True)]
 
-    def _estimates(self, pairs: Listed) -> tuple[Array, Array]:
+    def _estimates(self, pairs: PairList) -> tuple[Array, Array]:
         both = np.array([part.estimates(pairs) for part in self.differences.parts])
         return both[:, 0], both[:, 1]
 
-    def _best_first(self, pairs: Listed) -> Listed:
+    def _best_first(self, pairs: PairList) -> PairList:
         p_values, z = self.differences.test(pairs)
         return pairs.take(np.lexsort((pairs.j, pairs.i, p_values, -z)))
 

@@ -1,24 +1,37 @@
 """The test that a pair's partial correlation is the same in all conditions.
 
+In real tables no clean gap ends the factors. Two halves of one table then take out different ones,
+and a module that is a factor in one half has edges in the other. One model treats all samples
+alike, so its residuals differ between conditions only if the data do. It cannot stand alone,
+because a change in one edge or factor spreads to the pairs around it.
+
 A changed pair is an edge in some condition, and edges are few. So each p-value is divided by a
 weight that grows with the pair's mean over the conditions. Where nothing changed, that mean is
 independent of the differences, so the false discovery rate holds (Genovese et al. 2006).
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
+from scipy import linalg, sparse, special
 
-from lvgg.inference.changes.estimates import fisher
-from lvgg.inference.changes.pooled import Pooled
+from lvgg.inference.adjusted import AdjustedData
 from lvgg.inference.discoveries import tile_counts
-from lvgg.inference.null import CAP, widths_of
-from lvgg.inference.pairs import Listed, Pairs, Tile, tiles
-from lvgg.inference.statistics import Residuals
+from lvgg.inference.pairs import PairList, Pairs, Tile, tiles
+from lvgg.inference.refit import Model, count_strong, refit
+from lvgg.inference.residuals import Linked, linked_pairs, normal_scores, residuals_of, unit_columns
+from lvgg.inference.statistics import CAP, NEARLY_ONE, Residuals, excess_variance, widths_of
 from lvgg.utils.arrays import Array
+
+# A regression from one side gains nothing once the partial correlation's square reaches a half.
+_ONE_SIDED_BELOW = 0.6
+# No Fisher transform is larger, so that a scan in single precision cannot overflow.
+_LARGEST = 10.0
+
+_ENTRIES_AT_A_TIME = 2**17
 
 # The root of a statistic may not exceed that under the pooled model by more than this.
 _SLACK = 0.1
@@ -26,6 +39,130 @@ _SLACK = 0.1
 _EVEN_SHARE = 0.3
 _STEEPNESS = 4.0
 _LEAST_P = 1e-300
+
+
+def residuals_on(support: sparse.csr_array, own: Model) -> Residuals:
+    """Of the condition's own model, refitted with the given neighbours and its own rank."""
+    model = refit(own.sample, support, own.S, own.rank, 5)
+    residuals = residuals_of(model)
+    sharper = [_sharper(model, each) for each in linked_pairs(model, model.sample.seen)]
+    links = residuals.links.copy()
+    links[2:4] = np.hstack([np.zeros((2, 0)), *sharper])
+    return replace(residuals, links=links)
+
+
+def _sharper(model: Model, linked: Linked) -> Array:
+    """The estimates and their information, using that a is not linked to b's other neighbours.
+
+    The partial correlation is the slope of a on b, times the ratio of their residuals' sds. That
+    slope needs only a's neighbours, which leave b more of its variance than those of both do.
+    """
+    dof = np.maximum(model.dof - np.diff(model.support.indptr), 1)
+    share = dof[linked.a] / dof[linked.b] / linked.left
+    r, full = linked.test.correlation(), linked.full.correlation()
+    estimate = r * np.sqrt(share / np.maximum(1 - r**2, 1e-12))
+    usable = np.maximum(np.abs(estimate), np.abs(full)) < _ONE_SIDED_BELOW
+    # By the delta method, over the variance of the full pairing's estimate.
+    square = np.minimum(estimate**2, _ONE_SIDED_BELOW**2)
+    variance = (share * (1 - 2 * square) + square * (1 - square)) / (1 - square) ** 2
+    information = np.minimum(linked.full.information, linked.limit)
+    one_sided = estimate, np.minimum(linked.test.information, information) / np.sqrt(variance)
+    return np.where(usable, one_sided, (full, information))
+
+
+def fisher(residuals: Residuals, pairs: Pairs) -> tuple[Array, Array]:
+    """The Fisher transform of each pair's estimate, and one over its variance."""
+    information = residuals.information(pairs)
+    values = transformed(residuals.correlation(pairs, "ranked")) / information
+    where, numbers = pairs.entries(residuals.linked)
+    values[where] = transformed(residuals.links[2, numbers - 1])
+    information[where] = residuals.links[3, numbers - 1]
+    neighbours = np.diff(residuals.linked.indptr).astype(values.dtype)
+    dof = np.maximum(residuals.pair_dof(pairs) - 2 - sum(pairs.ends(neighbours)), 1e-6)
+    precision = dof * (information / residuals.null_width(pairs)) ** 2
+    return np.clip(values, -_LARGEST, _LARGEST), precision
+
+
+def transformed(correlations: Array) -> Array:
+    return np.asarray(np.arctanh(np.clip(correlations, -NEARLY_ONE, NEARLY_ONE)))
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """`ranked` has a row of residuals for each variable, as normal scores within each condition.
+
+    The conditions follow each other, with `sizes` samples and `dofs` degrees of freedom, and a gap
+    is 0. `linked` numbers the linked pairs from 1, as columns of `links`, which `_measured` gave.
+    """
+
+    ranked: Array
+    sizes: Array
+    dofs: Array
+    linked: sparse.csr_array
+    links: Array
+
+    def fisher(self, pairs: PairList) -> tuple[Array, Array]:
+        """The Fisher transform of each pair's correlation in each condition, and its precision."""
+        measured = np.empty((len(self.links), len(pairs)))
+        step = 1 + _ENTRIES_AT_A_TIME // self.ranked.shape[1]
+        for first in range(0, len(pairs), step):
+            u, v = pairs.take(np.arange(first, min(first + step, len(pairs)))).ends(self.ranked)
+            measured[:, first : first + step] = _measured(u.T, v.T, self.sizes)
+        (where,), numbers = pairs.entries(self.linked)
+        measured[:, where] = self.links[:, numbers - 1]
+        return transformed(measured[:-1]), (self.dofs[:, None] - 2) / np.maximum(measured[-1], 1)
+
+
+def pooled_of(
+    samples: Sequence[AdjustedData], support: sparse.csr_array, ranks: list[int]
+) -> Pooled:
+    model, sizes = _model(_stacked(samples), support, ranks), np.array([len(s.Y) for s in samples])
+    seen = model.sample.seen
+    ends, links = [np.zeros((2, 0), int)], [np.zeros((len(sizes) + 1, 0))]
+    for each in linked_pairs(model, seen):
+        u, v = (_ranked(values, each.both, sizes) for values in (each.test.u, each.test.v))
+        ends.append(np.array([each.a, each.b]))
+        links.append(_measured(u, v, sizes))
+    i, j = np.hstack(ends)
+    numbers = sparse.csr_array((np.arange(1, len(i) + 1), (i, j)), shape=support.shape)
+    ranked = _ranked(unit_columns(model.noise @ model.regressions), seen, sizes)
+    dofs = np.array([sample.dof for sample in samples])
+    return Pooled(
+        np.ascontiguousarray(ranked.T), sizes, dofs, numbers + numbers.T, np.hstack(links)
+    )
+
+
+def _stacked(samples: Sequence[AdjustedData]) -> AdjustedData:
+    """Each condition keeps its own means, variances and effects of the covariates."""
+    dof = sum(sample.dof for sample in samples)
+    missing = ~np.vstack([sample.seen for sample in samples])
+    return AdjustedData(
+        Y=np.vstack([sample.Y * np.sqrt(sample.dof / dof) for sample in samples]),
+        dof=dof,
+        known=linalg.block_diag(*(sample.known for sample in samples)),
+        missing=missing if missing.any() else None,
+    )
+
+
+def _model(sample: AdjustedData, support: sparse.csr_array, ranks: list[int]) -> Model:
+    """Conditions with factors of their own have more together than any one of them."""
+    model = refit(sample, support, sparse.eye_array(sample.p, format="csr"), max(ranks), 3)
+    most = min(sum(ranks), sample.most_factors)
+    rank = max(count_strong(model.eigenvalues, most, sample.p, sample.dof), model.rank)
+    return refit(model.sample, support, model.S, rank, 3)
+
+
+def _ranked(values: Array, seen: Array, sizes: Array) -> Array:
+    cuts = np.cumsum(sizes)[:-1]
+    return np.vstack(list(map(normal_scores, np.split(values, cuts), np.split(seen, cuts))))
+
+
+def _measured(u: Array, v: Array, sizes: Array) -> Array:
+    """The columns' correlations in each condition, and then the excess variance of those."""
+    both, cuts = (u != 0) & (v != 0), np.cumsum(sizes)[:-1]
+    parts = zip(np.split(u * both, cuts), np.split(v * both, cuts), strict=True)
+    correlations = [np.einsum("ij,ij->j", unit_columns(a), unit_columns(b)) for a, b in parts]
+    return np.array([*correlations, excess_variance(u, v)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +189,7 @@ class Differences:
         """In single precision, for scanning all pairs."""
         return replace(self, parts=tuple(part.rough for part in self.parts))
 
-    def test(self, pairs: Listed) -> tuple[Array, Array]:
+    def test(self, pairs: PairList) -> tuple[Array, Array]:
         """Each pair's p-value, and the normal deviate of its weighted p-value."""
         statistic, promise = self.separately(pairs)
         values, precisions = self.pooled.fisher(pairs)
@@ -63,7 +200,7 @@ class Differences:
         p_values = self._tail(np.minimum(statistic, most))
         return p_values, _deviate(p_values / self._weights(promise))
 
-    def z(self, pairs: Listed) -> Array:
+    def z(self, pairs: PairList) -> Array:
         return self.test(pairs)[1]
 
     def squared_bound(self, pairs: Pairs) -> Array:
@@ -132,7 +269,7 @@ def calibrated(differences: Differences) -> Differences:
         sums[tile.j] += capped.sum(axis=0, dtype=float)
         promised += float(both[:, :, 1].clip(0).sum(dtype=float))
     # The linked pairs hold the changes, which among few variables would widen the null.
-    linked = Listed(*differences.parts[0].linked.nonzero())
+    linked = PairList(*differences.parts[0].linked.nonzero())
     sums -= np.bincount(linked.i, np.minimum(differences.separately(linked)[0] / df, CAP**2), p)
     widths, width, caution = widths_of(sums, p - 1 - np.bincount(linked.i, minlength=p), df)
     mean_promise = promised / math.comb(p, 2)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaln
 
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.joint.result import JointFit
 from lvgg.joint.selection.refit import TiedProfile, Ties
 from lvgg.model.problem import transposed_factor
@@ -27,7 +27,7 @@ class _Condition:
     Xt: Array
 
     @classmethod
-    def of(cls, name: str, part: Dataset) -> "_Condition":
+    def of(cls, name: str, part: TrainingData) -> "_Condition":
         assert part.n_samples is not None
         members = part.varying(f"the condition {name!r}")
         covariance = part.problem(1.0, math.inf).restricted(members).covariance
@@ -46,7 +46,7 @@ class JointEbic:
     pair, times the ways to deal the pairs their patterns over the conditions.
     """
 
-    def __init__(self, names: Sequence[str], parts: Sequence[Dataset], gamma: float) -> None:
+    def __init__(self, names: Sequence[str], parts: Sequence[TrainingData], gamma: float) -> None:
         self._conditions = list(map(_Condition.of, names, parts))
         self._p, self._gamma = parts[0].n_variables, gamma
         self._scores: dict[tuple[tuple[int, ...], bytes, bytes], float] = {}

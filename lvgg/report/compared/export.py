@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from lvgg.analysis.compared import Comparison
-from lvgg.inference.changes.storage import save_changes
+from lvgg.analysis.compare import Comparison
 from lvgg.report.compared.page import write_report
 from lvgg.report.compared.wording import kind_counts
 from lvgg.report.conditions.export import condition_summaries, write_tables
 from lvgg.report.export import json_fields, named_pairs
+from lvgg.storage.results import save_changes
 
 
 def write_results(analysis: Comparison, folder: Path) -> None:

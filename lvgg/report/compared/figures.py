@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from lvgg.analysis.compared import Comparison
+from lvgg.analysis.compare import Comparison
 from lvgg.report.conditions.figures import condition_labels
 from lvgg.report.conditions.page import estimates_of
 from lvgg.report.labels import figure_labels
 from lvgg.report.labels import labels as variable_labels
-from lvgg.report.numbers import number
+from lvgg.utils.wording import number
 
 MAX_ROWS = 15
 _MAX_NUMBERED = 5

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lvgg._version import __version__
-from lvgg.analysis.compared import Comparison
+from lvgg.analysis.compare import Comparison
 from lvgg.report.compared.wording import changes_phrase, kinds_phrase
 from lvgg.report.conditions.wording import condition_sentences
 from lvgg.report.methods import Methods, factor_sentences, input_sentences
@@ -47,7 +47,7 @@ def _models(analysis: Comparison, works: Bibliography) -> Iterator[str]:
         "All conditions were then refitted with no penalty on one shared set of neighbours, so "
         "that unequal shrinkage could not pass for a change."
     )
-    if analysis.provenance.n_gaps:
+    if analysis.provenance.n_missing:
         yield "Each pair was tested only on the samples in which both variables were seen."
     if settings.groups is not None:
         yield (

@@ -1,19 +1,17 @@
 """The report of a comparison between conditions."""
 
-from pathlib import Path
-
-from lvgg.analysis.compared import Comparison
+from lvgg.analysis.compare import Comparison
 from lvgg.report.compared.figures import MAX_ROWS, changes_figure
 from lvgg.report.compared.methods import methods_of
 from lvgg.report.compared.pairs import change_columns
 from lvgg.report.conditions.page import content_of
-from lvgg.report.page import write_page
+from lvgg.report.page import TEMPLATES, write_page
 from lvgg.report.tested.null_figure import bars_figure
 from lvgg.report.tested.wording import covariates_phrase
 from lvgg.utils.files import PathLike
 from lvgg.utils.threads import thread_limit
 
-_TEMPLATE = Path(__file__).with_name("compared.html")
+_TEMPLATE = TEMPLATES / "compare/compared.html"
 
 
 def write_report(

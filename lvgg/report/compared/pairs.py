@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lvgg.analysis.compared import Comparison
+from lvgg.analysis.compare import Comparison
 from lvgg.report.compared.wording import KINDS, changes_phrase, kinds_phrase
 from lvgg.report.conditions.page import pair_columns
 from lvgg.report.edges import rounded

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from lvgg.report.conditions.kinds import Kind
-from lvgg.report.tested.wording import percent
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, percent
 
 KINDS = (
     Kind(name="gained", label="gained", mark="✚", line="solid"),

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from lvgg.report.figures import BLUE, tidy
 from lvgg.report.fit_figures import drawable
-from lvgg.report.tested.wording import percent
 from lvgg.utils.arrays import Array
+from lvgg.utils.wording import percent
 
 
 def condition_labels(names: Sequence[str]) -> list[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from lvgg.analysis.record import ByCondition
-from lvgg.data.conditions import Conditions
-from lvgg.data.transforms import split
+from lvgg.data.design import Conditions
+from lvgg.preprocessing.transforms import split
 from lvgg.utils.wording import counted
 
 
@@ -27,5 +27,5 @@ def condition_sentences(analysis: ByCondition, annotation: str) -> Iterator[str]
         yield "Variance was measured within the conditions."
     if within := split(read.transform)[1]:
         yield f"Each condition was transformed on its own ({', then '.join(within)})."
-    if read.n_gaps and read.gaps_filled:
+    if read.n_missing and read.missing_filled:
         yield "A gap was filled with the mean in its own condition."

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from lvgg.analysis.joint import JointAnalysis
-from lvgg.joint.storage import save_joint
 from lvgg.report.conditions.export import condition_summaries, write_tables
 from lvgg.report.export import json_fields
 from lvgg.report.history import criterion_phrase
 from lvgg.report.joint.page import write_report
 from lvgg.report.joint.steps import counts_of
+from lvgg.storage.results import save_joint
 
 
 def write_results(analysis: JointAnalysis, folder: Path) -> None:

@@ -10,9 +10,8 @@ from lvgg.report.conditions.wording import condition_sentences
 from lvgg.report.history import criterion_phrase
 from lvgg.report.joint.steps import counts_of
 from lvgg.report.methods import Methods, factor_sentences, input_sentences
-from lvgg.report.numbers import number
 from lvgg.report.works import Bibliography, Work
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, number
 
 _COUPLED = {
     "group": "the Euclidean norm, across the conditions, of each off-diagonal entry of S",

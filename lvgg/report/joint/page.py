@@ -1,17 +1,15 @@
 """The report of a joint fit."""
 
-from pathlib import Path
-
 from lvgg.analysis.joint import JointAnalysis
 from lvgg.report.conditions.page import content_of
 from lvgg.report.history import score_label
 from lvgg.report.joint.figures import edges_figure, penalties_figure
 from lvgg.report.joint.methods import choice_phrase, methods_of, tolerance
 from lvgg.report.joint.steps import step_columns
-from lvgg.report.page import write_page
+from lvgg.report.page import TEMPLATES, write_page
 from lvgg.utils.files import PathLike
 
-_TEMPLATE = Path(__file__).with_name("joint.html")
+_TEMPLATE = TEMPLATES / "joint/joint.html"
 
 
 def write_report(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lvgg.analysis.tested import Inference
+from lvgg.analysis.infer import Inference
 from lvgg.report.correlation import (
     Correlations,
     clustered,

@@ -4,10 +4,10 @@ import math
 from pathlib import Path
 from typing import Any
 
-from lvgg.analysis.tested import Inference
-from lvgg.inference.storage import save_network
+from lvgg.analysis.infer import Inference
 from lvgg.report.export import named_pairs, write_tables
 from lvgg.report.tested.page import write_report
+from lvgg.storage.results import save_network
 
 
 def write_results(analysis: Inference, folder: Path) -> None:

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from lvgg._version import __version__
-from lvgg.analysis.tested import Inference
+from lvgg.analysis.infer import Inference
 from lvgg.report.methods import Methods, factor_sentences, input_sentences
-from lvgg.report.numbers import number
-from lvgg.report.tested.wording import covariates_phrase, percent
+from lvgg.report.tested.wording import covariates_phrase
 from lvgg.report.works import Bibliography, Work
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, number, percent
 
 
 def methods_of(analysis: Inference) -> Methods:
@@ -50,7 +49,7 @@ def _model(analysis: Inference, works: Bibliography) -> Iterator[str]:
         "neighbours, in rounds that took in the pairs that passed a lenient test."
     )
     yield f"The number of hidden factors, {network.rank}, was {origin}."
-    if analysis.provenance.n_gaps:
+    if analysis.provenance.n_missing:
         yield (
             "In the refit each missing value stood at its expectation under the model, and each "
             "pair was tested only on the samples in which both variables were seen."

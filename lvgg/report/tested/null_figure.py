@@ -8,8 +8,8 @@ from scipy import special
 
 from lvgg.inference.discoveries import BIN
 from lvgg.report.figures import BLUE, GREY, ORANGE, tidy
-from lvgg.report.tested.wording import percent
 from lvgg.utils.arrays import Array
+from lvgg.utils.wording import percent
 
 _BAR = 0.25
 # Strong edges reach far out, and would squeeze the null into a corner.

@@ -1,9 +1,7 @@
 """The report of a tested network, whose templates extend those of a fit."""
 
-from pathlib import Path
-
-from lvgg.analysis.tested import Inference
-from lvgg.report.page import content_of, write_page
+from lvgg.analysis.infer import Inference
+from lvgg.report.page import TEMPLATES, content_of, write_page
 from lvgg.report.tested.correlation import correlations
 from lvgg.report.tested.methods import methods_of
 from lvgg.report.tested.null_figure import null_figure
@@ -11,7 +9,7 @@ from lvgg.report.tested.pairs import pair_columns
 from lvgg.report.tested.wording import covariates_phrase, has_few_edges
 from lvgg.utils.files import PathLike
 
-_TEMPLATE = Path(__file__).with_name("tested.html")
+_TEMPLATE = TEMPLATES / "infer/tested.html"
 
 
 def write_report(

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lvgg.analysis.tested import Inference
+from lvgg.analysis.infer import Inference
 from lvgg.inference.discoveries import BIN
 from lvgg.report.edges import rounded
 from lvgg.report.labels import labels
 from lvgg.report.plots import GIVEN_THE_REST, best_plots, measured_view, tested_view
-from lvgg.report.tested.wording import doubt_sentence, edges_phrase, percent
-from lvgg.utils.wording import counted
+from lvgg.report.tested.wording import doubt_sentence, edges_phrase
+from lvgg.utils.wording import counted, percent
 
 # A pair takes about 55 bytes, and the page must stay small enough to mail.
 MAX_PAIRS = 45_000

@@ -1,7 +1,7 @@
 """Phrases that the command, the page and the methods share."""
 
 from lvgg.inference.covariates import Covariate
-from lvgg.utils.wording import counted
+from lvgg.utils.wording import counted, percent
 
 _FEW_EDGES = 20
 
@@ -19,10 +19,6 @@ def covariate_phrase(covariate: Covariate, name: str) -> str:
 
 def covariates_phrase(covariates: tuple[Covariate, ...]) -> str:
     return ", ".join(covariate_phrase(each, each.name) for each in covariates)
-
-
-def percent(rate: float) -> str:
-    return f"{100 * rate:g}%"
 
 
 def edges_phrase(n_edges: int, rate: float) -> str:

@@ -16,10 +16,10 @@ import dask.bag
 
 from lvgg.errors import InputError
 from lvgg.selection.grid import mean_and_standard_error
-from lvgg.store import load_summary
+from lvgg.storage.fits import load_summary
+from lvgg.storage.hdf5 import DamagedFiles
 from lvgg.study.cv.grid import GridPoint
 from lvgg.utils.files import PathLike
-from lvgg.utils.hdf5 import DamagedFiles
 
 _FILES_PER_TASK = 200
 _SECONDS_FOR_A_WORKER = 300

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lvgg.data.table import Table
-from lvgg.fitting.dataset import Dataset
 from lvgg.fitting.runner import Options, fit_dataset
+from lvgg.fitting.training import TrainingData
 from lvgg.model.result import Fit
 from lvgg.selection.folds import Fold
 
@@ -19,6 +19,6 @@ def fit_and_score(
     options: Options,
 ) -> Fit:
     """A fit of every variable in the `training` samples, with its score on those `held_out`."""
-    fold = Fold(Dataset.of_samples(table, gaps=True), training, held_out)
+    fold = Fold(TrainingData.of_samples(table, allow_missing=True), training, held_out)
     fit = fit_dataset(fold.training, lambda1, lambda2, options)
     return replace(fit, held_out_score=fold.score(fit))

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
 from lvgg.inference.network import Network
-from lvgg.inference.storage import network_in, save_network
-from lvgg.utils import hdf5
+from lvgg.storage import hdf5
+from lvgg.storage.results import network_in, save_network
 from lvgg.utils.files import PathLike, read_json, write_json, write_tsv, write_whole
 
 COLUMNS = [

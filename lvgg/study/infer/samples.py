@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from lvgg.data.annotations import annotation_texts
-from lvgg.data.readers.formats import read_file
-from lvgg.data.settings import ReadSettings
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
+from lvgg.io.read import read_file
+from lvgg.io.settings import ReadSettings
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import collected_warnings, warn
 from lvgg.utils.wording import counted, listed

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lvgg.data.settings import ReadSettings
-from lvgg.data.subset import most_variable
 from lvgg.data.table import Table
 from lvgg.inference.api import infer
+from lvgg.io.settings import ReadSettings
+from lvgg.preprocessing.filters import most_variable
 from lvgg.study.infer.outcome import Outcome
 from lvgg.study.infer.samples import with_columns_as_annotations, without_empty_samples
 from lvgg.study.spelling import infer_key
@@ -42,5 +42,7 @@ def infer_stage(
             return Outcome(None, warnings)
         network = infer(table, fdr, names or None, groups, rank)
     shown = dict(zip(table.columns, table.display_names or (), strict=False))
-    n_gaps = int(np.isnan(table.values).sum())
-    return Outcome(network, warnings, shown, groups, rank_given=rank is not None, n_gaps=n_gaps)
+    n_missing = int(np.isnan(table.values).sum())
+    return Outcome(
+        network, warnings, shown, groups, rank_given=rank is not None, n_gaps=n_missing
+    )

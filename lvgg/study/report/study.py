@@ -11,12 +11,12 @@ from lvgg.analysis.record import Analysis
 from lvgg.data.provenance import Provenance
 from lvgg.data.table import Table
 from lvgg.errors import spelt
-from lvgg.fitting.dataset import Dataset
+from lvgg.fitting.training import TrainingData
+from lvgg.model.criterion import Criterion
 from lvgg.model.result import Fit
 from lvgg.report.folder_guide import folders_beside
 from lvgg.report.page import write_report
-from lvgg.selection.criterion import Criterion
-from lvgg.store import Summary, TimedOut
+from lvgg.storage.fits import Summary, TimedOut
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint, choose
 from lvgg.study.infer.outcome import Outcome
@@ -71,7 +71,7 @@ class Study:
         grid = pd.DataFrame(points)
         return Analysis(
             fit=self.network,
-            data=Dataset.of_table(self.samples),
+            data=TrainingData.of_table(self.samples),
             source=self.source,
             provenance=self.provenance,
             criterion=Criterion("cv", folds=points[0].folds, split=1),

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lvgg.errors import InputError
-from lvgg.store import Summary, TimedOut
+from lvgg.storage.fits import Summary, TimedOut
 from lvgg.study.cv.grid import GridPoint, choose
 from lvgg.utils.files import PathLike, write_tsv
 

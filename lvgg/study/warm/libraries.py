@@ -7,7 +7,7 @@ from importlib import import_module
 _MODULES = (
     "psutil",
     "snakemake.iocontainers",
-    "lvgg.data.impute",
+    "lvgg.preprocessing.checks",
     "lvgg.solvers.dual.block_ascent",
     "lvgg.solvers.dual.gradient",
     "lvgg.study.cv.held_out",

@@ -1,0 +1,1 @@
+"""The data that a study can name: published tables, their download, and synthetic ones."""

@@ -1,0 +1,238 @@
+"""Which way a plain table runs, from all the evidence, and whether that leaves a doubt.
+
+Each clue is a number of points: positive for variables in rows, and negative for columns.
+
+The clues are the first heading, the names on each side, where the text lies, the shape and the
+values. A table with neutral names, whose samples differ more than its variables, can fool them.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvgg.data.annotations import are_lineages
+from lvgg.errors import Message, Setting
+from lvgg.io.detect import names as naming
+from lvgg.io.detect.name_kinds import DECISIVE, FAINT, FAIR, SLIGHT, STRONG, like_variables
+from lvgg.io.grid import Fields, Grid
+from lvgg.utils.arrays import Array
+from lvgg.utils.wording import listed
+
+_SHORTEST_RUN, _MOST_LEVELS = 8, 12
+_EDGE = 30
+
+# A table with fewer rows or columns is too small to analyse the wrong way round unawares.
+_FEWEST_LINES = 4
+_FEWEST_VALUES, _MOST_LINES = 24, 400
+_UNITS = re.compile(r"units?\b|line \d|q2:", re.IGNORECASE)
+
+
+def edges(count: int) -> list[int]:
+    """Facts about the samples stand before or after the measurements, not among them."""
+    return [*range(min(_EDGE, count)), *range(max(_EDGE, count - _EDGE), count)]
+
+
+def find_codes(names: list[str], lines: Array, is_labelled: bool = False) -> list[int]:
+    """The variables that have the name of a design's factor, and its few levels or its order.
+
+    In MetaboAnalyst's layouts the classes follow the samples' names, under any heading.
+    """
+    codes = []
+    for at in edges(len(names)):
+        line = lines[at]
+        if naming.heads_trait(names[at]):
+            is_code = _has_levels(line) or is_running(np.sort(line))
+        else:
+            is_code = is_labelled and at == 0 and _stands_out(lines[:_EDGE])
+        if is_code:
+            codes.append(at)
+    return codes
+
+
+def _stands_out(lines: Array) -> bool:
+    """Whether the first has a few whole levels, each repeated, and the others are continuous."""
+    first, others = lines[0], lines[1:]
+    if not (_has_levels(first) and (first % 1 == 0).all()):
+        return False
+    is_balanced = np.unique(first, return_counts=True)[1].min() > 1
+    return is_balanced and bool((others % 1 > 0).any()) and not any(map(_has_levels, others))
+
+
+def _has_levels(line: Array) -> bool:
+    given = line[~np.isnan(line)]
+    return 1 < len(np.unique(given)) <= min(len(given) / 2, _MOST_LEVELS)
+
+
+def is_running(line: Array) -> bool:
+    return len(line) >= _SHORTEST_RUN and line[0] % 1 == 0 and bool((np.diff(line) == 1).all())
+
+
+@dataclass(frozen=True)
+class Orientation:
+    """`is_turned` says that the evidence overruled the custom for such a table."""
+
+    variables: str
+    doubt: Message | None = None
+    is_turned: bool = False
+
+
+def find_orientation(grid: Grid) -> Orientation:
+    """It takes more evidence to leave the custom than to confirm it. In doubt, it holds."""
+    custom = _custom(grid)
+    sign = 1 if custom == "rows" else -1
+    written = [sign * clue for clue in _written_clues(grid)]
+    clues = [*written, sign * _levels(grid.values)]
+    if max(map(abs, written)) < FAIR:
+        clues.append(sign * _shape(grid))
+    pro, contra = sum(max(clue, 0) for clue in clues), sum(max(-clue, 0) for clue in clues)
+    if _outweighs(pro, contra, SLIGHT) or (not contra and min(grid.values.shape) < _FEWEST_LINES):
+        return Orientation(custom)
+    other = "columns" if custom == "rows" else "rows"
+    # The values and the shape alone never turn a table, nor is one with no names turned.
+    if _outweighs(contra, pro, STRONG) and min(written) < 0 and grid.rows and grid.columns:
+        return Orientation(other, is_turned=True)
+    return Orientation(custom, _doubt(grid, custom, other))
+
+
+def _outweighs(points: int, others: int, margin: int) -> bool:
+    return points - others >= margin and points >= 1.5 * others
+
+
+def _doubt(grid: Grid, taken: str, other: str) -> Message:
+    def side(name: str) -> str:
+        names = grid.rows if name == "rows" else grid.columns
+        return f"the {name} ({listed(names, 3) if names else 'which have no names'})"
+
+    return Message(
+        f"it is not clear which way the table runs. By default {side(taken)} are the variables "
+        f"and {side(other)} the samples, but the {taken} may be samples: set ",
+        Setting("variables"),
+        f' to "{taken}" if the default is right, or else to "{other}"',
+    )
+
+
+def _custom(grid: Grid) -> str:
+    """Genes go down the side, and so do the observations of a data frame or a time series."""
+    if grid.rows is None:
+        return grid.custom or "columns"
+    if naming.heads_genes(grid.corner):
+        return "rows"
+    numbered = all(re.fullmatch(r"[\d.,-]+", name) for name in grid.rows)
+    observations = (
+        naming.are_dates(grid.rows)
+        or naming.are_row_numbers(grid.rows)
+        or naming.are_accessions(grid.rows)
+        or _has_sample_fields(grid)
+        or (numbered and (naming.heads_times(grid.corner) or naming.heads_samples(grid.corner)))
+    )
+    return "columns" if observations else "rows"
+
+
+def _has_sample_fields(grid: Grid) -> bool:
+    """A column such as `batch`, of text or of a few codes. A sample may be called `treatment`."""
+    named = [at for at, name in enumerate(grid.columns or ()) if naming.describes_samples(name)]
+    coded = (len(np.unique(grid.values[:, at])) <= min(5, len(grid.values) / 4) for at in named)
+    texts = (name for name in grid.beside if name not in grid.late)
+    return any(map(naming.describes_samples, texts)) or any(coded)
+
+
+def _written_clues(grid: Grid) -> Iterator[int]:
+    down = like_variables(grid.rows) if grid.rows else 0
+    yield down
+    yield -like_variables(grid.columns) if grid.columns else 0
+    beside = {name: cells for name, cells in grid.beside.items() if name not in grid.late}
+    groups_above = max(_about_samples(grid.above), SLIGHT if _has_row_of_classes(grid) else 0)
+    yield groups_above
+    yield -STRONG if _has_sample_fields(grid) else -_about_samples(beside)
+    yield _about_variables(beside) - _about_variables(grid.above)
+    yield _corner(grid, heads_header=down >= FAIR or groups_above >= SLIGHT)
+
+
+def _has_row_of_classes(grid: Grid) -> bool:
+    """Beside the header, in words or in numbers. A row of units would look alike."""
+    if any(_has_groups(cells) for name, cells in grid.above.items() if not _UNITS.match(name)):
+        return True
+    is_labelled = naming.heads_individuals(grid.corner)
+    return 0 in find_codes(grid.rows or [], grid.values, is_labelled)
+
+
+def _has_groups(cells: list[str]) -> bool:
+    return 2 <= len(set(cells) - {""}) <= len(cells) / 2
+
+
+def _corner(grid: Grid, heads_header: bool) -> int:
+    """`Sample` may head the header's row and not the first column, as MetaboAnalyst has it."""
+    if naming.heads_genes(grid.corner):
+        return DECISIVE
+    if naming.heads_compounds(grid.corner):
+        return FAIR
+    if naming.heads_times(grid.corner) and not heads_header:
+        return -FAIR
+    if naming.heads_individuals(grid.corner) and not heads_header:
+        return -SLIGHT if grid.corner.lower() in ("sample", "samples") else -STRONG
+    if grid.rows is None:
+        return 0 if grid.custom else -SLIGHT
+    return -SLIGHT if naming.are_row_numbers(grid.rows) else 0
+
+
+def _about_samples(fields: Fields) -> int:
+    """How surely the texts along one side describe samples."""
+    # Genes and metabolites have classes too.
+    if any(naming.heads_trait(name) and not naming.heads_classes(name) for name in fields):
+        return FAIR
+    for name, cells in fields.items():
+        if _has_groups(cells) and (naming.heads_classes(name) or like_variables(cells) < 0):
+            return SLIGHT
+    return 0
+
+
+def _about_variables(fields: Fields) -> int:
+    described = (naming.describes_variables(name) or are_lineages(fields[name]) for name in fields)
+    return FAIR if any(described) else 0
+
+
+def _shape(grid: Grid) -> int:
+    """Few studies have thousands of samples, but a survey or a sensor has thousands of rows."""
+    n_rows, n_columns = grid.values.shape
+    if n_columns >= max(500, 3 * n_rows):
+        return -SLIGHT
+    if grid.rows is None or naming.are_row_numbers(grid.rows) or n_rows < max(500, 3 * n_columns):
+        return 0
+    return FAINT if grid.rows[0].isdigit() else SLIGHT
+
+
+def _levels(values: Array) -> int:
+    """A variable keeps its level across samples, far more than a sample does across variables."""
+    if min(values.shape) < 2 or values.size < _FEWEST_VALUES:
+        return 0
+    some = values[:: len(values) // _MOST_LINES + 1, :: values.shape[1] // _MOST_LINES + 1]
+    seen = ~np.isnan(some)
+    distinct, position, count = np.unique(some[seen], return_inverse=True, return_counts=True)
+    if len(distinct) < 2:
+        return 0
+    # Ranks serve for counts, intensities and logs alike.
+    ranks = (np.cumsum(count) - count / 2)[position]
+    scores = (ranks - ranks.mean()) / ranks.std()
+    of_rows, of_columns = (_share_explained(scores, lines) for lines in np.nonzero(seen))
+    more, less = max(of_rows, of_columns), min(of_rows, of_columns)
+    # Ratios and centred values have no levels, and correlation alone gives their samples some.
+    is_centred = 0.3 < np.mean(some[seen] < 0) < 0.7
+    if more < max(0.7 if is_centred else 0.1, 3 * less):
+        return 0
+    points = FAIR if more > 0.4 else SLIGHT
+    return points if of_rows > of_columns else -points
+
+
+def _share_explained(scores: Array, lines: Array) -> float:
+    """The share of the variance that the lines' means explain, or 0 if chance would do as much."""
+    sizes = np.bincount(lines)
+    sums = np.bincount(lines, scores)[sizes > 0]
+    share = float((sums**2 / sizes[sizes > 0]).sum()) / len(scores)
+    # By chance, n times the share is about chi-squared, with one degree less than there are lines.
+    degrees = len(sums) - 1
+    chance = degrees / len(scores)
+    if share <= chance + 4 * np.sqrt(2 * degrees) / len(scores):
+        return 0.0
+    return (share - chance) / (1 - chance)

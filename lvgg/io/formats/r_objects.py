@@ -1,0 +1,155 @@
+"""The objects in a file that R saved, as the rdata package parses them. No R code is run."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lvgg.errors import InputError
+from lvgg.io import limits
+from lvgg.io.grid import missing_extra
+from lvgg.utils.arrays import Array
+
+_LATIN1 = 4
+
+
+class RObject:
+    """`kind` is R's own name for the type, such as REAL, STR or VEC. What is absent is a NIL."""
+
+    def __init__(self, parsed: Any = None) -> None:
+        while parsed is not None and parsed.referenced_object is not None:
+            parsed = parsed.referenced_object
+        self._parsed = parsed
+        self.kind = "NIL" if parsed is None else parsed.info.type.name.removesuffix("VALUE")
+        # An S4 object's empty slot holds this symbol.
+        if self.kind == "SYM" and parsed.value.value == b"\1NULL\1":
+            self.kind = "NIL"
+
+    def __bool__(self) -> bool:
+        return self.kind != "NIL"
+
+    def __len__(self) -> int:
+        return len(self._parsed.value) if self.kind in ("REAL", "INT", "LGL", "STR", "VEC") else 0
+
+    def __matmul__(self, name: str) -> "RObject":
+        """An attribute. The slots of an S4 object are attributes too, so this is R's own @."""
+        return self._attributes.get(name, RObject())
+
+    def __getitem__(self, name: str) -> "RObject":
+        return next((item for each, item in self.items() if each == name), RObject())
+
+    @cached_property
+    def _attributes(self) -> dict[str, "RObject"]:
+        return dict(RObject(self._parsed.attributes).items()) if self else {}
+
+    @property
+    def classes(self) -> list[str]:
+        return (self @ "class").texts()
+
+    def items(self) -> list[tuple[str, "RObject"]]:
+        """The members of a list, a pairlist or an environment, with "" for a missing name."""
+        if self.kind == "VEC":
+            names = (self @ "names").texts() or [""] * len(self)
+            return list(zip(names, map(RObject, self._parsed.value), strict=True))
+        if self.kind == "ENV":
+            frame, buckets = (
+                RObject(self._parsed.value.frame),
+                RObject(self._parsed.value.hash_table),
+            )
+            chains = [frame, *(chain for _, chain in buckets.items())]
+            return sorted((pair for each in chains for pair in each._pairs()), key=lambda p: p[0])
+        return list(self._pairs())
+
+    def _pairs(self) -> Iterator[tuple[str, "RObject"]]:
+        pair = self
+        while pair.kind == "LIST":
+            tag, (first, rest) = RObject(pair._parsed.tag), pair._parsed.value
+            yield _decoded(tag._parsed.value) if tag else "", RObject(first)
+            pair = RObject(rest)
+
+    def integers(self) -> Array:
+        """Sizes and positions, which are never missing."""
+        return np.asarray(self._parsed.value if self else (), np.int64)
+
+    def numbers(self) -> Array:
+        """With NaN for NA."""
+        values = self._parsed.value
+        if "integer64" in self.classes:
+            values = np.ma.masked_equal(values.view(np.int64), -(2**63))
+        # R's NA is a signalling NaN, of which NumPy would warn in every sum.
+        with np.errstate(invalid="ignore"):
+            return np.ma.filled(values.astype(float, copy=False), np.nan) * 1.0
+
+    def texts(self) -> list[str]:
+        """Each element as R prints it, with "" for NA. What is not a vector gives none."""
+        if self.kind == "STR":
+            return list(map(_decoded, self._parsed.value))
+        if self.kind not in ("REAL", "INT", "LGL"):
+            return []
+        values = self.numbers()
+        gaps = ~np.isfinite(values)
+        whole = np.where(gaps, 0, values).astype(np.int64) if self.is_label else values
+        if "factor" in self.classes:
+            texts = np.array(["", *(self @ "levels").texts()], object)[whole]
+        elif self.kind == "LGL":
+            texts = np.where(whole, "TRUE", "FALSE")
+        elif self.is_label:
+            texts = np.datetime_as_string(
+                whole.astype("M8[D]" if "Date" in self.classes else "M8[s]")
+            )
+        else:
+            texts = np.array([repr(value).removesuffix(".0") for value in values.tolist()], object)
+        return list(np.where(gaps, "", texts).tolist())
+
+    @property
+    def is_label(self) -> bool:
+        """Whether its numbers stand for something else."""
+        return self.kind == "LGL" or bool({"factor", "Date", "POSIXct"} & set(self.classes))
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("REAL", "INT") and not self.is_label
+
+
+def parse(content: bytes) -> RObject:
+    """The object of an rds file, or the pairlist of an rda file's objects."""
+    try:
+        from rdata import parser
+    except ImportError:
+        raise missing_extra("rdata", "rds") from None
+
+    def sequence(state: Any) -> tuple[Any, Array]:
+        """R stores 1:n as three numbers, so a small file can hold a huge one."""
+        count, start, step = state.value
+        if count > limits.MAX_CELLS:
+            raise InputError(f"it is too large: it has a vector of {int(count):,} numbers")
+        limits.check_loading(int(count), 16)
+        kind = parser.RObjectType.INT
+        return parser.RObjectInfo(kind, False, False, False, 0, 0), start + step * np.arange(count)
+
+    compact = {
+        **parser.DEFAULT_ALTREP_MAP,
+        b"compact_intseq": sequence,
+        b"compact_realseq": sequence,
+        b"wrap_list": parser.DEFAULT_ALTREP_MAP[b"wrap_real"],
+    }
+    extension = ".rda" if content.startswith(b"RD") else ".rds"
+    try:
+        parsed = parser.parse_data(content, altrep_constructor_dict=compact, extension=extension)
+    except IndexError:
+        raise InputError("it is an R file that is cut short or damaged") from None
+    except (NotImplementedError, RecursionError, KeyError) as error:
+        raise InputError(
+            f"it holds R objects that cannot be read ({error}). In R, save the table alone: "
+            'saveRDS(table, "table.rds")'
+        ) from None
+    return RObject(parsed.object)
+
+
+def _decoded(string: Any) -> str:
+    content: bytes = string.value or b""
+    try:
+        return content.decode("cp1252" if string.info.gp & _LATIN1 else "utf-8")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
