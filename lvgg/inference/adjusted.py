@@ -75,10 +75,10 @@ class AdjustedData:
 
 
 @dataclass(frozen=True, eq=False)
-class Standardised:
+class StandardisedData:
     """The variables at `positions`, less their `mean` and divided by their `deviations`."""
 
-    sample: AdjustedData
+    data: AdjustedData
     n_samples: int
     positions: Array
     deviations: Array
@@ -88,7 +88,7 @@ class Standardised:
 
 
 @dataclass(frozen=True, eq=False)
-class Centred:
+class CentredData:
     """All of a table's variables, less their known effects and divided by `sizes`.
 
     The `usable` ones have some variation left.
@@ -96,7 +96,7 @@ class Centred:
 
     table: Table
     mean: Array
-    sample: AdjustedData
+    data: AdjustedData
     sizes: Array
     usable: Array
 
@@ -107,30 +107,30 @@ class Centred:
         sizes = np.abs(centred).max(axis=0)
         varying = np.fmax.reduce(table.values) > np.fmin.reduce(table.values)
         Y = centred / np.where(varying, sizes, 1)
-        sample = AdjustedData(Y, n - known.shape[1], known, groups=groups)
-        Y = sample.without_known(Y)
+        data = AdjustedData(Y, n - known.shape[1], known, groups=groups)
+        Y = data.without_known(Y)
         usable = varying & (np.linalg.norm(Y, axis=0) > 1e-8 * math.sqrt(n))
-        return cls(table, mean, replace(sample, Y=Y), sizes, usable)
+        return cls(table, mean, replace(data, Y=Y), sizes, usable)
 
-    def standardised(self, positions: Array, covariates: tuple[Covariate, ...]) -> Standardised:
-        values, lengths = self.table.values[:, positions], np.linalg.norm(self.sample.Y, axis=0)
+    def standardised(self, positions: Array, covariates: tuple[Covariate, ...]) -> StandardisedData:
+        values, lengths = self.table.values[:, positions], np.linalg.norm(self.data.Y, axis=0)
         missing, names = np.isnan(values), [self.table.columns[each] for each in positions]
-        return Standardised(
-            sample=replace(
-                self.sample,
-                Y=self.sample.Y[:, positions] / lengths[positions],
+        return StandardisedData(
+            data=replace(
+                self.data,
+                Y=self.data.Y[:, positions] / lengths[positions],
                 missing=missing if missing.any() else None,
             ),
             n_samples=len(values),
             positions=positions,
-            deviations=(self.sizes * lengths)[positions] / math.sqrt(self.sample.dof),
+            deviations=(self.sizes * lengths)[positions] / math.sqrt(self.data.dof),
             mean=self.mean[positions],
             covariates=covariates,
             cautions=tuple(cautions_of_values(values, names)),
         )
 
 
-def testable(table: Table, usable: Array) -> Array:
+def testable_positions(table: Table, usable: Array) -> Array:
     """The positions of the `usable` variables, with a warning of the others."""
     if usable.sum() < 2:
         raise InputError(

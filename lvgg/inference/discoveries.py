@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from lvgg.inference.pairs import Largest, PairList, Pairs, Tile, largest, tiles
+from lvgg.inference.pairs import PairList, Pairs, Tile, TopPairs, largest, tiles
 from lvgg.utils.arrays import Array
 
 BIN, _BINS = 1 / 256, 256 * 40
@@ -16,13 +16,16 @@ SCAN_ERROR = 1e-3
 
 
 class Statistics(Protocol):
-    """A normal deviate for any pair of p variables. `rough` is quick enough to scan them all."""
+    """A test that gives any pair of p variables a normal deviate.
+
+    Its copy in `single_precision` is quick enough to scan all pairs.
+    """
 
     @property
     def p(self) -> int: ...
 
     @property
-    def rough(self) -> "Statistics": ...
+    def single_precision(self) -> "Statistics": ...
 
     def z(self, pairs: PairList) -> Array: ...
 
@@ -71,15 +74,15 @@ class Discoveries:
         floor = self.threshold(fdr) - SCAN_ERROR
         pairs = self.best_above(floor)
         if floor < self.floor:
-            bound, floor = statistics.rough.squared_bound, math.copysign(floor**2, floor)
+            bound, floor = statistics.single_precision.squared_bound, math.copysign(floor**2, floor)
             pairs = largest(statistics.p, bound, math.comb(statistics.p, 2), floor).pairs()
         return pairs.take(self.q_values(statistics.z(pairs)) <= fdr)
 
 
 def discoveries_of(statistics: Statistics, count: int) -> Discoveries:
     """One pass over all pairs, after which the best `count` are worked out exactly."""
-    found, histogram = Largest(count), np.zeros(_BINS, np.int64)
-    for tile, squares in tiles(statistics.p, statistics.rough.squared_bound):
+    found, histogram = TopPairs(count), np.zeros(_BINS, np.int64)
+    for tile, squares in tiles(statistics.p, statistics.single_precision.squared_bound):
         found.add(tile, squares)
         histogram += tile_counts(tile, squares)
     best = found.pairs()

@@ -109,7 +109,8 @@ class Details:
         """The table of the `count` pairs of highest score."""
 
         def bound(tile: Tile) -> Array:
-            return np.sqrt(self.residuals.rough.squared_bound(tile)) + self.context.clr_bonus(tile)
+            squares = self.residuals.single_precision.squared_bound(tile)
+            return np.sqrt(squares) + self.context.clr_bonus(tile)
 
         searched = 2 * count + 100
         while True:

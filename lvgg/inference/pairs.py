@@ -72,7 +72,7 @@ def tiles(p: int, measure: Callable[[Tile], Array]) -> Iterator[tuple[Tile, Arra
             yield tile, values
 
 
-class Largest:
+class TopPairs:
     """Gathers at least the `count` pairs of largest value. No pair above `floor` is left out."""
 
     def __init__(self, count: int, floor: float = -0.5) -> None:
@@ -104,8 +104,8 @@ class Largest:
         self._parts, self._size = [(i, j, values)], len(values)
 
 
-def largest(p: int, measure: Callable[[Tile], Array], count: int, floor: float = -0.5) -> Largest:
-    found = Largest(count, floor)
+def largest(p: int, measure: Callable[[Tile], Array], count: int, floor: float = -0.5) -> TopPairs:
+    found = TopPairs(count, floor)
     for tile, values in tiles(p, measure):
         found.add(tile, values)
     return found

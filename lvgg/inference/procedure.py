@@ -16,12 +16,12 @@ from scipy import special
 from lvgg.data.design import group_numbers
 from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.training import TrainingData
-from lvgg.inference.adjusted import AdjustedData, Centred, Standardised, testable
+from lvgg.inference.adjusted import AdjustedData, CentredData, StandardisedData, testable_positions
 from lvgg.inference.covariates import known_effects
 from lvgg.inference.discoveries import discoveries_of
 from lvgg.inference.network import Details, Network, details_of, rate
 from lvgg.inference.ranking import context_of
-from lvgg.inference.refit import Model
+from lvgg.inference.refit import RefittedModel
 from lvgg.inference.search import find_model, first_fit
 from lvgg.model.factors import principal_axes
 from lvgg.model.problem import transposed_factor
@@ -68,16 +68,16 @@ def infer_network(
 
 
 def network_of(
-    given: Standardised,
+    given: StandardisedData,
     all_names: tuple[str, ...] | None,
     options: InferenceOptions,
     progress: Callable[[str], object],
-) -> tuple[Network, Model, list[str]]:
+) -> tuple[Network, RefittedModel, list[str]]:
     """Also returns the model behind the tests, and the warnings that are due."""
-    _check_rank(options.rank, given.sample)
-    first = first_fit(given.sample, options.rank, given.n_samples)
-    sample, found = first.sample, find_model(first, options.rank, progress)
-    model, residuals = found.model, found.survey.residuals
+    _check_rank(options.rank, given.data)
+    first = first_fit(given.data, options.rank, given.n_samples)
+    sample, found = first.data, find_model(first, options.rank, progress)
+    model, residuals = found.model, found.null.residuals
     progress("q-values")
     loadings, scores = _factors(model)
     details = Details(
@@ -112,27 +112,27 @@ def exact_pairs(p: int) -> int:
     return max(_EXACT_PAIRS, 5 * p)
 
 
-def _samples(data: TrainingData, options: InferenceOptions) -> Standardised:
+def _samples(data: TrainingData, options: InferenceOptions) -> StandardisedData:
     table = data.table
     known, covariates = known_effects(options.covariates, table)
     groups = None if options.groups is None else group_numbers(options.groups, table)
     if groups is not None and not groups.any():
         raise InputError(Setting("groups"), " has one label for all samples: it needs at least two")
     assert data.mean is not None
-    centred = Centred.of(table, data.mean, known, groups)
-    return centred.standardised(testable(table, centred.usable), covariates)
+    centred = CentredData.of(table, data.mean, known, groups)
+    return centred.standardised(testable_positions(table, centred.usable), covariates)
 
 
-def _covariance(data: TrainingData, options: InferenceOptions) -> Standardised:
+def _covariance(data: TrainingData, options: InferenceOptions) -> StandardisedData:
     assert data.n_samples is not None
     for name in ("covariates", "groups"):
         if getattr(options, name) is not None:
             raise InputError(Setting(name), " needs the samples, and a covariance has none")
-    positions = testable(data.table, data.covariance.diagonal > 0)
+    positions = testable_positions(data.table, data.covariance.diagonal > 0)
     covariance = data.problem(1.0, math.inf).restricted(positions).covariance
     deviations = np.sqrt(covariance.diagonal)
     sample = AdjustedData(transposed_factor(covariance).T / deviations, data.n_samples - 1)
-    return Standardised(sample, data.n_samples, positions, deviations)
+    return StandardisedData(sample, data.n_samples, positions, deviations)
 
 
 def _check_rank(rank: int | None, sample: AdjustedData) -> None:
@@ -143,9 +143,9 @@ def _check_rank(rank: int | None, sample: AdjustedData) -> None:
         )
 
 
-def _factors(model: Model) -> tuple[Array, Array | None]:
+def _factors(model: RefittedModel) -> tuple[Array, Array | None]:
     """The variables' correlations with the rotated factors, and each sample's expected factors."""
-    sample = model.sample
+    sample = model.data
     signal = np.sqrt(np.maximum(1 - 1 / model.eigenvalues[: model.rank], 1e-6))
     correlations = model.components.T * signal / np.linalg.norm(sample.Y, axis=0)[:, None]
     loadings, rotation = principal_axes(correlations)
@@ -154,12 +154,12 @@ def _factors(model: Model) -> tuple[Array, Array | None]:
     return loadings, (model.sample_scores * signal) @ rotation * math.sqrt(sample.dof)
 
 
-def cautions_of(network: Network, model: Model, rank_given: bool) -> Iterator[str]:
+def cautions_of(network: Network, model: RefittedModel, rank_given: bool) -> Iterator[str]:
     if not network.fit.converged:
         yield f"the first fit stopped at a duality gap of {network.fit.gap:.3g}, above its target"
     if network.null_width > WIDE_NULL:
         yield wide_null(network, rank_given)
-    if not rank_given and network.rank == model.sample.most_factors > 2:
+    if not rank_given and network.rank == model.data.most_factors > 2:
         yield Message(
             f"the data show at least as many factors as can be told from edges ({network.rank}), "
             "so a hidden cause may remain. If one is known, add it to ",

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lvgg.inference.pairs import Pairs
-from lvgg.inference.refit import Model, bulk_after
+from lvgg.inference.refit import RefittedModel, bulk_after
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
@@ -32,12 +32,12 @@ class Context:
         return np.asarray(np.sqrt(information) * first * second)
 
 
-def context_of(model: Model) -> Context:
-    sample, p = model.sample, model.sample.p
+def context_of(model: RefittedModel) -> Context:
+    data, p = model.data, model.data.p
     weight = _FULL_WEIGHT * _modularity(model)
     if not weight:
         return Context(np.zeros((p, 0)), np.zeros(p))
-    X = sample.compressed[1] / np.linalg.norm(sample.Y, axis=0)
+    X = data.compressed[1] / np.linalg.norm(data.Y, axis=0)
     values, vectors = eigen(X @ X.T)
     cut = 1 - np.sqrt(values[_DOMINANT] / values[:_DOMINANT]) if values[_DOMINANT:].any() else 0
     X -= (vectors[:, :_DOMINANT] * cut) @ (vectors[:, :_DOMINANT].T @ X)
@@ -46,17 +46,17 @@ def context_of(model: Model) -> Context:
     return Context(np.ascontiguousarray(X.T), np.sqrt(weight) * mean_square**-0.25)
 
 
-def _modularity(model: Model) -> float:
+def _modularity(model: RefittedModel) -> float:
     """From 0 to 1: whether there are several faint factors, and factors rest on few variables.
 
     Dependent samples give faint factors too, but their loadings are Gaussian.
     """
-    sample, values = model.sample, model.eigenvalues
-    edge = bulk_after(values, model.rank, sample.p, sample.dof).edge
+    data, values = model.data, model.eigenvalues
+    edge = bulk_after(values, model.rank, data.p, data.dof).edge
     n_faint = np.sum((values > edge) & (values < 3 * edge))
     if n_faint < 2:
         return 0.0
-    root = sample.compressed[1]
+    root = data.compressed[1]
     vectors = eigen((root @ model.S) @ root.T)[1][:, : np.sum(values > edge)]
     loadings = vectors.T @ root * np.sqrt(model.S.diagonal())
     squares = (loadings - loadings.mean(axis=1, keepdims=True)) ** 2

@@ -38,7 +38,7 @@ _LEAST_NOISE = 1e-5
 
 
 @dataclass(frozen=True)
-class Bulk:
+class NoiseBulk:
     """The eigenvalues after the first `rank`, which end at `edge`.
 
     `width` is the spread of the correlations that they hold, over that of independent samples.
@@ -49,17 +49,17 @@ class Bulk:
     width: float
 
 
-def bulk_after(values: Array, rank: int, p: int, dof: int) -> Bulk:
+def bulk_after(values: Array, rank: int, p: int, dof: int) -> NoiseBulk:
     """`values` fall, and may leave out zeros. `dof` counts the samples, less the known effects."""
     rest, columns, rows = np.maximum(values[rank:], 0), p - rank, max(dof - rank, 1)
     mean, ratio = max(rest.sum() / columns, 1e-150), columns / rows
     variance = np.sum((rest / mean) ** 2) / columns - 1
     scale = (rows**-0.5 + columns**-0.5) ** (1 / 3) / (rows**0.5 + columns**0.5)
     edge = mean * (1 + np.sqrt(ratio)) ** 2 * (1 + _MARGIN * scale)
-    return Bulk(rank, float(edge), float(np.sqrt(max(variance / ratio, 1))))
+    return NoiseBulk(rank, float(edge), float(np.sqrt(max(variance / ratio, 1))))
 
 
-def find_bulk(values: Array, p: int, dof: int, most: int) -> Bulk:
+def find_bulk(values: Array, p: int, dof: int, most: int) -> NoiseBulk:
     """Every eigenvalue above the edge is a factor, up to `most`, unless the faint ones are many.
 
     Those come from the samples' dependence. Then only the factors that Bai and Ng's criterion
@@ -81,7 +81,7 @@ def count_strong(values: Array, most: int, p: int, dof: int) -> int:
     return int(np.argmin(np.log(left) + price * np.arange(len(left))))
 
 
-def at_rank(values: Array, rank: int, p: int, dof: int) -> Bulk:
+def at_rank(values: Array, rank: int, p: int, dof: int) -> NoiseBulk:
     """With an edge that leaves no more than `rank` eigenvalues above it."""
     bulk = bulk_after(values, rank, p, dof)
     return replace(bulk, edge=max(bulk.edge, float(values[rank])))
@@ -114,7 +114,7 @@ def eigenvector_sensitivity(factors: Array, rest: Array, weights: Array, p: int,
 
 
 @dataclass(frozen=True, eq=False)
-class Gaps:
+class Imputation:
     """Gap g is in sample `rows[g]` of variable `columns[g]`. root'root is the gaps' covariance."""
 
     rows: Array
@@ -133,7 +133,7 @@ class Gaps:
         return self.root @ place
 
 
-def gaps_under(missing: Array, S: sparse.csr_array) -> Gaps:
+def _imputation(missing: Array, S: sparse.csr_array) -> Imputation:
     """Given a sample's other values, its gaps have their block of S as their precision."""
     rows, columns = np.nonzero(missing)
     keys, p = rows * missing.shape[1] + columns, missing.shape[1]
@@ -151,7 +151,7 @@ def gaps_under(missing: Array, S: sparse.csr_array) -> Gaps:
     for stack in blocks.split(links + links.T + sparse.eye_array(len(keys), format="csr")):
         values, vectors = np.linalg.eigh(stack)
         roots.append(vectors.mT / np.sqrt(np.maximum(values, _LEAST_EIGENVALUE))[:, :, None])
-    return Gaps(rows, columns, blocks.join(roots) @ sparse.diags_array(scale[columns]))
+    return Imputation(rows, columns, blocks.join(roots) @ sparse.diags_array(scale[columns]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +209,7 @@ class Neighbourhoods:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class RefittedModel:
     """The refitted model: its sparse part, its factors, and the noise that they leave.
 
     `scores` are orthonormal, and `components` are the rows of Y along them. The noise is in
@@ -220,9 +220,9 @@ class Model:
     say how much the factors and the whitening follow the noise.
     """
 
-    sample: AdjustedData
+    data: AdjustedData
     S: sparse.csr_array
-    bulk: Bulk
+    bulk: NoiseBulk
     eigenvalues: Array
     basis: Array | None
     scores: Array
@@ -240,7 +240,7 @@ class Model:
 
     @property
     def dof(self) -> int:
-        return self.sample.dof - self.rank
+        return self.data.dof - self.rank
 
     @property
     def support(self) -> sparse.csr_array:
@@ -264,26 +264,26 @@ class Model:
 
 
 def refit(
-    sample: AdjustedData,
+    data: AdjustedData,
     support: sparse.csr_array,
     S: sparse.csr_array,
     rank: int | None,
     turns: int,
-) -> Model:
+) -> RefittedModel:
     """From the guess `S`, until it moves by little of a standard error. None counts the rank."""
     anderson, last_rank = Anderson(), None
-    pattern = (support + sparse.eye_array(sample.p)).tocoo()
+    pattern = (support + sparse.eye_array(data.p)).tocoo()
     on_diagonal = pattern.row == pattern.col
     for _ in range(turns):
-        model = _turn(sample, support, S, rank)
+        model = _turn(data, support, S, rank)
         before, after = S[pattern.coords], model.S[pattern.coords]
         scale = 1 / np.sqrt(model.S.diagonal())
         change = (after - before) * scale[pattern.row] * scale[pattern.col]
-        sample, S = model.sample, model.S
-        if np.abs(change).max() * np.sqrt(sample.dof) < 0.1:
+        data, S = model.data, model.S
+        if np.abs(change).max() * np.sqrt(data.dof) < 0.1:
             break
         # With few variables the factors and S trade off, and plain turns would crawl.
-        if model.rank != last_rank or sample.wide or sample.missing is not None:
+        if model.rank != last_rank or data.wide or data.missing is not None:
             anderson, last_rank = Anderson(), model.rank
             continue
         mixed = anderson.mix(after, change)
@@ -293,60 +293,60 @@ def refit(
 
 
 def _turn(
-    sample: AdjustedData, support: sparse.csr_array, S: sparse.csr_array, rank: int | None
-) -> Model:
-    basis, root = sample.compressed
-    values, vectors = eigen((root @ S) @ root.T + _unseen_noise(sample, basis))
+    data: AdjustedData, support: sparse.csr_array, S: sparse.csr_array, rank: int | None
+) -> RefittedModel:
+    basis, root = data.compressed
+    values, vectors = eigen((root @ S) @ root.T + _unseen_noise(data, basis))
     if rank is None:
-        bulk = find_bulk(values, sample.p, sample.dof, sample.most_factors)
+        bulk = find_bulk(values, data.p, data.dof, data.most_factors)
     else:
-        bulk = at_rank(values, min(rank, len(values) - 1), sample.p, sample.dof)
+        bulk = at_rank(values, min(rank, len(values) - 1), data.p, data.dof)
     rank = min(bulk.rank, int(np.sum(values > 1e-9 * values[0])))
     scores, theta = vectors[:, :rank], values[:rank]
     imputation_root = imputation_rows = None
-    if sample.missing is not None:
+    if data.missing is not None:
         scores = scores if basis is None else basis @ scores
-        gaps = gaps_under(sample.missing, S)
+        gaps = _imputation(data.missing, S)
         # A factor at the edge of the bulk fills nothing: its own fillings would hold it up.
         trust = np.maximum(1 - (bulk.edge / theta) ** 4, 0)
-        signal, Y = (scores * trust) @ (scores.T @ sample.Y), sample.Y.copy()
-        Y[sample.missing] = signal[sample.missing] + gaps.expected(Y - signal, S)
-        sample = replace(sample, Y=sample.without_known(Y))
-        basis, root = None, sample.Y
+        signal, Y = (scores * trust) @ (scores.T @ data.Y), data.Y.copy()
+        Y[data.missing] = signal[data.missing] + gaps.expected(Y - signal, S)
+        data = replace(data, Y=data.without_known(Y))
+        basis, root = None, data.Y
         imputation_root, imputation_rows = (
-            gaps.imputation_root(sample.p) / np.sqrt(sample.dof - rank),
+            gaps.imputation_root(data.p) / np.sqrt(data.dof - rank),
             gaps.rows,
         )
 
     components = scores.T @ root
     noise = root - scores @ components
-    rest = values[rank : sample.dof]
+    rest = values[rank : data.dof]
     weights, leverage = np.ones(len(rest)), 0.0
-    if sample.wide and bulk.width > 1.02:
-        weights, leverage = whitening(rest, sample.p)
-        directions = vectors[:, rank : sample.dof]
+    if data.wide and bulk.width > 1.02:
+        weights, leverage = whitening(rest, data.p)
+        directions = vectors[:, rank : data.dof]
         noise = ((directions * weights) @ directions.T) @ noise
-    noise *= np.sqrt(sample.dof / (sample.dof - rank))
+    noise *= np.sqrt(data.dof / (data.dof - rank))
     Z = np.vstack([noise, components / np.sqrt(theta)[:, None]])
 
     # The ridge keeps the regression of a duplicate on its twin finite.
     own, whole = np.einsum("ij,ij->j", Z, Z), np.einsum("ij,ij->j", root, root)
-    ridge = np.maximum(0.1 / sample.dof * own, _LEAST_NOISE * whole - own)
+    ridge = np.maximum(0.1 / data.dof * own, _LEAST_NOISE * whole - own)
     extra = (
         None if imputation_root is None else sparse.csr_array(imputation_root.T @ imputation_root)
     )
     neighbourhoods = Neighbourhoods(Z, extra, ridge, support)
     regressions, unexplained = neighbourhoods.regressions()
     columns = regressions @ sparse.diags_array(1 / unexplained)
-    return Model(
-        sample=sample,
+    return RefittedModel(
+        data=data,
         S=sparse.csr_array((columns + columns.T) / 2),
         bulk=bulk,
         eigenvalues=values,
         basis=basis,
         scores=scores,
         components=components,
-        eigenvector_sensitivity=eigenvector_sensitivity(theta, rest, weights, sample.p, sample.dof),
+        eigenvector_sensitivity=eigenvector_sensitivity(theta, rest, weights, data.p, data.dof),
         leverage=leverage,
         neighbourhoods=neighbourhoods,
         regressions=regressions,
@@ -355,9 +355,9 @@ def _turn(
     )
 
 
-def _unseen_noise(sample: AdjustedData, basis: Array | None) -> Array | float:
+def _unseen_noise(data: AdjustedData, basis: Array | None) -> Array | float:
     """What the gaps' noise would add to Y S Y', without which a sample with many looks quiet."""
-    if sample.missing is None or basis is not None:
+    if data.missing is None or basis is not None:
         return 0.0
-    unseen = np.diag(sample.missing.sum(axis=1) / sample.dof)
-    return sample.without_known(sample.without_known(unseen).T)
+    unseen = np.diag(data.missing.sum(axis=1) / data.dof)
+    return data.without_known(data.without_known(unseen).T)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from lvgg.inference.refit import Model
+from lvgg.inference.refit import RefittedModel
 from lvgg.inference.statistics import Residuals, excess_variance
 from lvgg.utils.arrays import Array
 
@@ -16,9 +16,9 @@ _ENTRIES_AT_A_TIME = 2**21
 _MOST_JOINT_ENTRIES = 500
 
 
-def residuals_of(model: Model) -> Residuals:
-    sample, A = model.sample, model.regressions
-    seen = sample.seen
+def residuals_of(model: RefittedModel) -> Residuals:
+    data, A = model.data, model.regressions
+    seen = data.seen
     plain, hidden = (model.noise @ A) * seen, model.hidden_noise @ A
     own, lost = np.einsum("ij,ij->j", plain, plain), np.einsum("ij,ij->j", hidden, hidden)
     size = np.sqrt(np.maximum(own, _LEAST_SEEN_NOISE * (own + lost))) + 1e-150
@@ -34,21 +34,21 @@ def residuals_of(model: Model) -> Residuals:
         stretch=1 / (1 - model.leverage),
         linked=linked,
         links=links,
-        seen=None if sample.missing is None else np.ascontiguousarray(seen.T, dtype=float),
+        seen=None if data.missing is None else np.ascontiguousarray(seen.T, dtype=float),
         offsets=_offsets(model, seen, size),
         between=between,
         dof_between=dof_between,
     )
 
 
-def _ranked(model: Model, values: Array, seen: Array) -> Array:
+def _ranked(model: RefittedModel, values: Array, seen: Array) -> Array:
     """Normal scores, free of the factors once more. A covariance has no samples to rank.
 
     An outlier leaks into every sample when the factors are taken out, and ranks keep that leak.
     """
-    if model.sample.known is None:
+    if model.data.known is None:
         return values
-    scores, factors = model.sample.without_known(normal_scores(values, seen)), model.sample_scores
+    scores, factors = model.data.without_known(normal_scores(values, seen)), model.sample_scores
     return unit_columns((scores - factors @ (factors.T @ scores)) * seen)
 
 
@@ -74,9 +74,9 @@ def unit_columns(values: Array) -> Array:
     return np.asarray(values / (np.linalg.norm(values, axis=0) + 1e-150))
 
 
-def _between_groups(model: Model, ranked: Array) -> tuple[Array | None, float]:
+def _between_groups(model: RefittedModel, ranked: Array) -> tuple[Array | None, float]:
     """Each variable's share between groups, and the degrees of freedom that are left there."""
-    groups, known = model.sample.groups, model.sample.known
+    groups, known = model.data.groups, model.data.known
     if groups is None or known is None:
         return None, 0.0
     weights = 1 / np.sqrt(np.bincount(groups)[groups])
@@ -85,11 +85,11 @@ def _between_groups(model: Model, ranked: Array) -> tuple[Array | None, float]:
     taken = np.sum((means @ np.hstack([known, model.sample_scores])) ** 2)
     # Groups of unequal size or spread count for fewer. With few variables chance adds 2 / p.
     shares = squares.sum(axis=1) / max(squares.sum(), 1e-150)
-    unevenness = max(len(shares) * np.sum(shares**2) / (1 + 2 / model.sample.p), 1)
+    unevenness = max(len(shares) * np.sum(shares**2) / (1 + 2 / model.data.p), 1)
     return squares.sum(axis=0), float(max((len(shares) - taken) / unevenness, 1))
 
 
-def _offsets(model: Model, seen: Array, size: Array) -> sparse.csr_array | None:
+def _offsets(model: RefittedModel, seen: Array, size: Array) -> sparse.csr_array | None:
     """Two neighbours of a missing value both take up its noise. This is minus that correlation."""
     if model.imputation_root is None:
         return None
@@ -100,7 +100,7 @@ def _offsets(model: Model, seen: Array, size: Array) -> sparse.csr_array | None:
 
 
 def _imputation_root_where(
-    model: Model, weights: sparse.csc_array, seen: Array
+    model: RefittedModel, weights: sparse.csc_array, seen: Array
 ) -> sparse.csr_array:
     """The gaps' doubt in each combination of variables, in the samples where that is `seen`."""
     assert model.imputation_root is not None
@@ -112,9 +112,9 @@ def _imputation_root_where(
     return sparse.csr_array((values, imputation_root.coords), shape=imputation_root.shape)
 
 
-def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
+def _links(model: RefittedModel, seen: Array) -> tuple[sparse.csr_array, Array]:
     """`Residuals.linked` and `Residuals.links`."""
-    p, degrees = model.sample.p, np.diff(model.support.indptr)
+    p, degrees = model.data.p, np.diff(model.support.indptr)
     ends, links = [np.zeros((2, 0), int)], [np.zeros((5, 0))]
     for each in linked_pairs(model, seen):
         test, full = each.test, each.full
@@ -137,7 +137,7 @@ def _links(model: Model, seen: Array) -> tuple[sparse.csr_array, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Linked:
+class LinkedPairs:
     """Some linked pairs (a, b), and the samples in which `both` were seen.
 
     With no edge, a and b are independent given the other neighbours of either one. The `test`
@@ -149,16 +149,16 @@ class Linked:
     a: Array
     b: Array
     both: Array
-    test: "Pairing"
-    full: "Pairing"
+    test: "ResidualPairs"
+    full: "ResidualPairs"
     left: Array
     limit: Array
 
 
-def linked_pairs(model: Model, seen: Array) -> Iterator[Linked]:
+def linked_pairs(model: RefittedModel, seen: Array) -> Iterator[LinkedPairs]:
     """All of them, in the order of `Residuals.links`."""
     support, A = model.support, model.regressions
-    i, j = np.repeat(np.arange(model.sample.p), np.diff(support.indptr)), support.indices
+    i, j = np.repeat(np.arange(model.data.p), np.diff(support.indptr)), support.indices
     if not len(i):
         return
     apart, variances = model.neighbourhoods.neighbours_apart()
@@ -172,19 +172,19 @@ def linked_pairs(model: Model, seen: Array) -> Iterator[Linked]:
         a, b = i[part], j[part]
         on_b, on_a = sparse.diags_array(A[b, a]), sparse.diags_array(A[a, b])
         both = seen[:, a] & seen[:, b]
-        test = Pairing.of(model, A[:, a] - apart[:, part] @ on_b, apart[:, part], both)
-        full = Pairing.of(model, A[:, a] - A[:, b] @ on_b, A[:, b] - A[:, a] @ on_a, both)
-        yield Linked(a, b, both, test, full, left[part], limit)
+        test = ResidualPairs.of(model, A[:, a] - apart[:, part] @ on_b, apart[:, part], both)
+        full = ResidualPairs.of(model, A[:, a] - A[:, b] @ on_b, A[:, b] - A[:, a] @ on_a, both)
+        yield LinkedPairs(a, b, both, test, full, left[part], limit)
 
 
-def _joint_information(model: Model, i: Array, j: Array) -> Array:
+def _joint_information(model: RefittedModel, i: Array, j: Array) -> Array:
     """The standard error of each edge if the factors were known, over the real one.
 
     With few variables, several edges together can mimic a change in the loadings. That shows in
     the Fisher information of all entries of S at once, which is small enough to invert just then.
     """
-    p, Z = model.sample.p, model.neighbourhoods.Z
-    if model.sample.wide or not model.rank or p + len(i) > _MOST_JOINT_ENTRIES:
+    p, Z = model.data.p, model.neighbourhoods.Z
+    if model.data.wide or not model.rank or p + len(i) > _MOST_JOINT_ENTRIES:
         return np.ones(len(i))
     rows, columns = np.r_[np.arange(p), i], np.r_[np.arange(p), j]
     whole = Z.T @ Z + np.diag(model.neighbourhoods.ridge)
@@ -202,7 +202,7 @@ def _joint_information(model: Model, i: Array, j: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Pairing:
+class ResidualPairs:
     """Pairs of residuals as unit columns, whose correlation is `offset` + `scale` u'v."""
 
     u: Array
@@ -213,8 +213,8 @@ class Pairing:
 
     @classmethod
     def of(
-        cls, model: Model, first: sparse.csc_array, second: sparse.csc_array, both: Array
-    ) -> "Pairing":
+        cls, model: RefittedModel, first: sparse.csc_array, second: sparse.csc_array, both: Array
+    ) -> "ResidualPairs":
         u, v = (model.noise @ first) * both, (model.noise @ second) * both
         share = np.sqrt(both.mean(axis=0))
         hidden = [model.hidden_noise @ weights * share for weights in (first, second)]

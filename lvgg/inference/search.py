@@ -16,9 +16,9 @@ from lvgg.fitting.runner import Options, run_solver
 from lvgg.inference.adjusted import AdjustedData
 from lvgg.inference.discoveries import adjusted
 from lvgg.inference.pairs import PairList, largest
-from lvgg.inference.refit import Model, count_strong, refit
+from lvgg.inference.refit import RefittedModel, count_strong, refit
 from lvgg.inference.residuals import residuals_of
-from lvgg.inference.statistics import EmpiricalNull, edge_price, survey
+from lvgg.inference.statistics import EmpiricalNull, edge_price, empirical_null
 from lvgg.model.problem import Covariance, Penalty, Problem
 from lvgg.model.result import Certificate, Fit
 from lvgg.solvers.krylov import eigen
@@ -47,29 +47,29 @@ class ReorderedCertificate:
 
 @dataclass(frozen=True, eq=False)
 class FirstFit:
-    """`sample` was multiplied by `scale`, into units of each variable's noise, and `fit` is of it.
+    """`data` was multiplied by `scale`, into units of each variable's noise, and `fit` is of it.
 
     `edges` are those of the fit, without the ones that outliers made.
     """
 
-    sample: AdjustedData
+    data: AdjustedData
     scale: Array
     fit: Fit
     edges: PairList
 
 
-def first_fit(sample: AdjustedData, rank: int | None, n_samples: int) -> FirstFit:
-    p = sample.p
-    if rank and sample.narrow:
+def first_fit(data: AdjustedData, rank: int | None, n_samples: int) -> FirstFit:
+    p = data.p
+    if rank and data.narrow:
         rank = None  # `find_model` comes to it from the rank that it finds
-    model = refit(sample, sparse.csr_array((p, p)), sparse.eye_array(p, format="csr"), rank, 5)
+    model = refit(data, sparse.csr_array((p, p)), sparse.eye_array(p, format="csr"), rank, 5)
     scale = np.sqrt(model.S.diagonal())
-    sample = model.sample.scaled(scale)
-    X = sample.compressed[1]
-    if sample.known is not None:
-        X = X * math.sqrt(sample.dof / n_samples)  # as `lvgg.fit` divides by n
-    lambda1 = _lambda1(sample, model)
-    lambda2 = math.inf if rank == 0 or not (sample.most_factors or rank) else model.bulk.edge - 1
+    data = model.data.scaled(scale)
+    X = data.compressed[1]
+    if data.known is not None:
+        X = X * math.sqrt(data.dof / n_samples)  # as `lvgg.fit` divides by n
+    lambda1 = _lambda1(data, model)
+    lambda2 = math.inf if rank == 0 or not (data.most_factors or rank) else model.bulk.edge - 1
 
     # The solver's last digits depend on the order of the variables, so it gets an order of its own.
     order = np.argsort(np.einsum("ij,ij->j", X, (X @ X.T) @ X), kind="stable")
@@ -83,11 +83,11 @@ def first_fit(sample: AdjustedData, rank: int | None, n_samples: int) -> FirstFi
         certificate=fit.certificate and ReorderedCertificate(fit.certificate, places),
     )
     return FirstFit(
-        sample, scale, fit, _robust_to_ranks(PairList(*sparse.triu(fit.sparse, 1).nonzero()), model)
+        data, scale, fit, _robust_to_ranks(PairList(*sparse.triu(fit.sparse, 1).nonzero()), model)
     )
 
 
-def _robust_to_ranks(edges: PairList, model: Model) -> PairList:
+def _robust_to_ranks(edges: PairList, model: RefittedModel) -> PairList:
     """The edges that keep three quarters of their correlation in ranks.
 
     Three variables with an outlier in one sample would otherwise stay linked: regressing two of
@@ -98,39 +98,39 @@ def _robust_to_ranks(edges: PairList, model: Model) -> PairList:
     return edges.take(np.sign(plain) * ranked > 0.75 * np.abs(plain))
 
 
-def _lambda1(sample: AdjustedData, model: Model) -> float:
+def _lambda1(data: AdjustedData, model: RefittedModel) -> float:
     """About the largest correlation that chance gives, or more if that would let in many pairs.
 
     The fit leaves each factor's eigenvalue at the edge of the bulk, and on real data that alone
     would give tens of thousands of edges.
     """
-    p, dof = sample.p, sample.dof
+    p, dof = data.p, data.dof
     # With many samples a wide bulk comes from edges, and not from the samples' dependence.
     chance = 1.5 * min(model.bulk.width, 1 + 2 * p / dof) * math.sqrt(math.log(max(p, 2)) / dof)
     scores = model.sample_scores
     taken = 1 - np.sqrt(np.minimum(model.bulk.edge / model.eigenvalues[: model.rank], 1))
-    rest = sample.Y - (scores * taken) @ (scores.T @ sample.Y)
+    rest = data.Y - (scores * taken) @ (scores.T @ data.Y)
     rest = np.ascontiguousarray(rest.T, dtype=np.float32)
     found = largest(p, lambda tile: np.abs(tile.dot(rest, rest)), max(p // 2, 1000), chance)
     found.pairs()
     return float(f"{found.floor:.3g}")
 
 
-def deviance(model: Model) -> float:
+def deviance(model: RefittedModel) -> float:
     """Minus twice the Gaussian log-likelihood of the values that were seen, less a constant."""
-    sample, S = model.sample, model.S.toarray()
+    data, S = model.data, model.S.toarray()
     values, vectors = linalg.eigh(S, check_finite=False)
     if values[0] <= 0:
         return math.inf
     root = vectors * np.sqrt(values)
-    C = sample.compressed[1].T @ sample.compressed[1]
+    C = data.compressed[1].T @ data.compressed[1]
     whole = C if model.neighbourhoods.extra is None else C + model.neighbourhoods.extra
     theta, axes = linalg.eigh(root.T @ whole @ root, check_finite=False)
-    theta = np.where(np.arange(sample.p)[::-1] < model.rank, np.maximum(theta, 1), 1)
+    theta = np.where(np.arange(data.p)[::-1] < model.rank, np.maximum(theta, 1), 1)
     K = ((root @ axes) / theta) @ (root @ axes).T
-    total = sample.dof * (np.sum(K * C) - np.sum(np.log(values)) + np.sum(np.log(theta)))
-    if sample.missing is not None:
-        total += _unseen(K, sample.Y * math.sqrt(sample.dof), sample.missing)
+    total = data.dof * (np.sum(K * C) - np.sum(np.log(values)) + np.sum(np.log(theta)))
+    if data.missing is not None:
+        total += _unseen(K, data.Y * math.sqrt(data.dof), data.missing)
     return float(total)
 
 
@@ -147,19 +147,19 @@ def _unseen(K: Array, Y: Array, missing: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class SelectedModel:
-    model: Model
-    survey: EmpiricalNull
+    model: RefittedModel
+    null: EmpiricalNull
 
     @property
     def cost(self) -> float:
         """A factor must gain what it would on noise, and a few edges' worth besides."""
-        p, dof = self.model.sample.p, self.model.sample.dof
+        p, dof = self.model.data.p, self.model.data.dof
         on_noise = dof * ((1 + math.sqrt(p / dof)) ** 2 - 1) ** 2 / 2
-        return self.survey.misfit + self.model.rank * (on_noise + 4 * edge_price(p))
+        return self.null.misfit + self.model.rank * (on_noise + 4 * edge_price(p))
 
     @cached_property
     def priced_deviance(self) -> float:
-        residuals = self.survey.residuals
+        residuals = self.null.residuals
         z = residuals.z(PairList(*sparse.triu(residuals.linked).nonzero()))
         return deviance(self.model) + float(np.minimum(z**2, edge_price(residuals.p)).sum())
 
@@ -168,31 +168,31 @@ def find_model(
     first: FirstFit, rank: int | None, progress: Callable[[str], object]
 ) -> SelectedModel:
     """If `rank` is None, it is found too."""
-    sample, fit, edges = first.sample, first.fit, first.edges
+    data, fit, edges = first.data, first.fit, first.edges
     scale = np.sqrt(np.prod(edges.ends(fit.sparse.diagonal()), axis=0))
     strengths = np.abs(edges.entries(fit.sparse)[1]) / scale
 
     def afresh(start: int, fixed: bool = True) -> SelectedModel:
-        support = support_of(edges, strengths, sample.p, sample.dof - start)
-        return _settle(sample, support, fit.sparse, start, fixed, progress)
+        support = support_of(edges, strengths, data.p, data.dof - start)
+        return _settle(data, support, fit.sparse, start, fixed, progress)
 
     def settle(rank: int, best: SelectedModel) -> SelectedModel:
         """A fresh start can miss strong edges, which a model with surplus factors has found."""
         trial, model = afresh(rank), best.model
-        if model.rank < rank or not sample.narrow:
+        if model.rank < rank or not data.narrow:
             return trial
-        lowered = _settle(model.sample, model.support, model.S, rank, True, progress)
+        lowered = _settle(model.data, model.support, model.S, rank, True, progress)
         return min(trial, lowered, key=lambda each: each.priced_deviance)
 
-    if rank is not None and not (rank and sample.narrow):
+    if rank is not None and not (rank and data.narrow):
         return afresh(rank)
-    most = min(fit.rank, sample.most_factors)
-    if sample.wide:
+    most = min(fit.rank, data.most_factors)
+    if data.wide:
         return afresh(most, False)
-    root = sample.compressed[1]
+    root = data.compressed[1]
     values = eigen((root @ fit.sparse) @ root.T)[0]
-    start = count_strong(values, most, sample.p, sample.dof)
-    best = _best_rank(settle, afresh(start), min(most + 1, sample.most_factors))
+    start = count_strong(values, most, data.p, data.dof)
+    best = _best_rank(settle, afresh(start), min(most + 1, data.most_factors))
     return best if rank is None or rank == best.model.rank else settle(rank, best)
 
 
@@ -216,7 +216,7 @@ def _best_rank(
                 best, step = trial, 2 * step if len(tried) > 2 else 1
             else:
                 step //= 2
-    if best.model.sample.narrow:
+    if best.model.data.narrow:
         for rank in (best.model.rank - 2, best.model.rank - 3):
             if rank >= 0 and _is_better(lower := settle(rank, best), best):
                 best = lower
@@ -234,29 +234,29 @@ def _far_more_likely(more: SelectedModel, fewer: SelectedModel) -> bool:
     It also favours factors that stand in for true edges. So their gain must be thrice their price,
     unless they explain away most of the edges.
     """
-    p, dof = more.model.sample.p, more.model.sample.dof
+    p, dof = more.model.data.p, more.model.data.dof
     edge = (1 + math.sqrt(p / dof)) ** 2
     price = dof * (edge - 1 - math.log(edge)) + 2 * edge_price(p)
-    price *= max(more.model.rank - fewer.model.rank, 1) * max(more.survey.residuals.width, 1) ** 2
+    price *= max(more.model.rank - fewer.model.rank, 1) * max(more.null.residuals.width, 1) ** 2
     if more.model.support.nnz > 0.4 * fewer.model.support.nnz:
         price *= 3
     return price < fewer.priced_deviance - more.priced_deviance < math.inf
 
 
 def _settle(
-    sample: AdjustedData,
+    data: AdjustedData,
     support: sparse.csr_array,
     S: sparse.csr_array,
     rank: int,
     fixed: bool,
     progress: Callable[[str], object],
 ) -> SelectedModel:
-    rounds, turns = (3, 3) if sample.wide else (7, 10)
+    rounds, turns = (3, 3) if data.wide else (7, 10)
     for round in range(rounds):
         progress(f"{support.nnz // 2:,} links")
-        model = refit(sample, support, S, rank if fixed or not round else None, turns)
-        found = survey(residuals_of(model), 10 * sample.p)
-        sample, S = model.sample, model.S
+        model = refit(data, support, S, rank if fixed or not round else None, turns)
+        found = empirical_null(residuals_of(model), 10 * data.p)
+        data, S = model.data, model.S
         linked = PairList(*sparse.triu(support).nonzero())
         sizes = np.abs(found.residuals.z(linked))
         entering, entering_sizes = _entering(found, support)
@@ -265,7 +265,7 @@ def _settle(
             break
         linked, sizes = linked.take(staying), sizes[staying]
         pairs = PairList(np.r_[linked.i, entering.i], np.r_[linked.j, entering.j])
-        support = support_of(pairs, np.r_[sizes, entering_sizes], sample.p, model.dof)
+        support = support_of(pairs, np.r_[sizes, entering_sizes], data.p, model.dof)
     return SelectedModel(model, found)
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse, special
 
-from lvgg.inference.pairs import Largest, PairList, Pairs, tiles
+from lvgg.inference.pairs import PairList, Pairs, TopPairs, tiles
 from lvgg.utils.arrays import Array
 
 # Ranks guard against outliers, but can mislead where the noise is far from Gaussian. So a
@@ -60,7 +60,7 @@ class Residuals:
         return len(self.plain)
 
     @cached_property
-    def rough(self) -> "Residuals":
+    def single_precision(self) -> "Residuals":
         """In single precision, for scanning all pairs."""
         names = ("ranked", "hidden", "seen", "between", "widths")
         arrays = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
@@ -186,18 +186,18 @@ def edge_price(p: int) -> float:
     return 2 * math.log(p * p / 2 + 5)
 
 
-def survey(residuals: Residuals, count: int) -> EmpiricalNull:
+def empirical_null(residuals: Residuals, count: int) -> EmpiricalNull:
     """One pass over all pairs."""
-    p, rough = residuals.p, residuals.rough
-    sums, found, misfit = np.zeros(p), Largest(count), 0.0
-    for tile, squares in tiles(p, rough.squared_bound):
+    p, single_precision = residuals.p, residuals.single_precision
+    sums, found, misfit = np.zeros(p), TopPairs(count), 0.0
+    for tile, squares in tiles(p, single_precision.squared_bound):
         found.add(tile, squares)
         misfit += float(np.clip(squares, 0, edge_price(p), out=squares).sum(dtype=float))
         np.minimum(squares, CAP**2, out=squares)
         sums[tile.i] += squares.sum(axis=1, dtype=float)
         sums[tile.j] += squares.sum(axis=0, dtype=float)
     linked = PairList(*residuals.linked.nonzero())
-    sums -= np.bincount(linked.i, np.minimum(rough.squared_bound(linked), CAP**2), p)
+    sums -= np.bincount(linked.i, np.minimum(single_precision.squared_bound(linked), CAP**2), p)
     counts = p - 1 - np.diff(residuals.linked.indptr)
 
     widths, width, caution = widths_of(sums, counts)

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from lvgg.inference.network import Network, details_of
-from lvgg.inference.refit import Model, find_bulk
+from lvgg.inference.refit import RefittedModel, find_bulk
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
@@ -45,24 +45,24 @@ class _Factors:
     dof: int
 
     @classmethod
-    def of(cls, network: Network, model: Model, most: int) -> Self:
+    def of(cls, network: Network, model: RefittedModel, most: int) -> Self:
         sizes = np.linalg.norm(model.neighbourhoods.Z, axis=0)
         noise = model.neighbourhoods.Z[: len(model.scores)] / sizes
-        spare = noise.T @ eigen(noise @ noise.T)[1][:, : min(most, model.sample.dof) - model.rank]
-        Y, details = model.sample.Y / sizes, details_of(network)
+        spare = noise.T @ eigen(noise @ noise.T)[1][:, : min(most, model.data.dof) - model.rank]
+        Y, details = model.data.Y / sizes, details_of(network)
         # The network's factors are rotations of the model's.
         squares = (model.sample_scores.T @ details.scores) ** 2
         eigenvalues = model.eigenvalues[: model.rank] @ squares / squares.sum(axis=0)
-        if model.sample.groups is not None:
+        if model.data.groups is not None:
             # Near the edge, much of a factor's loadings is the groups' own noise.
-            eigenvalues[eigenvalues < 2 * _edge_between(Y, model.sample.groups)] = 0
+            eigenvalues[eigenvalues < 2 * _edge_between(Y, model.data.groups)] = 0
         return cls(
-            Y=Y * np.sqrt(model.sample.dof),
+            Y=Y * np.sqrt(model.data.dof),
             loadings=details.loadings * np.linalg.norm(Y, axis=0)[:, None],
             spare=spare,
             noise=sizes * network.scale,
-            strengths=_strengths(eigenvalues, model.sample.p / model.sample.dof),
-            dof=model.sample.dof,
+            strengths=_strengths(eigenvalues, model.data.p / model.data.dof),
+            dof=model.data.dof,
         )
 
 
@@ -74,7 +74,7 @@ def _edge_between(Y: Array, groups: Array) -> float:
     return find_bulk(np.linalg.svdvals(sums) ** 2, p, dof, min(dof, p - 1) // 3).edge
 
 
-def overlaps_of(networks: Sequence[Network], models: Sequence[Model]) -> Overlaps:
+def overlaps_of(networks: Sequence[Network], models: Sequence[RefittedModel]) -> Overlaps:
     most = max(model.rank for model in models)
     factors = [_Factors.of(*each, most) for each in zip(networks, models, strict=True)]
     shared, differs = [], []

@@ -17,7 +17,7 @@ from lvgg.data.design import Conditions, group_numbers
 from lvgg.data.table import Table, impute
 from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.training import TrainingData
-from lvgg.inference.adjusted import Centred, Standardised, testable
+from lvgg.inference.adjusted import CentredData, StandardisedData, testable_positions
 from lvgg.inference.changes.factors import overlaps_of
 from lvgg.inference.changes.result import Changes
 from lvgg.inference.changes.result import Details as ChangeDetails
@@ -36,7 +36,7 @@ from lvgg.inference.procedure import (
     network_of,
     wide_null,
 )
-from lvgg.inference.refit import Model
+from lvgg.inference.refit import RefittedModel
 from lvgg.inference.search import support_of
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
@@ -81,7 +81,7 @@ def compare_conditions(
 
 
 def _differences(
-    parts: Sequence[Standardised], networks: Sequence[Network], models: Sequence[Model]
+    parts: Sequence[StandardisedData], networks: Sequence[Network], models: Sequence[RefittedModel]
 ) -> Differences:
     """With one set of neighbours for all conditions, so that an estimate means the same in each."""
     own = [details_of(network).residuals for network in networks]
@@ -92,11 +92,13 @@ def _differences(
         replace(residuals_on(support, model), widths=first.widths, width=first.width)
         for model, first in zip(models, own, strict=True)
     )
-    pooled = pooled_of([part.sample for part in parts], support, [model.rank for model in models])
+    pooled = pooled_of([part.data for part in parts], support, [model.rank for model in models])
     return Differences(residuals, pooled)
 
 
-def parts_of(table: Table, conditions: Conditions, options: InferenceOptions) -> list[Standardised]:
+def parts_of(
+    table: Table, conditions: Conditions, options: InferenceOptions
+) -> list[StandardisedData]:
     known, covariates = known_effects(options.covariates, table)
     groups = None if options.groups is None else group_numbers(options.groups, table)
     parts = []
@@ -104,7 +106,7 @@ def parts_of(table: Table, conditions: Conditions, options: InferenceOptions) ->
         own = table.take_samples(members)
         own_groups = None if groups is None else _groups_within(name, groups[members])
         mean = impute(own).values.mean(axis=0)
-        parts.append(Centred.of(own, mean, _known_within(name, known[members]), own_groups))
+        parts.append(CentredData.of(own, mean, _known_within(name, known[members]), own_groups))
     positions = _shared_variables(table, conditions, np.array([part.usable for part in parts]))
     return [part.standardised(positions, covariates) for part in parts]
 
@@ -135,7 +137,7 @@ def _groups_within(name: str, groups: Array) -> Array:
 def _shared_variables(table: Table, conditions: Conditions, usable: Array) -> Array:
     """A partial correlation has no value in a condition where one of its variables is constant."""
     counts = usable.sum(axis=0)
-    testable(table, counts > 0)
+    testable_positions(table, counts > 0)
     shared, partly = counts == len(usable), (counts > 0) & (counts < len(usable))
     if partly.any():
         names = list(compress(table.columns, partly))
@@ -147,7 +149,9 @@ def _shared_variables(table: Table, conditions: Conditions, usable: Array) -> Ar
     return np.flatnonzero(shared)
 
 
-def cautions_of(changes: Changes, parts: Sequence[Standardised], rank_given: bool) -> Iterator[str]:
+def cautions_of(
+    changes: Changes, parts: Sequence[StandardisedData], rank_given: bool
+) -> Iterator[str]:
     places: dict[str, list[str]] = {}
     for name, part in zip(changes.conditions, parts, strict=True):
         for caution in part.cautions:

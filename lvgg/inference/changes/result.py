@@ -69,7 +69,9 @@ class Details:
         """The table of the `count` pairs with the best evidence of a change."""
         searched = 2 * count + 100
         while True:
-            found = largest(self.differences.p, self.differences.rough.squared_bound, searched)
+            found = largest(
+                self.differences.p, self.differences.single_precision.squared_bound, searched
+            )
             pairs = self._best_first(found.pairs()).take(np.arange(min(count, self.n_pairs)))
             least = self.differences.z(pairs).min()
             if searched >= self.n_pairs or least**2 > found.floor + SCAN_ERROR:

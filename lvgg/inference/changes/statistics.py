@@ -21,8 +21,14 @@ from scipy import linalg, sparse, special
 from lvgg.inference.adjusted import AdjustedData
 from lvgg.inference.discoveries import tile_counts
 from lvgg.inference.pairs import PairList, Pairs, Tile, tiles
-from lvgg.inference.refit import Model, count_strong, refit
-from lvgg.inference.residuals import Linked, linked_pairs, normal_scores, residuals_of, unit_columns
+from lvgg.inference.refit import RefittedModel, count_strong, refit
+from lvgg.inference.residuals import (
+    LinkedPairs,
+    linked_pairs,
+    normal_scores,
+    residuals_of,
+    unit_columns,
+)
 from lvgg.inference.statistics import CAP, NEARLY_ONE, Residuals, excess_variance, widths_of
 from lvgg.utils.arrays import Array
 
@@ -41,17 +47,17 @@ _STEEPNESS = 4.0
 _LEAST_P = 1e-300
 
 
-def residuals_on(support: sparse.csr_array, own: Model) -> Residuals:
+def residuals_on(support: sparse.csr_array, own: RefittedModel) -> Residuals:
     """Of the condition's own model, refitted with the given neighbours and its own rank."""
-    model = refit(own.sample, support, own.S, own.rank, 5)
+    model = refit(own.data, support, own.S, own.rank, 5)
     residuals = residuals_of(model)
-    sharper = [_sharper(model, each) for each in linked_pairs(model, model.sample.seen)]
+    sharper = [_sharper(model, each) for each in linked_pairs(model, model.data.seen)]
     links = residuals.links.copy()
     links[2:4] = np.hstack([np.zeros((2, 0)), *sharper])
     return replace(residuals, links=links)
 
 
-def _sharper(model: Model, linked: Linked) -> Array:
+def _sharper(model: RefittedModel, linked: LinkedPairs) -> Array:
     """The estimates and their information, using that a is not linked to b's other neighbours.
 
     The partial correlation is the slope of a on b, times the ratio of their residuals' sds. That
@@ -117,7 +123,7 @@ def pooled_of(
     samples: Sequence[AdjustedData], support: sparse.csr_array, ranks: list[int]
 ) -> Pooled:
     model, sizes = _model(_stacked(samples), support, ranks), np.array([len(s.Y) for s in samples])
-    seen = model.sample.seen
+    seen = model.data.seen
     ends, links = [np.zeros((2, 0), int)], [np.zeros((len(sizes) + 1, 0))]
     for each in linked_pairs(model, seen):
         u, v = (_ranked(values, each.both, sizes) for values in (each.test.u, each.test.v))
@@ -126,7 +132,7 @@ def pooled_of(
     i, j = np.hstack(ends)
     numbers = sparse.csr_array((np.arange(1, len(i) + 1), (i, j)), shape=support.shape)
     ranked = _ranked(unit_columns(model.noise @ model.regressions), seen, sizes)
-    dofs = np.array([sample.dof for sample in samples])
+    dofs = np.array([data.dof for data in samples])
     return Pooled(
         np.ascontiguousarray(ranked.T), sizes, dofs, numbers + numbers.T, np.hstack(links)
     )
@@ -134,22 +140,22 @@ def pooled_of(
 
 def _stacked(samples: Sequence[AdjustedData]) -> AdjustedData:
     """Each condition keeps its own means, variances and effects of the covariates."""
-    dof = sum(sample.dof for sample in samples)
-    missing = ~np.vstack([sample.seen for sample in samples])
+    dof = sum(data.dof for data in samples)
+    missing = ~np.vstack([data.seen for data in samples])
     return AdjustedData(
-        Y=np.vstack([sample.Y * np.sqrt(sample.dof / dof) for sample in samples]),
+        Y=np.vstack([data.Y * np.sqrt(data.dof / dof) for data in samples]),
         dof=dof,
-        known=linalg.block_diag(*(sample.known for sample in samples)),
+        known=linalg.block_diag(*(data.known for data in samples)),
         missing=missing if missing.any() else None,
     )
 
 
-def _model(sample: AdjustedData, support: sparse.csr_array, ranks: list[int]) -> Model:
+def _model(data: AdjustedData, support: sparse.csr_array, ranks: list[int]) -> RefittedModel:
     """Conditions with factors of their own have more together than any one of them."""
-    model = refit(sample, support, sparse.eye_array(sample.p, format="csr"), max(ranks), 3)
-    most = min(sum(ranks), sample.most_factors)
-    rank = max(count_strong(model.eigenvalues, most, sample.p, sample.dof), model.rank)
-    return refit(model.sample, support, model.S, rank, 3)
+    model = refit(data, support, sparse.eye_array(data.p, format="csr"), max(ranks), 3)
+    most = min(sum(ranks), data.most_factors)
+    rank = max(count_strong(model.eigenvalues, most, data.p, data.dof), model.rank)
+    return refit(model.data, support, model.S, rank, 3)
 
 
 def _ranked(values: Array, seen: Array, sizes: Array) -> Array:
@@ -185,9 +191,9 @@ class Differences:
         return self.parts[0].p
 
     @cached_property
-    def rough(self) -> "Differences":
+    def single_precision(self) -> "Differences":
         """In single precision, for scanning all pairs."""
-        return replace(self, parts=tuple(part.rough for part in self.parts))
+        return replace(self, parts=tuple(part.single_precision for part in self.parts))
 
     def test(self, pairs: PairList) -> tuple[Array, Array]:
         """Each pair's p-value, and the normal deviate of its weighted p-value."""
@@ -221,7 +227,7 @@ class Differences:
         """As in `Discoveries`, but with no weights, so that unchanged pairs are standard normal."""
 
         def squares(tile: Tile) -> Array:
-            return _deviate(self._tail(self.rough.separately(tile)[0])) ** 2
+            return _deviate(self._tail(self.single_precision.separately(tile)[0])) ** 2
 
         return np.asarray(sum(tile_counts(*each) for each in tiles(self.p, squares)))
 
@@ -263,7 +269,9 @@ def calibrated(differences: Differences) -> Differences:
     """One pass over all pairs, which sets the empirical null and the scale of the weights."""
     p, df = differences.p, len(differences.parts) - 1
     sums, promised = np.zeros(p), 0.0
-    for tile, both in tiles(p, lambda tile: np.stack(differences.rough.separately(tile), axis=2)):
+    for tile, both in tiles(
+        p, lambda tile: np.stack(differences.single_precision.separately(tile), axis=2)
+    ):
         capped = np.clip(both[:, :, 0] / df, 0, CAP**2)
         sums[tile.i] += capped.sum(axis=1, dtype=float)
         sums[tile.j] += capped.sum(axis=0, dtype=float)
