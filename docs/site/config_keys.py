@@ -11,7 +11,7 @@ from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
 from lvgg.analysis.registry import SETTINGS
-from lvgg.cli.bundled import CONFIGS, SNAKEFILE
+from lvgg.cli.init import CONFIGS, SNAKEFILE
 from lvgg.cli.main import flag
 from lvgg.study.config import checked_config, read_schema
 

@@ -1,10 +1,16 @@
-"""`lvgg init`: copies of the configs and the cluster profiles, to edit."""
+"""The workflow's files that come with lvgg, and `lvgg init`, which copies some of them to edit."""
 
 import argparse
 import re
 from pathlib import Path
 
-from lvgg.cli.bundled import CONFIGS, PROFILES
+# They are in the wheel, or else in the checkout.
+_PACKAGE = Path(__file__).parents[1]
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+SNAKEFILE = _ROOT / "workflow/Snakefile"
+PROFILES = _ROOT / "workflow/profiles"
+CONFIGS = _ROOT / "config"
 
 
 def main(arguments: list[str]) -> int:

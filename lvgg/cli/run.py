@@ -13,7 +13,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from lvgg.cli.bundled import PROFILES, SNAKEFILE
+from lvgg.cli.init import PROFILES, SNAKEFILE
 from lvgg.cli.scheduler import LOGS
 from lvgg.errors import InputError
 from lvgg.study.lock import SnakemakeLock, only_run, unlock

@@ -1,12 +1,13 @@
-"""Roughly how long a run's jobs will take, and what would shorten them.
+"""Roughly how long a run will take, what would shorten it, and how much of it is left.
 
 The figures are typical of one core of a recent machine, where `resources` has generous bounds. A
-fit's time also depends on its penalties, so `progress` corrects them as the run goes.
+fit's time also depends on its penalties, so `progress_line` corrects them as the run goes.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 from lvgg.study.config import analysis_kind, infer_options
@@ -35,6 +36,9 @@ _STAGES = {
     "analysis": ("the analysis", "lower analysis.top, or give a fit all its penalties"),
 }
 
+# The estimate counts for as much as this many seconds of the run's own pace.
+_TRUST = 20
+
 
 @dataclass(frozen=True)
 class Work:
@@ -58,7 +62,7 @@ def work_of(
     return Work(rule, seconds, guessed)
 
 
-def wall_seconds(jobs: Sequence[Work], cores: int) -> float:
+def _wall_seconds(jobs: Sequence[Work], cores: int) -> float:
     """No number of cores makes a run shorter than its longest job."""
     seconds = [job.seconds for job in jobs]
     return max([sum(seconds) / cores, *seconds])
@@ -69,7 +73,7 @@ def forecast(jobs: Sequence[Work], cores: int | None, machine_cores: int) -> str
     count, total = counted(len(jobs), "job"), sum(job.seconds for job in jobs)
     if cores is None:
         return f"{count} to run: about {duration(total)} of one core, and the wait in the queue."
-    wall = _LOADING + wall_seconds(jobs, cores)
+    wall = _LOADING + _wall_seconds(jobs, cores)
     lines = [f"{count} to run: about {duration(wall)} on {counted(cores, 'core')}."]
     if wall > 20 and any(job.size_is_guessed for job in jobs):
         lines.append(f"That is for {UNKNOWN_SIZE:,} variables. A smaller table takes far less.")
@@ -80,7 +84,7 @@ def forecast(jobs: Sequence[Work], cores: int | None, machine_cores: int) -> str
     if stages and wall > 20:
         (name, remedy), seconds = max(stages.items(), key=lambda stage: stage[1])
         lines.append(f"About {seconds / total:.0%} of that is {name}. To shorten it, {remedy}.")
-    if wall > 20 and wall_seconds(jobs, machine_cores) < 0.8 * wall_seconds(jobs, cores):
+    if wall > 20 and _wall_seconds(jobs, machine_cores) < 0.8 * _wall_seconds(jobs, cores):
         lines.append(f"It would be faster on all of this machine's cores: --cores {machine_cores}.")
     elif wall > 3600 and len(jobs) > cores:
         lines.append("It would be faster on a cluster: see --profile in `lvgg run --help`.")
@@ -107,3 +111,19 @@ def _fits(
         fits = analysis_fits(analysis_kind(settings), analysis)
         return fits, analysis.get("top"), analysis.get("solver") or "auto"
     return 1, wildcards.get("p") or settings["cv"]["p"], settings["cv"]["solver"]
+
+
+def progress_line(
+    jobs: Sequence[Work], left: Sequence[Work], elapsed: float, cores: int | None
+) -> str:
+    """On a cluster, where `cores` is None, the queue decides how long is left."""
+    clock = timedelta(seconds=round(elapsed))
+    line = f"{len(jobs) - len(left):,} of {len(jobs):,} jobs done after {clock}"
+    if cores is None:
+        return line
+    expected = (sum(job.seconds for job in jobs) - sum(job.seconds for job in left)) / cores
+    # The jobs that are running have had some of the elapsed time, at most all that they need.
+    longest = max((job.seconds for job in left), default=0.0)
+    running = min(max(elapsed - expected, 0.0), longest / 2)
+    pace = (elapsed + _TRUST) / (expected + running + _TRUST)
+    return f"{line}, about {duration(pace * (_wall_seconds(left, cores) - running))} left"

@@ -1,21 +1,31 @@
-"""What the workflow does as a run starts and ends, under `lvgg run` and plain Snakemake alike."""
+"""What the workflow does as a run starts and ends, under `lvgg run` and plain Snakemake alike.
+
+It records the run beside its results, starts the server of warm jobs, shows the progress, and names
+the reports.
+"""
 
 import atexit
 import logging
+import platform
 import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
+from datetime import UTC, datetime
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import yaml
 from snakemake.logging import logger
 from snakemake.settings.enums import Quietness
 from snakemake.utils import available_cpu_count
 
-from lvgg.study.estimate import forecast, work_of
-from lvgg.study.progress import progress_line
-from lvgg.study.record import RunRecord
+from lvgg._version import __version__
+from lvgg.study.config import input_files
+from lvgg.study.estimate import forecast, progress_line, work_of
+from lvgg.study.fingerprint import checksum
 from lvgg.study.warm.launcher import warm_jobs
+from lvgg.utils.files import write_whole
 from lvgg.utils.timer import repeating
 
 _TERMINAL_SECONDS = 5
@@ -26,13 +36,15 @@ _WORTH_A_SERVER = 4
 _USUAL_RATE = 100
 _EVENTS_OF_EACH_JOB = ("job_info", "job_started", "job_finished", "progress")
 
+_LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "h5py", "dask", "matplotlib")
+
 
 class Hooks:
     """`workflow` is Snakemake's object of that name."""
 
     def __init__(self, workflow: Any, settings: Mapping[str, Any]) -> None:
         self.workflow, self.settings, self.folder = workflow, settings, Path.cwd()
-        self.record = RunRecord(settings, "results/runs")
+        self.record = _RunRecord(settings, "results/runs")
         self.running = ExitStack()
         # Snakemake calls no hook if it has nothing to do or if it crashes, and prints after them.
         if workflow.is_main_process and workflow.modifier.is_main_snakefile():
@@ -112,3 +124,42 @@ class Hooks:
 def _is_news(record: logging.LogRecord) -> bool:
     routine = getattr(record, "event", None) in _EVENTS_OF_EACH_JOB
     return not routine and record.msg != "Select jobs to execute..."
+
+
+class _RunRecord:
+    """One YAML file in `folder`, named after the time at which the run began."""
+
+    def __init__(self, settings: Mapping[str, Any], folder: str) -> None:
+        self.settings, self.started = settings, datetime.now(UTC)
+        self.path = Path(folder, f"{self.started:%Y-%m-%dT%H%M%S.%fZ}.yaml")
+        self.checksums: dict[str, str | None] = {}
+
+    def write(self, outcome: str) -> None:
+        """A record that cannot be written gets a warning, and does not stop the study."""
+        # A file that the run downloads has no checksum until the end.
+        for path in input_files(self.settings):
+            self.checksums[str(path)] = self.checksums.get(str(path)) or checksum(path)
+        record = {
+            "started": self.started.isoformat(timespec="seconds"),
+            "outcome": outcome,
+            "sha256": self.checksums,
+            "seeds": self._seeds(),
+            "platform": platform.platform(),
+            "versions": _versions(),
+            "config": self.settings,
+        }
+        text = yaml.safe_dump(record, sort_keys=False, allow_unicode=True)
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(self.path, text.encode())
+        except OSError as error:
+            logging.getLogger("lvgg").warning("WARNING: the run is not recorded: %s", error)
+
+    def _seeds(self) -> dict[str, int]:
+        sections = {name: section or {} for name, section in self.settings.items()}
+        return {name: section["seed"] for name, section in sections.items() if "seed" in section}
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"lvgg": __version__, "python": platform.python_version(), **libraries}

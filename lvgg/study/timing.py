@@ -1,17 +1,39 @@
-"""Fits whose CPU time is reported, and may be limited."""
+"""Fits whose CPU time is reported, and may be limited.
 
+A limited fit runs in a process of its own, since nothing else can stop a long call to LAPACK.
+"""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from multiprocessing.connection import Connection
+from typing import Any, TypeVar
 
 import numpy as np
+import psutil
 
+from lvgg.errors import message_of
 from lvgg.fitting.api import solve
 from lvgg.model.result import Fit
 from lvgg.storage.fits import TimedOut
-from lvgg.study.cpu_limit import within
-from lvgg.utils.notices import collected_warnings
+from lvgg.utils.notices import collected_warnings, warn
+
+Outcome = TypeVar("Outcome")
+
+# What a new process runs. Ctrl-C must end it quietly, even while it loads the libraries.
+_PROGRAM = """
+from contextlib import suppress
+with suppress(KeyboardInterrupt):
+    from lvgg.study.timing import _serve
+    _serve({})
+"""
 
 
 def timed_fit(
@@ -28,7 +50,7 @@ def timed_fit(
     if time_limit is None:
         return method(data, lambda1, lambda2, **options)
     work = partial(_without_certificate, method, data, lambda1, lambda2, **options)
-    fit = within(time_limit, work, partial(_warm_up, options))
+    fit = _within_cpu_limit(time_limit, work, partial(_warm_up, options))
     if fit is not None:
         return fit
     return TimedOut(
@@ -50,3 +72,91 @@ def _warm_up(options: dict[str, Any]) -> None:
     with collected_warnings():
         for lambda2 in (np.inf, 0.2):
             solve(chain, 0.1, lambda2, **{**options, "max_iter": 2})
+
+
+def _within_cpu_limit(
+    seconds: float, work: Callable[[], Outcome], prepare: Callable[[], None]
+) -> Outcome | None:
+    """What `work` returns, or None if it needs more than `seconds` of CPU time.
+
+    If the process cannot be a copy of this one, it gets both as pickles, and calls `prepare` first.
+    """
+    ours, theirs = multiprocessing.Pipe()
+    outcome: Outcome | Exception | None = None
+    with ours:
+        if _can_fork():
+            wait = _forked(seconds, work, ours, theirs)
+        else:
+            wait = _started((seconds, work, prepare), ours, theirs)
+        with suppress(EOFError, OSError):
+            while isinstance(sent := ours.recv(), Warning):
+                warn(message_of(sent), category=type(sent))
+            outcome = sent
+    status = wait()
+    if outcome is None and status != -signal.SIGPROF:
+        raise ChildProcessError(
+            f"the fit's process ended with status {status}: it may have run out of memory"
+        )
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _can_fork() -> bool:
+    """A copy starts at once. But macOS's libraries do not survive one, nor do OpenMP's threads."""
+    return sys.platform == "linux" and psutil.Process().num_threads() == 1
+
+
+def _forked(
+    seconds: float, work: Callable[[], Any], ours: Connection, theirs: Connection
+) -> Callable[[], int | None]:
+    def begin() -> None:
+        # With this end open, sending would block for ever once the parent has been killed.
+        ours.close()
+        _work(seconds, work, theirs)
+
+    def wait() -> int | None:
+        child.join()
+        return child.exitcode
+
+    child = multiprocessing.get_context("fork").Process(target=begin, daemon=True)
+    with theirs:
+        child.start()
+    return wait
+
+
+def _started(
+    request: tuple[Any, ...], ours: Connection, theirs: Connection
+) -> Callable[[], int | None]:
+    """Not multiprocessing's "spawn", which would run the job's script again as it imports it."""
+    with theirs:
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM.format(theirs.fileno())],
+            pass_fds=[theirs.fileno()],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+    # If it has died already, its status says why.
+    with suppress(OSError):
+        ours.send(request)
+    return child.wait
+
+
+def _serve(descriptor: int) -> None:
+    with Connection(descriptor) as parent:
+        seconds, work, prepare = parent.recv()
+        prepare()
+        _work(seconds, work, parent)
+
+
+def _work(seconds: float, work: Callable[[], Any], parent: Connection) -> None:
+    # The parent has the job's log.
+    warnings.showwarning = lambda message, *_, **__: parent.send(message)
+    # The timer counts CPU time, and its signal ends a process that does not handle it.
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        outcome = work()
+    except Exception as error:
+        outcome = error
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    parent.send(outcome)

@@ -1,7 +1,6 @@
 import pytest
 
-from lvgg.study.estimate import Work, forecast, work_of
-from lvgg.study.progress import progress_line
+from lvgg.study.estimate import Work, forecast, progress_line, work_of
 from lvgg.utils.timer import repeating
 from lvgg.utils.wording import duration
 from tests.cli.studies import wait_until

@@ -12,7 +12,7 @@ import lvgg
 from lvgg.datasets.simulation import Simulation
 from lvgg.datasets.synthetic import simulate
 from lvgg.study.recovery import recoveries, recovery
-from lvgg.study.report.recovery import recovery_table
+from lvgg.study.report.tables import recovery_table
 
 AXES = np.eye(4)
 

@@ -9,7 +9,7 @@ import pytest
 import lvgg
 from lvgg.errors import ConvergenceWarning
 from lvgg.storage.fits import TimedOut, load_outcome, save_outcome
-from lvgg.study import cpu_limit
+from lvgg.study import timing
 from lvgg.study.timing import timed_fit
 
 SAMPLES = np.random.default_rng(0).normal(size=(50, 8)).cumsum(axis=1)
@@ -30,7 +30,7 @@ def messages_of(caught):
 
 @pytest.fixture(params=["a copy", "a new process"])
 def either_start(request, monkeypatch):
-    monkeypatch.setattr(cpu_limit, "_can_fork", lambda: request.param == "a copy")
+    monkeypatch.setattr(timing, "_can_fork", lambda: request.param == "a copy")
     if request.param == "a new process":
         monkeypatch.delattr(os, "fork")
 
@@ -38,13 +38,13 @@ def either_start(request, monkeypatch):
 def test_no_copy_is_made_on_macos_or_beside_other_threads(monkeypatch):
     other = threading.Timer(600, print)
     other.start()
-    beside_a_thread = cpu_limit._can_fork()
+    beside_a_thread = timing._can_fork()
     other.cancel()
     assert not beside_a_thread
-    monkeypatch.setattr(cpu_limit.psutil.Process, "num_threads", lambda _: 1)
+    monkeypatch.setattr(timing.psutil.Process, "num_threads", lambda _: 1)
     for platform in ("linux", "darwin"):
         monkeypatch.setattr(sys, "platform", platform)
-        assert cpu_limit._can_fork() == (platform == "linux")
+        assert timing._can_fork() == (platform == "linux")
 
 
 @pytest.mark.usefixtures("either_start")

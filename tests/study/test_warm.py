@@ -130,3 +130,9 @@ def test_no_process_and_no_socket_outlives_snakemake(how):
             os.killpg(run.pid, signal.SIGKILL)
     assert not Path(address).parent.exists()
     assert Path("tidied").exists() == (how == "ctrl-c")
+
+
+def test_every_module_that_the_server_names_can_be_loaded():
+    """The server hides a failure, so a module that had moved would only make each job slower."""
+    program = "from lvgg.study.warm import server; server._load_libraries()"
+    subprocess.run([sys.executable, "-c", program], check=True)

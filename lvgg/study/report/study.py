@@ -20,8 +20,7 @@ from lvgg.storage.fits import Summary, TimedOut
 from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint, choose
 from lvgg.study.infer.outcome import Outcome
-from lvgg.study.report import published
-from lvgg.study.report.tables import SplitModel, comparison_table, fits_table
+from lvgg.study.report.tables import PUBLISHED, SplitModel, comparison_table, fits_table
 from lvgg.study.report.two_networks import two_networks
 from lvgg.study.spelling import study_key
 from lvgg.utils.files import PathLike
@@ -104,7 +103,7 @@ def _sections(study: Study) -> dict[str, Any]:
     return {
         **_tally(study),
         "reading": study.reading,
-        "published": published,
+        "published": PUBLISHED,
         "figures": study.figures,
         "tables": {name: table.to_dict("records") for name, table in study.tables.items()},
         "table1": fits_table(study.synthetic_fits).to_dict("records"),

@@ -1,4 +1,7 @@
-"""The study's tables. `docs/workflow.md` defines the columns that their names do not explain."""
+"""The study's tables, and the published ones that the page sets beside them.
+
+`docs/workflow.md` defines the columns that their names do not explain.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from lvgg.errors import InputError
+from lvgg.selection.grid import way_to_extend
 from lvgg.storage.fits import Summary, TimedOut
 from lvgg.study.cv.grid import GridPoint, choose
 from lvgg.utils.files import PathLike, write_tsv
@@ -22,16 +26,41 @@ _METHODS = {
 }
 _FIT_COLUMNS = [
     *("p", "solver", "lambda1", "lambda2", "objective", "gap", "rank", "nonzeros", "iterations"),
-    *(
-        "cpu_seconds",
-        "wall_seconds",
-        "threads",
-        "converged",
-        "nonzero_share",
-        "timed_out",
-        "method",
-    ),
+    *("cpu_seconds", "wall_seconds", "threads", "converged"),
+    *("nonzero_share", "timed_out", "method"),
 ]
+_RECOVERY_MEANS = ["lambda1", "lambda2", "precision", "recall", "f1", "rank", "angle"]
+
+# The figures that Ye et al. print (arXiv:1110.3076).
+PUBLISHED = {
+    # Synthetic data with p = 3000: lambda1, lambda2, objective, rank, share of non-zeros.
+    "table1": [
+        (0.0025, 0.21, -5642.6678, 8, 0.0556),
+        (0.0025, 0.22, -5642.4894, 3, 0.0558),
+        (0.0027, 0.21, -5619.2744, 16, 0.0414),
+        (0.0027, 0.22, -5619.0194, 6, 0.0417),
+    ],
+    # 3000 genes: lambda1, lambda2, objective, rank, non-zeros.
+    "table2": [
+        (0.01, 0.05, -9793.3451, 88, 34),
+        (0.01, 0.1, -9607.8482, 60, 134),
+        (0.02, 0.05, -8096.2115, 79, 0),
+        (0.02, 0.1, -8000.9047, 56, 0),
+    ],
+    # 1000 genes, a row for each split: LVGG's rank, non-zeros and NLoglike, then SGG's last two.
+    "table3": [
+        (48, 30, -2191.3, 24734, -1728.8),
+        (47, 64, -2322.7, 28438, -1994.1),
+        (50, 58, -2669.9, 35198, -2526.3),
+        (52, 64, -2534.6, 30768, -2282.5),
+        (48, 0, -2924.0, 29880, -2841.4),
+        (51, 52, -2707.1, 28754, -2642.6),
+        (45, 0, -2873.3, 30374, -2801.4),
+        (49, 0, -2765.5, 31884, -2536.7),
+        (48, 54, -2352.0, 29752, -2087.2),
+        (47, 0, -2922.9, 29760, -2843.5),
+    ],
+}
 
 
 def method_name(solver: str) -> str:
@@ -139,6 +168,40 @@ def comparison_table(
         row.update({f"{model}_{name}": value for name, value in cells.items()})
     table = pd.DataFrame(rows.values())
     return table.assign(method=[method_name(refits[split, "lvgg"].solver) for split in rows])
+
+
+def recovery_table(records: pd.DataFrame) -> pd.DataFrame:
+    """For each size and model, the means over the seeds at the grid point of highest mean F1.
+
+    The choice uses the truth, so it shows the best that each model can do. Rank and angle play no
+    part in it, and a tie goes to the larger penalties.
+    """
+    rows = []
+    for (p, n, model), trials in records.groupby(["p", "n", "model"]):
+        scores = trials.groupby(["c1", "c2"]).f1.mean()
+        _, (c1, c2) = max(zip(scores, scores.index, strict=True))
+        best = trials[(trials.c1 == c1) & (trials.c2 == c2)]
+        rows.append(
+            {
+                "p": p,
+                "n": n,
+                "model": model,
+                "c1": c1,
+                "c2": c2,
+                **best[_RECOVERY_MEANS].mean(),
+                "true_rank": best.true_rank.max(),
+                "rank_found": int((best["rank"] == best.true_rank).sum()),
+                "replicates": len(best),
+                "unconverged": int((~best.converged).sum()),
+                "on_grid_edge": _on_grid_edge(c1, c2, best["rank"].mean(), trials),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _on_grid_edge(c1: float, c2: float, rank: float, trials: pd.DataFrame) -> bool:
+    first = way_to_extend("lambda1", c1, set(trials.c1), rank)
+    return bool(first or way_to_extend("lambda2", c2, set(trials.c2), rank))
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:

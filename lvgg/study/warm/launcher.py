@@ -1,5 +1,10 @@
-"""Starting and stopping the server, from Snakemake's process."""
+"""The Python with which Snakemake starts its jobs, which it takes from `sys.executable`.
 
+`plain_executable` gives every run a path that a shell accepts. `warm_jobs` starts and stops the
+server from Snakemake's process, and meanwhile leads local jobs to it.
+"""
+
+import hashlib
 import os
 import shlex
 import socket
@@ -18,6 +23,19 @@ ONE_THREAD = {
     "VECLIB_MAXIMUM_THREADS": "1",
     **{f"{name}_NUM_THREADS": "1" for name in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")},
 }
+
+
+def plain_executable() -> str:
+    """This Python or, if its path needs quotes, a link to it in the working directory."""
+    executable, environment = Path(sys.executable), Path(sys.prefix)
+    if shlex.quote(sys.executable) == sys.executable or environment not in executable.parents:
+        return sys.executable
+    target = environment.resolve()
+    link = Path(".snakemake/lvgg", f"python-{hashlib.sha256(os.fsencode(target)).hexdigest()[:12]}")
+    link.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(target)
+    return str(link / executable.relative_to(environment))
 
 
 @contextmanager

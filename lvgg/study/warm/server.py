@@ -16,12 +16,27 @@ import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
-from lvgg.study.warm import libraries
 from lvgg.study.warm.client import STARTED
+
+# What fits need. The few jobs that use pandas, Matplotlib or numba load those themselves, because
+# each library in the server makes every fork slower.
+_PRELOADED = (
+    "psutil",
+    "snakemake.iocontainers",
+    "lvgg.preprocessing.checks",
+    "lvgg.solvers.dual.block_ascent",
+    "lvgg.solvers.dual.gradient",
+    "lvgg.study.cv.held_out",
+    "lvgg.study.cv.splits",
+    "lvgg.study.log",
+    "lvgg.study.recovery",
+    "lvgg.study.timing",
+)
 
 
 @dataclass
@@ -39,7 +54,7 @@ class _Server:
         """Until the standard input is closed. No job outlives the run, or its own client."""
         # Whatever goes wrong here goes wrong again in a job, which reports it.
         with suppress(Exception):
-            libraries.load()
+            _load_libraries()
         try:
             while sys.stdin.fileno() not in (ready := wait(self._watched())):
                 for job in list(self.jobs):
@@ -101,6 +116,20 @@ class _Server:
         with job.client, suppress(OSError):
             job.process.join()
             job.client.sendall(str(job.process.exitcode).encode())
+
+
+def _load_libraries() -> None:
+    # Imported late, so that Ctrl-C cannot reach the server while these load.
+    from lvgg.solvers import NAMES, solver_named
+    from lvgg.utils.threads import thread_limit
+
+    for module in _PRELOADED:
+        import_module(module)
+    for name in NAMES:
+        solver_named(name)
+    # The first limit searches the process for its BLAS libraries.
+    with thread_limit(1):
+        pass
 
 
 def _read_on_loading(environment: dict[str, str]) -> dict[str, str]:
