@@ -23,9 +23,8 @@ from lvgg.io.weights import read_weights
 from lvgg.model.criterion import Criterion, default_criterion
 from lvgg.model.result import Fit, Progress
 from lvgg.selection.choose import Request, choose_penalties
-from lvgg.selection.resampling import draw_subsamples
-from lvgg.selection.stability import selection_shares
-from lvgg.selection.subsets import Fitter
+from lvgg.selection.stability import draw_subsamples, selection_shares
+from lvgg.selection.trials import Fitter
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike

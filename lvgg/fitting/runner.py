@@ -9,8 +9,8 @@ from lvgg.fitting.training import TrainingData
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit, Progress
 from lvgg.solvers import solver_named
-from lvgg.solvers.existence.errors import NoOptimumError
-from lvgg.solvers.run import MAX_ITER, Run, Start
+from lvgg.solvers.existence import NoOptimumError
+from lvgg.solvers.run import MAX_ITER, Run, WarmStart
 from lvgg.utils import checks
 from lvgg.utils.notices import warn
 from lvgg.utils.threads import thread_limit
@@ -106,11 +106,11 @@ def run_solver(problem: Problem, options: Options, init: Fit | None = None) -> F
     )
 
 
-def _start_from(init: Fit | None, problem: Problem) -> Start | None:
+def _start_from(init: Fit | None, problem: Problem) -> WarmStart | None:
     if init is None:
         return None
     if not isinstance(init, Fit) or init.n_variables != problem.p:
         raise InputError(
             Setting("init"), f" must be a fit of the same {problem.p} variables, not {init!r}"
         )
-    return Start(init.sparse, init.loadings, init.lambda1, init.lambda2, init.certificate)
+    return WarmStart(init.sparse, init.loadings, init.lambda1, init.lambda2, init.certificate)

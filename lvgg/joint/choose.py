@@ -13,13 +13,12 @@ from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.runner import Options
 from lvgg.joint.result import JointFit
 from lvgg.joint.runner import JointData, Penalties, fit_jointly
-from lvgg.joint.selection.search import Space, search
-from lvgg.joint.selection.trials import Trials, trial_of
+from lvgg.joint.search import SearchSpace, Trials, search, trial_of
 from lvgg.model.criterion import Criterion
 from lvgg.selection.axes import given_axis, ladders
+from lvgg.selection.criteria import FEWEST_SAMPLES
 from lvgg.selection.grid import edge_cautions, way_to_extend
 from lvgg.selection.outcome import Trial
-from lvgg.selection.rules import FEWEST_SAMPLES
 from lvgg.utils import checks
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted
@@ -116,11 +115,11 @@ def _check_sizes(data: JointData) -> None:
             )
 
 
-def _space(data: JointData, kind: str, given: Mapping[str, tuple[float, ...]]) -> Space:
+def _space(data: JointData, kind: str, given: Mapping[str, tuple[float, ...]]) -> SearchSpace:
     varying = np.unique(np.concatenate([part.varying() for part in data.parts]))
     variances = np.max([part.covariance.diagonal[varying] for part in data.parts], axis=0)
     ladder, second = ladders(variances, fmean(part.n_samples or 0 for part in data.parts))
-    return Space(
+    return SearchSpace(
         kind=kind,
         shares=data.shares,
         lambda1=given_axis("lambda1", given["lambda1"]) if "lambda1" in given else ladder,

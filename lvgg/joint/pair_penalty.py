@@ -29,12 +29,12 @@ class PairPenalty(ABC):
         """The vectors, scaled down where they are outside the dual set or rounding could say so."""
         outside = np.flatnonzero((np.abs(v) > self.box).any(axis=0))
         v = v.copy()
-        reach, error = self.reach(v[:, outside]), self._reach_error(v[:, outside])
+        dual_norm, error = self.dual_norm(v[:, outside]), self._dual_norm_error(v[:, outside])
         # With twice the error, a second call leaves the vector as it is.
-        v[:, outside] /= np.where(reach + error > 1, reach + 2 * error, 1)
+        v[:, outside] /= np.where(dual_norm + error > 1, dual_norm + 2 * error, 1)
         return v
 
-    def _reach_error(self, v: Array) -> Array | float:
+    def _dual_norm_error(self, v: Array) -> Array | float:
         return 0.0
 
     @abstractmethod
@@ -49,7 +49,7 @@ class PairPenalty(ABC):
         """
 
     @abstractmethod
-    def reach(self, v: Array) -> Array:
+    def dual_norm(self, v: Array) -> Array:
         """The least t for which v / t is in the dual set."""
 
     @property
@@ -89,7 +89,7 @@ class Group(PairPenalty):
         s[:, linked] = r * unit
         return s
 
-    def reach(self, v: Array) -> Array:
+    def dual_norm(self, v: Array) -> Array:
         """The largest u'v / penalty(u), by Dinkelbach's iteration."""
         v, t = np.abs(v), np.zeros(v.shape[1])
         for _ in range(_MOST_STEPS):
@@ -137,7 +137,7 @@ class Fused(PairPenalty):
             s[k] = np.minimum(np.maximum(s[k + 1], ranges[k][0]), ranges[k][1])
         return s
 
-    def reach(self, v: Array) -> Array:
+    def dual_norm(self, v: Array) -> Array:
         """Over any run of conditions, v may sum to their boxes and a coupling at each inner end."""
         K, t = len(v), np.zeros(v.shape[1])
         for first in range(K):
@@ -150,7 +150,7 @@ class Fused(PairPenalty):
     def widening(self) -> float:
         return 1.0
 
-    def _reach_error(self, v: Array) -> Array | float:
+    def _dual_norm_error(self, v: Array) -> Array | float:
         """Under a large coupling, entries far outside the box nearly cancel in their sum."""
         return np.asarray(2 * len(v) * np.finfo(float).eps * np.abs(v).sum(axis=0) / self.box.sum())
 

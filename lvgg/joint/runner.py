@@ -22,7 +22,7 @@ from lvgg.joint.solvers.auto import solve
 from lvgg.joint.solvers.run import JointRun
 from lvgg.model.result import Fit, Progress
 from lvgg.preprocessing.checks import notice_shared_missing
-from lvgg.solvers.run import Start
+from lvgg.solvers.run import WarmStart
 from lvgg.utils import checks
 from lvgg.utils.names import positions
 from lvgg.utils.threads import thread_limit
@@ -194,7 +194,7 @@ def run_joint(
     )
 
 
-def _starts_from(init: JointFit | None, problem: JointProblem) -> list[Start] | None:
+def _starts_from(init: JointFit | None, problem: JointProblem) -> list[WarmStart] | None:
     if init is None:
         return None
     K = len(problem.parts)
@@ -203,4 +203,4 @@ def _starts_from(init: JointFit | None, problem: JointProblem) -> list[Start] | 
             Setting("init"),
             f" must be a joint fit of {K} conditions and {problem.p} variables, not {init!r}",
         )
-    return [Start(fit.sparse, fit.loadings, init.lambda1, init.lambda2) for fit in init.fits]
+    return [WarmStart(fit.sparse, fit.loadings, init.lambda1, init.lambda2) for fit in init.fits]

@@ -14,9 +14,8 @@ from lvgg.fitting.weights import Weights
 from lvgg.model.criterion import Criterion, default_criterion
 from lvgg.selection.choose import Request, Values, choose_penalties
 from lvgg.selection.outcome import Selection, Step
-from lvgg.selection.resampling import draw_subsamples
-from lvgg.selection.stability import selection_shares
-from lvgg.selection.subsets import Fitter
+from lvgg.selection.stability import draw_subsamples, selection_shares
+from lvgg.selection.trials import Fitter
 from lvgg.utils import checks
 
 

@@ -10,11 +10,10 @@ from lvgg.fitting.training import TrainingData
 from lvgg.model.criterion import Criterion
 from lvgg.model.result import Fit
 from lvgg.selection.axes import axes_for
+from lvgg.selection.criteria import Choice, choose_by
 from lvgg.selection.outcome import Selection
-from lvgg.selection.rules import Choice, choose_by
-from lvgg.selection.scorers import trial_of
 from lvgg.selection.search import Targets, free_axes
-from lvgg.selection.subsets import Fitter, Subset
+from lvgg.selection.trials import Fitter, Subset, trial_of
 from lvgg.utils import checks
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted

@@ -1,4 +1,4 @@
-"""How often subsamples agree on each edge, and the instability that StARS bounds."""
+"""Seeded subsamples, how often they agree on each edge, and the instability that StARS bounds."""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +6,32 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from lvgg.errors import ConvergenceWarning, Setting
+from lvgg.errors import ConvergenceWarning, InputError, Setting
 from lvgg.fitting.training import TrainingData
 from lvgg.model.result import Fit
 from lvgg.selection.outcome import Trial
-from lvgg.selection.scorers import Scorer, trial_of
-from lvgg.selection.subsets import Fitter, Subset
+from lvgg.selection.trials import Fitter, Scorer, Subset, trial_of
+from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
+
+_FEWEST_TO_SUBSAMPLE = 4
+
+
+def draw_subsamples(groups: Array, subsamples: int, seed: int) -> list[Array]:
+    """Each takes 10 sqrt(n) of the n groups, as in StARS, but no more than four fifths."""
+    subsamples, n = checks.count(subsamples, "subsamples", 2), int(groups.max()) + 1
+    if n < _FEWEST_TO_SUBSAMPLE:
+        unit = "samples" if n == len(groups) else "groups"
+        raise InputError(
+            f"subsampling needs at least {_FEWEST_TO_SUBSAMPLE} {unit}, but there are {n}"
+        )
+    size = int(min(10 * math.sqrt(n), 0.8 * n))
+    random = np.random.default_rng(checks.count(seed, "seed", 0))
+    return [
+        np.flatnonzero(np.isin(groups, random.choice(n, size, replace=False)))
+        for _ in range(subsamples)
+    ]
 
 
 def selection_shares(

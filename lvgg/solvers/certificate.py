@@ -7,8 +7,8 @@ A solver's U is in the box but only nearly in that cone. If adding delta_j to ea
 would put it there, then so does multiplying the rest of row and column j by
 sqrt(rho_j / (rho_j + delta_j)), where rho_j = lambda2 + Lambda_jj. That loses about delta tr L of
 the bound, which is first order in the solver's error while the objective's error is second order.
-So the methods first cancel the violation on the range of L: see `dual/cone.py` and
-`reduced/thin_proof.py`.
+So the methods first cancel the violation on the range of L: see `dual/constraints.py`
+and `reduced/thin_proof.py`.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""First guesses for the methods that hold p x p arrays."""
+"""First guesses at U and at the diagonal of A, for the methods that hold p x p arrays."""
 
 import math
 
@@ -13,8 +13,8 @@ from lvgg.solvers.certificate import (
     dense_logdet,
     dual_bound,
 )
-from lvgg.solvers.existence.interior import interior_dual
-from lvgg.solvers.run import Run, Start
+from lvgg.solvers.existence import CompletedBlock
+from lvgg.solvers.run import Run, WarmStart
 from lvgg.solvers.strips import mirror, scaled_copy, upper_strips
 from lvgg.utils.arrays import Array
 
@@ -34,7 +34,28 @@ def fallback_certificate(problem: Problem, run: Run) -> DenseCertificate:
     return dense_certificate(problem, interior_dual(problem, run.completion))
 
 
-def _warm_dual(problem: Problem, start: Start) -> Array | None:
+def interior_dual(problem: Problem, blocks: list[CompletedBlock]) -> Array:
+    """A feasible U with a finite bound, for a diagonal that is not all penalised.
+
+    C + U is as far on the way to the completion as the box and the cone allow. One end of the way
+    is semidefinite and the other definite, so any share of it is definite.
+    """
+    C, box = problem.covariance.dense, problem.penalty.dense(problem.p)
+    way = -C
+    for members, W in blocks:
+        way[np.ix_(members, members)] += W
+    way[box == 0] = 0
+    np.fill_diagonal(way, 0)
+    outside = np.abs(way) > box
+    share = float(np.min(box[outside] / np.abs(way[outside]), initial=1.0))
+    if math.isfinite(problem.lambda2):
+        root = np.sqrt(problem.lambda2 + box.diagonal())
+        lowest = linalg.eigvalsh(way / np.outer(root, root), subset_by_index=[0, 0])[0]
+        share /= max(1.0, -share * lowest)
+    return np.diag(box.diagonal()) + share * way
+
+
+def _warm_dual(problem: Problem, start: WarmStart) -> Array | None:
     U = start.dual(problem)
     trial = np.empty(U.shape)
     for factor in (1.0, 0.9, 0.5):
@@ -45,7 +66,7 @@ def _warm_dual(problem: Problem, start: Start) -> Array | None:
     return None
 
 
-def _blended_dual(problem: Problem, start: Start, cold: Array) -> Array:
+def _blended_dual(problem: Problem, start: WarmStart, cold: Array) -> Array:
     """As much of the start's U as leaves a bound no lower than that of the cold one.
 
     A Cholesky factorisation alone would not do: rounding lets some singular matrices pass it.

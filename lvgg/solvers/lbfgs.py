@@ -8,7 +8,7 @@ from lvgg.utils.arrays import Array
 MEMORY = 12
 
 # The latest steps, each with the change of slope that it brought.
-Pairs = deque[tuple[Array, Array]]
+CurvaturePairs = deque[tuple[Array, Array]]
 
 
 def newton_direction(

@@ -1,4 +1,4 @@
-"""The bookkeeping that all solvers share."""
+"""The bookkeeping that all solvers share: the start, the best so far, and when to stop."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from lvgg.model.problem import Penalty, Problem
 from lvgg.model.result import Certificate, Progress
-from lvgg.solvers.existence.completion import Block, completed_blocks, require_optimum
+from lvgg.solvers.existence import CompletedBlock, completed_blocks, require_optimum
 from lvgg.utils.arrays import Array
 
 MAX_ITER = 5000
@@ -25,7 +25,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Start:
+class WarmStart:
     """A point to start from, and the penalties that it was fitted with."""
 
     S: sparse.csr_array
@@ -34,7 +34,7 @@ class Start:
     lambda2: float
     certificate: Certificate | None = None
 
-    def allowed_by(self, penalty: Penalty) -> "Start":
+    def allowed_by(self, penalty: Penalty) -> "WarmStart":
         """Without the entries that an infinite weight forbids, and still positive definite.
 
         Each S_ij that goes adds |S_ij| sqrt(S_ii / S_jj) to S_ii, so the change is semidefinite.
@@ -52,7 +52,7 @@ class Start:
         kept.eliminate_zeros()
         return replace(self, S=kept + sparse.diags_array(raised, format="csr"))
 
-    def restricted(self, members: Array) -> "Start":
+    def restricted(self, members: Array) -> "WarmStart":
         return replace(self, S=self.S[members][:, members], H=self.H[members], certificate=None)
 
     def dual(self, problem: Problem) -> Array:
@@ -72,7 +72,7 @@ Best = TypeVar("Best", bound=Scored)
 Proof = TypeVar("Proof", bound=Certificate)
 
 
-class Ledger(Generic[Best, Proof]):
+class BaseRun(Generic[Best, Proof]):
     """The best candidate and the best bound that a fit has found, and its count of iterations."""
 
     def __init__(
@@ -126,7 +126,7 @@ class Ledger(Generic[Best, Proof]):
             self.step()
 
 
-class Run(Ledger[Candidate, Certificate]):
+class Run(BaseRun[Candidate, Certificate]):
     """The ledger and the settings of a fit to one covariance.
 
     It starts from the best diagonal S, so it holds a positive definite answer however early the
@@ -139,7 +139,7 @@ class Run(Ledger[Candidate, Certificate]):
         *,
         tol: float,
         max_iter: int | None = None,
-        start: Start | None = None,
+        start: WarmStart | None = None,
         mu: float | None = None,
         callback: Callable[[Progress], object] | None = None,
     ) -> None:
@@ -149,14 +149,14 @@ class Run(Ledger[Candidate, Certificate]):
         self._problem, self.mu = problem, mu
 
     @cached_property
-    def completion(self) -> list[Block]:
+    def completion(self) -> list[CompletedBlock]:
         """Built only when it is needed: a block can be as large as the problem."""
         return completed_blocks(self._problem)
 
     def restart(self, problem: Problem) -> None:
         """Let the next method start from the best that is known."""
         penalties = problem.penalty.lambda1, problem.lambda2
-        self.start = Start(self.best.S, self.best.H, *penalties, self.certificate)
+        self.start = WarmStart(self.best.S, self.best.H, *penalties, self.certificate)
 
     def offer(self, S: sparse.csr_array, H: Array, objective: float) -> None:
         self.keep_if_better(Candidate(S, H, objective))
@@ -171,3 +171,28 @@ def best_diagonal(problem: Problem) -> Candidate:
 
 # A solver leaves its answer in the run, and returns whether it met its own stopping rule.
 Solver = Callable[[Problem, Run], bool]
+
+
+class ResidualMonitor:
+    """Decides when a proof, which costs several iterations, is worth trying, and when to give up.
+
+    It watches a squared residual, to which the gap is roughly proportional.
+    """
+
+    def __init__(self, threshold: float, patience: int) -> None:
+        self.threshold, self.patience = threshold, patience
+        self.record, self.waited = math.inf, 0
+
+    def promising(self, residual: float) -> bool:
+        self.waited += 1
+        if residual < self.record / 4:
+            self.record, self.waited = residual, 0
+        return residual <= self.threshold
+
+    def missed(self, residual: float, run: BaseRun) -> None:
+        """Learn the constant of proportion from a proof that fell short."""
+        self.threshold = residual * min(max(run.target / max(run.gap, run.target), 0.02), 0.5)
+
+    @property
+    def stalled(self) -> bool:
+        return self.waited > self.patience

@@ -16,34 +16,34 @@ BAND, TILE = 256, 768
 PIECE = 512
 
 
-class Found(NamedTuple):
-    """Pairs i < j. `reach` is at least the entry's size over its penalty, and barely more."""
+class LargeEntries(NamedTuple):
+    """Pairs i < j. `dual_norm` is at least the entry's size over its penalty, and barely more."""
 
     rows: Array
     columns: Array
-    reach: Array
+    dual_norm: Array
 
 
 def large_entries(
     X: Array, G: Array, S: Cholesky | None, penalty: Penalty, share: float, limit: int
-) -> Found | None:
+) -> LargeEntries | None:
     """Every i < j with |X'X - GG' - S^-1|_ij above share * Lambda_ij, and perhaps a few just below.
 
     S is given by its factor, or by None if it is diagonal. None if there are more than `limit`.
     Works in single precision where that can tell, and lowers the threshold by the worst rounding
     error of a dot product, so no entry is ever missed.
     """
-    tiles = Tiles(X, G, S, penalty)
+    tiles = GradientTiles(X, G, S, penalty)
 
-    def band(first: int) -> Iterator[Found]:
+    def band(first: int) -> Iterator[LargeEntries]:
         for top, tile in tiles.band(first):
             weights = tiles.penalty.tile(slice(top, top + TILE), slice(first, first + BAND))
             large = np.abs(tile, out=tile) > share * weights - tiles.margin
             i, j = below_diagonal(large, top - first)
             with np.errstate(divide="ignore"):
                 weights = np.broadcast_to(weights, tile.shape)[i, j]
-                reach = (tile[i, j].astype(float) + tiles.margin) / weights
-            yield Found(i + top, j + first, reach)
+                dual_norm = (tile[i, j].astype(float) + tiles.margin) / weights
+            yield LargeEntries(i + top, j + first, dual_norm)
 
     return gathered(band, tiles.order, limit)
 
@@ -55,10 +55,12 @@ def below_diagonal(marked: Array, offset: int) -> tuple[Array, Array]:
     return i[below], j[below]
 
 
-def gathered(band: Callable[[int], Iterator[Found]], order: Array, limit: int) -> Found | None:
+def gathered(
+    band: Callable[[int], Iterator[LargeEntries]], order: Array, limit: int
+) -> LargeEntries | None:
     """What is found in all bands, by the variables' own positions. None if it is over `limit`."""
 
-    def listed(first: int) -> list[Found]:
+    def listed(first: int) -> list[LargeEntries]:
         pieces, room = [], limit
         for piece in band(first):
             pieces.append(piece)
@@ -72,12 +74,12 @@ def gathered(band: Callable[[int], Iterator[Found]], order: Array, limit: int) -
             pieces += each
             if (room := room - sum(len(piece.rows) for piece in each)) < 0:
                 return None
-    first, second, reach = map(np.concatenate, zip(*pieces, strict=True))
+    first, second, dual_norm = map(np.concatenate, zip(*pieces, strict=True))
     first, second = order[first], order[second]
-    return Found(np.minimum(first, second), np.maximum(first, second), reach)
+    return LargeEntries(np.minimum(first, second), np.maximum(first, second), dual_norm)
 
 
-class Tiles:
+class GradientTiles:
     """(X'X - GG' - S^-1) / lambda1, to within `margin`, in the `order` in which S is factored."""
 
     def __init__(self, X: Array, G: Array, S: Cholesky | None, penalty: Penalty) -> None:

@@ -14,8 +14,8 @@ from benchmarks.joint.recovery import joint_data, measures
 from lvgg.errors import InputError
 from lvgg.fitting.runner import Options
 from lvgg.joint.choose import JointRequest, choose_jointly, expected_fits
+from lvgg.joint.ebic import JointEbic
 from lvgg.joint.runner import Penalties, run_joint
-from lvgg.joint.selection.ebic import JointEbic
 from lvgg.selection.ebic import Ebic
 
 SMALL = designs.Design(p=40, sizes=(80, 80, 80), rank=2)

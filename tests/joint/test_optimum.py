@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import lvgg
 from benchmarks import dense, dense_joint
 from lvgg.joint import KINDS
-from lvgg.joint.solvers import auto, pieces, splitting
+from lvgg.joint.solvers import auto, splitting
 from tests.joint.cases import LARGE, TALL, WIDE, Study, assert_certified, pairs_of, sparse_parts
 from tests.solvers.cases import assert_same_optimum
 from tests.solvers.conic import joint_conic_solution
@@ -23,8 +23,8 @@ METHODS = ("reduced", "splitting", "interior-point")
 
 
 def use_only(method, monkeypatch):
-    monkeypatch.setattr(pieces, "_groups", lambda _: None)
-    monkeypatch.setattr(pieces, "solve_conditions", lambda *_: None)
+    monkeypatch.setattr(auto, "_groups", lambda _: None)
+    monkeypatch.setattr(auto, "solve_conditions", lambda *_: None)
     monkeypatch.setattr(auto, "FEWEST_REDUCED", 0 if method == "reduced" else math.inf)
     if method == "reduced":
         monkeypatch.setattr(auto, "_budget", lambda _: 1e9)

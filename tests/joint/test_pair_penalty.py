@@ -37,7 +37,7 @@ def test_shrinking_meets_the_optimality_conditions(case):
 
 def test_a_vector_over_its_reach_is_on_the_edge_of_the_dual_set(case):
     penalty, force, _ = case
-    edge = force / penalty.reach(force)
+    edge = force / penalty.dual_norm(force)
     assert contains(penalty, edge * (1 - 1e-13))
     assert not any(contains(penalty, column[:, None] * (1 + 1e-9)) for column in edge.T)
 

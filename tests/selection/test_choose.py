@@ -7,7 +7,7 @@ import pytest
 
 import lvgg
 from lvgg.model.criterion import CRITERIA
-from lvgg.selection import subsets
+from lvgg.selection import trials
 from lvgg.utils import memory
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.DataWarning")
@@ -244,14 +244,14 @@ def test_a_bad_setting_is_named(samples, settings, cause):
 def test_a_search_passes_over_fits_that_are_too_large_for_the_memory(
     samples, criterion, monkeypatch
 ):
-    run_solver, floor = subsets.run_solver, 0.15
+    run_solver, floor = trials.run_solver, 0.15
 
     def cramped(problem, *arguments):
         if problem.penalty.lambda1 < floor:
             memory.require(2**60, problem.p, "Raise lambda1")
         return run_solver(problem, *arguments)
 
-    monkeypatch.setattr(subsets, "run_solver", cramped)
+    monkeypatch.setattr(trials, "run_solver", cramped)
     with pytest.warns(lvgg.DataWarning, match="too many edges for the free memory"):
         selection = lvgg.select(samples, criterion=criterion, lambda2=0.4, folds=2)
     assert selection.table()["lambda1"].min() >= floor

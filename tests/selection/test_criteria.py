@@ -9,8 +9,8 @@ from lvgg.analysis.record import Stability
 from lvgg.data.design import group_numbers
 from lvgg.data.table import Table
 from lvgg.fitting.runner import Options
-from lvgg.selection.resampling import draw_folds, draw_subsamples
-from lvgg.selection.stability import instability
+from lvgg.selection.criteria import draw_folds
+from lvgg.selection.stability import draw_subsamples, instability
 from lvgg.study.cv.held_out import fit_and_score
 from tests.report.analyses import analysis_of
 

@@ -7,8 +7,7 @@ from scipy import optimize, sparse
 
 import lvgg
 from lvgg.model.problem import Covariance, transposed_factor
-from lvgg.selection.ebic import Ebic, n_parameters
-from lvgg.selection.mle import likelihood_path
+from lvgg.selection.ebic import Ebic, likelihood_path, n_parameters
 
 
 def drawn(n, p):

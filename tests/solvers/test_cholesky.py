@@ -100,7 +100,7 @@ def test_a_scan_misses_no_large_entry_and_adds_only_close_ones(S, weighted, thre
         found = large_entries(X, G, Cholesky.of(S), penalty, 0.8, limit=P * P)
         assert large_entries(X, G, Cholesky.of(S), penalty, 0.8, len(found.rows) - 1) is None
     assert len(found.rows) > 100
-    assert (found.reach >= reach[found.rows, found.columns]).all()
-    np.testing.assert_allclose(found.reach, reach[found.rows, found.columns], atol=1e-3)
+    assert (found.dual_norm >= reach[found.rows, found.columns]).all()
+    np.testing.assert_allclose(found.dual_norm, reach[found.rows, found.columns], atol=1e-3)
     reach[found.rows, found.columns] = 0
     assert reach.max() <= 0.8

@@ -8,9 +8,9 @@ import pytest
 import lvgg
 from benchmarks import dense
 from lvgg.model.problem import Covariance, Penalty, Problem
-from lvgg.solvers.anderson import MEMORY
+from lvgg.solvers.anderson import MEMORY, IterateHistory
 from lvgg.solvers.certificate import dense_certificate
-from lvgg.solvers.dual import history, turns
+from lvgg.solvers.dual import turns
 from tests.solvers.cases import assert_certified, draw
 
 P = 150
@@ -40,7 +40,7 @@ def test_each_method_alone_is_certified_within_the_estimate_of_memory(method, dt
 
 def test_the_history_mixes_its_last_iterates_even_after_a_fresh_start():
     random = np.random.default_rng(0)
-    remembered, iterates = history.History(np.zeros((P, P))), []
+    remembered, iterates = IterateHistory(np.zeros((P, P))), []
     for count in [*range(1, MEMORY + 1), MEMORY, MEMORY, MEMORY, 1, 2, 3]:
         # The steps are far below what single precision could tell of the iterates.
         iterates.append(1 + 1e-9 * random.standard_normal((P, P)))

@@ -6,7 +6,7 @@ import pytest
 import lvgg
 from benchmarks import dense
 from benchmarks.inputs import Case
-from lvgg.solvers.paper.barrier_blocks import Entries, Matrix
+from lvgg.solvers.paper.logdet_ppa import EntrywiseProx, SpectralProx
 
 P = 60
 SAMPLES = Case("yeast", P, 0.01, 0.1).samples()
@@ -42,7 +42,7 @@ def test_an_early_stop_warns_and_has_an_honest_gap():
     assert dense.faults(fit, dense.covariance(SAMPLES)) == []
 
 
-@pytest.mark.parametrize("kind", [Entries, Matrix])
+@pytest.mark.parametrize("kind", [EntrywiseProx, SpectralProx])
 @pytest.mark.parametrize("gamma", [1.0, 1e-12])
 def test_the_derivative_of_the_proximal_map_matches_finite_differences(kind, gamma):
     D, change = (M + M.T for M in np.random.default_rng(0).standard_normal((2, 8, 8)))

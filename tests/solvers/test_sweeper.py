@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import dense
 from lvgg.model.problem import Covariance, Penalty, Problem
-from lvgg.solvers.dual.scaled import Scaled
+from lvgg.solvers.dual.scaled import ScaledProblem
 from lvgg.solvers.dual.sweeper import Sweeper
 from tests.solvers.cases import draw
 
@@ -16,7 +16,8 @@ LAMBDA1 = 0.05
 
 def sweeper_of(C, dtype):
     p = len(C)
-    scaled = Scaled(Problem(Covariance(dense=C), Penalty(LAMBDA1), math.inf), np.ones(p), dtype)
+    problem = Problem(Covariance(dense=C), Penalty(LAMBDA1), math.inf)
+    scaled = ScaledProblem(problem, np.ones(p), dtype)
     return Sweeper(scaled, LAMBDA1 * np.eye(p, dtype=dtype), np.ones(p))
 
 

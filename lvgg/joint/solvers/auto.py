@@ -1,26 +1,34 @@
-"""Chooses among the joint methods.
+"""Takes a joint problem apart where it can, and chooses among the joint methods.
 
 A problem with no coupling, or no hidden part, is first taken apart. The reduced method is then
 tried, since it needs no p x p array, and gives way to splitting if the edges are many. If that
-stalls, separate fits are tried, and last the interior-point method. That can take many minutes
-once K p^2 is above about 10,000.
+stalls, separate fits are tried, and last the interior-point method. That can take many minutes once
+K p^2 is above about 10,000.
 """
 
 import math
+from collections.abc import Callable
+
+import numpy as np
 
 from lvgg.joint.certificate import JointCertificate
 from lvgg.joint.problem import JointProblem
-from lvgg.joint.solvers import interior_point, pieces, splitting
+from lvgg.joint.solvers import interior_point, splitting
 from lvgg.joint.solvers.descent import descend
 from lvgg.joint.solvers.run import JointRun
+from lvgg.joint.solvers.working_set import large_pairs
 from lvgg.model.problem import Problem
 from lvgg.model.result import Certificate
+from lvgg.solvers import auto
 from lvgg.solvers.auto import THIN_RANGE
+from lvgg.solvers.components import MOST_LINKS, JoinedCertificate, assembled, independent_groups
 from lvgg.solvers.dual.turns import FEWER_EDGES, variance_range
 from lvgg.solvers.guesses import fallback_certificate
 from lvgg.solvers.reduced.thin_certificate import plain_certificate
-from lvgg.solvers.run import Run
+from lvgg.solvers.run import Candidate, Run
+from lvgg.solvers.scan import GradientTiles
 from lvgg.utils import memory
+from lvgg.utils.arrays import Array
 from lvgg.utils.threads import without_threads_in
 
 # Below this many variables, splitting is the sooner whatever the edges are.
@@ -32,9 +40,9 @@ PATIENCE, SHORT_PATIENCE, SMALL = 600, 100, 4000
 
 def solve(problem: JointProblem, run: JointRun) -> None:
     if not problem.coupling:
-        pieces.solve_conditions(problem, run, run.tol)
+        solve_conditions(problem, run, run.tol)
     elif math.isinf(problem.lambda2):
-        pieces.solve_groups(problem, run, _solve_whole)
+        solve_groups(problem, run, _solve_whole)
     else:
         _solve_whole(problem, run)
 
@@ -61,7 +69,7 @@ def _solve_densely(problem: JointProblem, run: JointRun) -> None:
         splitting.split(problem, run, SHORT_PATIENCE if small else PATIENCE)
     if run.unfinished:
         # The solvers of one condition stall less, and under a weak coupling they are near enough.
-        pieces.solve_conditions(problem, run, run.tol / 2)
+        solve_conditions(problem, run, run.tol / 2)
     if run.unfinished and interior_point.is_within_reach(problem):
         interior_point.follow_path(problem, run)
 
@@ -76,3 +84,62 @@ def _loose_proof(part: Problem) -> Certificate:
     if X is None or variance_range(part) >= THIN_RANGE:
         return fallback_certificate(part, run)
     return plain_certificate(part, X, run.completion)
+
+
+def solve_conditions(problem: JointProblem, run: JointRun, tol: float) -> None:
+    """Each alone. Their bound holds for any coupling, since each box lies within the dual set."""
+    candidates, proofs = [], []
+    for k, part in enumerate(problem.parts):
+        own = Run(part, tol=tol, max_iter=run.max_iter, start=run.start_of(k), callback=run.follow)
+        auto.solve(part, own)
+        assert own.certificate is not None
+        candidates.append(own.best)
+        proofs.append(own.certificate)
+    run.offer(candidates)
+    run.prove(JointCertificate.of(problem, proofs))
+
+
+def solve_groups(
+    problem: JointProblem, run: JointRun, solve: Callable[[JointProblem, JointRun], None]
+) -> None:
+    """With no hidden part, variables are independent unless their w_k C_k leave the dual set."""
+    groups = _groups(problem)
+    if groups is None:
+        solve(problem, run)
+        return
+    # A variable on its own is already right in the run's diagonal start.
+    objectives = bounds = _objectives(run)
+    solved = []
+    for members in groups:
+        part = problem.restricted(members)
+        starts = run.starts and [start.restricted(members) for start in run.starts]
+        inner = JointRun(
+            part, tol=run.tol, max_iter=run.max_iter, starts=starts, callback=run.follow
+        )
+        alone = _objectives(inner)
+        solve(part, inner)
+        assert inner.certificate is not None
+        objectives = objectives + _objectives(inner) - alone
+        bounds = bounds + inner.certificate.bounds - alone
+        solved.append((members, inner.best.parts, inner.certificate))
+    candidates, proofs = [], []
+    for k, (own, start) in enumerate(zip(problem.parts, run.best.parts, strict=True)):
+        S = assembled(start.S, [(members, best[k].S) for members, best, _ in solved])
+        candidates.append(Candidate(S, start.H, float(objectives[k])))
+        slices = [(members, proof.parts[k]) for members, _, proof in solved]
+        proofs.append(JoinedCertificate(own, slices, float(bounds[k])))
+    run.offer(candidates)
+    run.prove(JointCertificate.of(problem, proofs))
+    if not groups:
+        run.step()
+
+
+def _objectives(run: JointRun) -> Array:
+    return np.array([part.objective for part in run.best.parts])
+
+
+def _groups(problem: JointProblem) -> list[Array] | None:
+    p, penalty = problem.p, problem.parts[0].penalty
+    tiles = [GradientTiles(Xt.T, np.zeros((p, 0)), None, penalty) for Xt in problem.factors]
+    found = large_pairs(problem, tiles, 1.0, MOST_LINKS * p)
+    return None if found is None else independent_groups((found.rows, found.columns), p)

@@ -1,5 +1,11 @@
-"""The reduced method for several conditions: for few edges. No array is p x p."""
+"""The reduced method for several conditions: for few edges. No array is p x p.
 
+Its steps are proximal quasi-Newton steps on the working set. The smooth part is a sum over the
+conditions, so each has an L-BFGS model of its own. They meet only in the penalty, as that model is
+minimised.
+"""
+
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,15 +14,26 @@ from scipy import linalg
 from lvgg.joint.problem import JointProblem, linked_pairs
 from lvgg.joint.solvers import thin_proof
 from lvgg.joint.solvers.run import JointRun
-from lvgg.joint.solvers.scan import large_pairs
-from lvgg.joint.solvers.step import step
-from lvgg.joint.solvers.working_set import JointPoint, JointSet
-from lvgg.solvers.reduced.descent import NEAR_THE_BOX, most_entries, scanned
-from lvgg.solvers.reduced.first_point import first_point
-from lvgg.solvers.reduced.schedule import Descent
+from lvgg.joint.solvers.working_set import JointIterate, JointWorkingSet, large_pairs
+from lvgg.solvers.lbfgs import CurvaturePairs
+from lvgg.solvers.reduced.descent import (
+    MOST_GROWTH,
+    NEAR_THE_BOX,
+    damping,
+    first_length,
+    first_point,
+    most_entries,
+    rounding_of,
+    scanned,
+)
+from lvgg.solvers.reduced.schedule import DescentSchedule
 from lvgg.solvers.reduced.working_set import WorkingSet
-from lvgg.solvers.scan import Found, Tiles
+from lvgg.solvers.scan import GradientTiles, LargeEntries
 from lvgg.utils.arrays import Array
+
+# The model is minimised until its residual has fallen by this factor.
+REDUCTION = 0.2
+MOST_INNER_STEPS = 60
 
 
 def descend(problem: JointProblem, run: JointRun, budget: float) -> bool:
@@ -34,7 +51,7 @@ def descend(problem: JointProblem, run: JointRun, budget: float) -> bool:
         if (hidden := first_point(part, Xt, run.start_of(k), most=None)) is None:
             return False
         hiddens.append(hidden)
-    narrow = JointSet(problem, WorkingSet(first, problem.factors[0], *edges))
+    narrow = JointWorkingSet(problem, WorkingSet(first, problem.factors[0], *edges))
     try:
         point = narrow.point(hiddens)
     except linalg.LinAlgError:
@@ -43,21 +60,128 @@ def descend(problem: JointProblem, run: JointRun, budget: float) -> bool:
     if entries is None:
         return False
     point = entries.point(hiddens)
-    Descent(entries, point, run, budget, step=step, widened=_widened, prover=thin_proof).iterate()
+    DescentSchedule(
+        entries, point, run, budget, step=step, widened=_widened, prover=thin_proof
+    ).iterate()
     return True
 
 
 def _widened(
-    entries: JointSet, point: JointPoint, G: Sequence[Array], budget: float
-) -> JointSet | None:
+    entries: JointWorkingSet, point: JointIterate, G: Sequence[Array], budget: float
+) -> JointWorkingSet | None:
     problem, first = entries.problem, entries.parts[0]
 
-    def search(limit: int) -> Found | None:
+    def search(limit: int) -> LargeEntries | None:
         rows = zip(problem.factors, G, point.parts, strict=True)
-        tiles = [Tiles(Xt.T, own, part.factor, first.problem.penalty) for Xt, own, part in rows]
+        tiles = [
+            GradientTiles(Xt.T, own, part.factor, first.problem.penalty) for Xt, own, part in rows
+        ]
         return large_pairs(problem, tiles, NEAR_THE_BOX, limit)
 
     linked = problem.p + np.flatnonzero(point.x[:, problem.p :].any(axis=0))
     edges = first.rows[linked], first.columns[linked]
     wider = scanned(first.problem, first.Xt, search, edges, budget, len(entries.parts))
-    return None if wider is None else JointSet(problem, wider)
+    return None if wider is None else JointWorkingSet(problem, wider)
+
+
+def step(
+    entries: JointWorkingSet, point: JointIterate, pairs: CurvaturePairs
+) -> JointIterate | None:
+    """None if no step is a descent."""
+    p, slope = entries.problem.p, -entries.copies * entries.w * point.U
+    goal = _model_minimum(entries, point, _QuasiNewtonModel(entries, point, pairs))
+    length = min(map(first_length, point.x[:, :p], (point.x - goal)[:, :p]))
+    promised = np.vdot(slope, goal - point.x) + entries.penalty_change(point.x, goal)
+    noise = sum(map(rounding_of, point.parts))
+    for _ in range(8 if promised < 0 else 0):
+        # A whole step keeps the exact zeros and ties.
+        x = goal if length == 1 else point.x + length * (goal - point.x)
+        trial = entries.evaluate(x, point.hidden)
+        if (
+            trial is not None
+            and trial.objective <= point.objective + 1e-4 * length * promised + noise
+            and not _grew(point, trial, p)
+        ):
+            pairs.append((x - point.x, entries.copies * entries.w * (point.U - trial.U)))
+            return trial
+        length /= 3
+    return None
+
+
+def _grew(point: JointIterate, trial: JointIterate, p: int) -> bool:
+    both = zip(point.parts, trial.parts, strict=True)
+    return any((new.inverse[:p] > MOST_GROWTH * old.inverse[:p]).any() for old, new in both)
+
+
+class _QuasiNewtonModel:
+    """The Hessian of each condition, as R (I + sum of +-zz') R with R the diagonal `root`."""
+
+    def __init__(
+        self, entries: JointWorkingSet, point: JointIterate, pairs: CurvaturePairs
+    ) -> None:
+        move = point.x_next - point.x
+        softness = np.array(list(map(damping, entries.parts, point.parts, move)))
+        diagonal = entries.copies * point.stiffness / softness
+        free = (point.x != 0) | (point.x_next != 0)
+        steps = [(s * free, y * free) for s, y in pairs]
+        if steps:
+            s, y = steps[-1]
+            diagonal *= _ratio(_dots(y, y / diagonal), _dots(s, y), 1.0)[:, None]
+        self.diagonal, self.root = diagonal, np.sqrt(diagonal)
+        self.Z = np.zeros((len(move), 2 * len(steps), move.shape[1]))
+        self.signs = np.tile([1.0, -1.0], len(steps))[:, None]
+        for number, (s, y) in enumerate(steps):
+            s, y = s * self.root, y / self.root
+            image = self._scaled_times(s, 2 * number)
+            product, bend = _dots(s, y), _dots(s, image)
+            usable = (product > 1e-8 * bend) & (bend > 0)
+            self.Z[:, 2 * number] = y * np.sqrt(_ratio(usable, product, 0.0))[:, None]
+            self.Z[:, 2 * number + 1] = image * np.sqrt(_ratio(usable, bend, 0.0))[:, None]
+
+    def times(self, move: Array) -> Array:
+        return self.root * self._scaled_times(self.root * move, len(self.signs))
+
+    def bound(self) -> Array:
+        """A diagonal that is above the Hessian."""
+        values, vectors = np.linalg.eigh(self.Z @ self.Z.mT)
+        half = vectors * np.sqrt(np.maximum(values, 0))[:, None]
+        highest = np.linalg.eigvalsh(half.mT @ (self.signs * half)).max(axis=1, initial=0.0)
+        return np.asarray(self.diagonal * (1 + highest)[:, None])
+
+    def _scaled_times(self, vectors: Array, count: int) -> Array:
+        Z = self.Z[:, :count]
+        weights = self.signs[:count] * (Z @ vectors[:, :, None])
+        return np.asarray(vectors + (weights.mT @ Z)[:, 0])
+
+
+def _model_minimum(
+    entries: JointWorkingSet, point: JointIterate, model: _QuasiNewtonModel
+) -> Array:
+    """By accelerated proximal gradient steps, which start afresh when they turn back."""
+    metric = model.bound()
+    stiffness, pull = metric / entries.copies, entries.w * point.U
+    x = ahead = point.x
+    momentum, enough = 1.0, None
+    for _ in range(MOST_INNER_STEPS):
+        force = pull - model.times(ahead - point.x) / entries.copies + stiffness * ahead
+        x, last = entries.shrink(force, stiffness), x
+        residual = metric * (x - ahead)
+        size = float(np.vdot(residual, x - ahead))
+        enough = REDUCTION**2 * size if enough is None else enough
+        if size <= enough:
+            break
+        if np.vdot(residual, x - last) < 0:
+            momentum = 1.0
+        momentum, before = (1 + math.sqrt(1 + 4 * momentum**2)) / 2, momentum
+        ahead = x + (before - 1) / momentum * (x - last)
+    return x
+
+
+def _dots(left: Array, right: Array) -> Array:
+    return np.asarray(np.einsum("km,km->k", left, right))
+
+
+def _ratio(above: Array, below: Array, otherwise: float) -> Array:
+    """Where both are positive."""
+    out = np.full(len(above), otherwise)
+    return np.divide(above, below, out=out, where=(above > 0) & (below > 0))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lvgg.joint.certificate import JointCertificate
 from lvgg.joint.problem import JointProblem
 from lvgg.model.result import Progress
-from lvgg.solvers.run import Candidate, Ledger, Start, best_diagonal
+from lvgg.solvers.run import BaseRun, Candidate, WarmStart, best_diagonal
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class JointCandidate:
     objective: float
 
 
-class JointRun(Ledger[JointCandidate, JointCertificate]):
+class JointRun(BaseRun[JointCandidate, JointCertificate]):
     """It starts from each condition's best diagonal S. `starts` has one for each condition."""
 
     def __init__(
@@ -24,7 +24,7 @@ class JointRun(Ledger[JointCandidate, JointCertificate]):
         *,
         tol: float,
         max_iter: int | None = None,
-        starts: Sequence[Start] | None = None,
+        starts: Sequence[WarmStart] | None = None,
         callback: Callable[[Progress], object] | None = None,
     ) -> None:
         self.problem, self.starts, self.tol = problem, starts, tol
@@ -34,13 +34,13 @@ class JointRun(Ledger[JointCandidate, JointCertificate]):
     def offer(self, parts: Sequence[Candidate]) -> None:
         self.keep_if_better(self._joined(parts))
 
-    def start_of(self, condition: int) -> Start | None:
+    def start_of(self, condition: int) -> WarmStart | None:
         return None if self.starts is None else self.starts[condition]
 
     def restart(self) -> None:
         """Let the next method start from the best candidate."""
         penalties = self.problem.lambda1, self.problem.lambda2
-        self.starts = [Start(part.S, part.H, *penalties) for part in self.best.parts]
+        self.starts = [WarmStart(part.S, part.H, *penalties) for part in self.best.parts]
 
     def _joined(self, parts: Sequence[Candidate]) -> JointCandidate:
         own = float(self.problem.shares @ [part.objective for part in parts])

@@ -18,32 +18,32 @@ from lvgg.solvers import krylov
 from lvgg.solvers.anderson import Anderson
 from lvgg.solvers.guesses import precision_diagonal
 from lvgg.solvers.krylov import eigen
-from lvgg.solvers.monitor import Monitor
 from lvgg.solvers.proximal import logdet_step
+from lvgg.solvers.run import ResidualMonitor
 from lvgg.utils.arrays import Array
 
 BYTES_AN_ENTRY = 380
 # The first scale, over the one at which the primal and the dual are about equally large.
 FIRST_STEP = 0.55
 # The scale is chosen anew each time that the iterations have doubled, within these intervals.
-SHORTEST_FRAME, LONGEST_FRAME = 10, 80
+SHORTEST_INTERVAL, LONGEST_INTERVAL = 10, 80
 
 
 def split(problem: JointProblem, run: JointRun, patience: int) -> None:
     """Iterate until the run is certified or out of iterations, or progress stops."""
-    frame, state = _first(problem, run)
-    begun = frame.unpacked(state)[:2]
-    anderson, monitor = Anderson(), Monitor(0.01 * run.target, patience)
-    count, rescale_at, least, plain = 0, SHORTEST_FRAME, math.inf, None
+    scaled, state = _first(problem, run)
+    begun = scaled.unpacked(state)[:2]
+    anderson, monitor = Anderson(), ResidualMonitor(0.01 * run.target, patience)
+    count, rescale_at, least, plain = 0, SHORTEST_INTERVAL, math.inf, None
     while True:
-        image, precisions = frame.iterate(state)
+        image, precisions = scaled.iterate(state)
         residual = np.subtract(image, state, out=state).astype(np.float32)
         change, count = float(np.vdot(state, state)), count + 1
         finishing = run.last_step or monitor.stalled
         if monitor.promising(change) or finishing:
-            S, U, _ = frame.unpacked(image)
+            S, U, _ = scaled.unpacked(image)
             dense_proof.offer(run, S)
-            dense_proof.prove(run, U, frame.scale)
+            dense_proof.prove(run, U, scaled.scale)
             monitor.missed(change, run)
         if not run.step() or finishing:
             return
@@ -51,16 +51,16 @@ def split(problem: JointProblem, run: JointRun, patience: int) -> None:
             # The mixture overshot, so go back to the last plain iterate.
             anderson, state, least, plain = Anderson(), plain, math.inf, None
         elif count >= rescale_at:
-            reached = frame.unpacked(image)
-            frame = _Frame(problem, precisions, frame.balanced_step(begun, reached))
+            reached = scaled.unpacked(image)
+            scaled = _ScaledProblem(problem, precisions, scaled.balanced_step(begun, reached))
             begun = reached[:2]
-            state, rescale_at = frame.packed(*reached), count + min(count, LONGEST_FRAME)
+            state, rescale_at = scaled.packed(*reached), count + min(count, LONGEST_INTERVAL)
             anderson, least, plain = Anderson(), math.inf, None
         else:
             state, least, plain = anderson.mix(image, residual), min(least, change), image
 
 
-class _Frame:
+class _ScaledProblem:
     """The problem at the scale that suits these K x p diagonals of A."""
 
     def __init__(self, problem: JointProblem, precisions: Array, step: float = FIRST_STEP) -> None:
@@ -126,17 +126,17 @@ class _Frame:
         return S
 
 
-def _first(problem: JointProblem, run: JointRun) -> tuple[_Frame, Array]:
+def _first(problem: JointProblem, run: JointRun) -> tuple[_ScaledProblem, Array]:
     identity = np.eye(problem.p)
     if run.starts is None:
         precisions = np.array([precision_diagonal(part) for part in problem.parts])
         S, U = precisions[:, None] * identity, problem.ridge * identity
-        frame = _Frame(problem, precisions)
-        return frame, frame.packed(S, U, np.zeros_like(S))
+        scaled = _ScaledProblem(problem, precisions)
+        return scaled, scaled.packed(S, U, np.zeros_like(S))
     S = np.array([start.S.toarray() for start in run.starts])
     L = np.array([start.H @ start.H.T for start in run.starts])
     U = np.linalg.inv(S - L) - [part.covariance.dense for part in problem.parts]
     problem.put_in_dual_set(U)
     U = np.where(identity > 0, problem.ridge, U)
-    frame = _Frame(problem, np.einsum("kii->ki", S - L))
-    return frame, frame.packed(S, U, L)
+    scaled = _ScaledProblem(problem, np.einsum("kii->ki", S - L))
+    return scaled, scaled.packed(S, U, L)

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from lvgg.joint.certificate import JointCertificate, ThinPart
 from lvgg.joint.solvers.run import JointRun
-from lvgg.joint.solvers.working_set import JointPoint, JointSet
+from lvgg.joint.solvers.working_set import JointIterate, JointWorkingSet
 from lvgg.solvers.certificate import shrinkage_costs
 from lvgg.solvers.reduced import thin_proof
 from lvgg.solvers.reduced.thin_certificate import thin_certificate
@@ -21,25 +21,27 @@ from lvgg.solvers.reduced.working_set import WorkingSet
 from lvgg.utils.arrays import Array
 
 
-class Alignments(NamedTuple):
+class ConeAlignments(NamedTuple):
     G: Sequence[Array]
     N: Sequence[Array]
 
 
-def aligned(entries: JointSet, point: JointPoint, excess: float) -> Alignments:
+def aligned(entries: JointWorkingSet, point: JointIterate, excess: float) -> ConeAlignments:
     correction = partial(entries.correction, point)
     each = thin_proof.aligned_together(entries.parts, point.parts, correction, excess)
-    return Alignments(*zip(*each, strict=True))
+    return ConeAlignments(*zip(*each, strict=True))
 
 
-def cone_violation(entries: JointSet, point: JointPoint, alignments: Alignments) -> float:
+def cone_violation(
+    entries: JointWorkingSet, point: JointIterate, alignments: ConeAlignments
+) -> float:
     rows = zip(_corrections(entries, point, alignments.G), point.hidden, alignments.N, strict=True)
     lambda2 = entries.problem.lambda2
     return max(thin_proof.violation_by(E, hidden.V, N, lambda2) for E, hidden, N in rows)
 
 
 def prove(
-    entries: JointSet, point: JointPoint, G: Sequence[Array], excess: float, run: JointRun
+    entries: JointWorkingSet, point: JointIterate, G: Sequence[Array], excess: float, run: JointRun
 ) -> None:
     """The working set must come from a scan with these very G: it vouches for the other pairs."""
     proofs = []
@@ -50,11 +52,11 @@ def prove(
     run.prove(JointCertificate.of(entries.problem, proofs))
 
 
-def offer(entries: JointSet, point: JointPoint, run: JointRun) -> None:
+def offer(entries: JointWorkingSet, point: JointIterate, run: JointRun) -> None:
     run.offer(list(map(thin_proof.candidate, entries.parts, point.parts)))
 
 
-def tolerable_excess(entries: JointSet, point: JointPoint, allowance: float) -> float:
+def tolerable_excess(entries: JointWorkingSet, point: JointIterate, allowance: float) -> float:
     problem = entries.problem
     if math.isinf(problem.lambda2):
         return math.inf
@@ -67,7 +69,7 @@ def tolerable_excess(entries: JointSet, point: JointPoint, allowance: float) -> 
 
 
 def _corrections(
-    entries: JointSet, point: JointPoint, G: Sequence[Array]
+    entries: JointWorkingSet, point: JointIterate, G: Sequence[Array]
 ) -> list[sparse.csr_array]:
     U = np.array(list(map(WorkingSet.dual, entries.parts, point.parts, G)))
     return list(map(WorkingSet.matrix, entries.parts, entries.correction(point, U)))

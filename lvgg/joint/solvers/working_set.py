@@ -1,26 +1,30 @@
-"""The reduced joint objective as a function of a few entries, which all conditions share."""
+"""The reduced joint objective as a function of a few entries, which all conditions share.
 
-from collections.abc import Callable, Sequence
+`large_pairs` finds those entries, without holding any matrix whole.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from lvgg.joint.problem import JointProblem
-from lvgg.solvers.reduced.hidden import Hidden
-from lvgg.solvers.reduced.working_set import Point, WorkingSet
+from lvgg.solvers.reduced.hidden import HiddenPart
+from lvgg.solvers.reduced.working_set import ReducedIterate, WorkingSet
+from lvgg.solvers.scan import GradientTiles, LargeEntries, below_diagonal, gathered
 from lvgg.utils.arrays import Array
 
 
 @dataclass(frozen=True)
-class JointPoint:
+class JointIterate:
     """Each array has a row for each condition.
 
     `stiffness` is the guess at the Hessian's diagonal for one entry, without its mirror image.
     `x_next` is where a proximal gradient step of that metric leads.
     """
 
-    parts: Sequence[Point]
+    parts: Sequence[ReducedIterate]
     objective: float
     x: Array
     U: Array
@@ -28,7 +32,7 @@ class JointPoint:
     x_next: Array
 
     @property
-    def hidden(self) -> list[Hidden]:
+    def hidden(self) -> list[HiddenPart]:
         return [part.hidden for part in self.parts]
 
     @cached_property
@@ -36,15 +40,15 @@ class JointPoint:
         return [part.G for part in self.parts]
 
 
-class JointSet:
+class JointWorkingSet:
     """One working set for each condition, all with the entries of `first`."""
 
     def __init__(self, problem: JointProblem, first: WorkingSet) -> None:
         self.problem, self.copies = problem, first.copies
-        self.parts = [first, *map(first.twin, problem.parts[1:], problem.factors[1:])]
+        self.parts = [first, *map(first.for_data, problem.parts[1:], problem.factors[1:])]
         self.w, self.cost = problem.shares[:, None], len(self.parts) * first.cost
 
-    def evaluate(self, x: Array, near: Sequence[Hidden]) -> JointPoint | None:
+    def evaluate(self, x: Array, near: Sequence[HiddenPart]) -> JointIterate | None:
         """None unless every S is positive definite."""
         points = []
         for entries, row, hidden in zip(self.parts, x, near, strict=True):
@@ -53,19 +57,19 @@ class JointSet:
             points.append(point)
         return self._joined(points)
 
-    def refined(self, point: JointPoint) -> JointPoint:
+    def refined(self, point: JointIterate) -> JointIterate:
         return self._joined(list(map(WorkingSet.refined, self.parts, point.parts)))
 
-    def point(self, hidden: Sequence[Hidden]) -> JointPoint:
+    def point(self, hidden: Sequence[HiddenPart]) -> JointIterate:
         return self._joined(list(map(WorkingSet.point, self.parts, hidden)))
 
-    def _joined(self, parts: Sequence[Point]) -> JointPoint:
+    def _joined(self, parts: Sequence[ReducedIterate]) -> JointIterate:
         x, U = np.array([part.x for part in parts]), np.array([part.U for part in parts])
         stiffness = self.w * np.array([part.curvature for part in parts]) / self.copies
         coupled = 2 * self.problem.pair_penalty.coupled(x[:, self.problem.p :]).sum()
         objective = float(self.problem.shares @ [part.objective for part in parts] + coupled)
         x_next = self.shrink(self.w * U + stiffness * x, stiffness)
-        return JointPoint(parts, objective, x, U, stiffness, x_next)
+        return JointIterate(parts, objective, x, U, stiffness, x_next)
 
     def shrink(self, force: Array, stiffness: Array) -> Array:
         """The proximal step. The diagonal stays positive, where its penalty is linear."""
@@ -79,7 +83,7 @@ class JointSet:
         diagonal = self.problem.ridge * np.sum(self.w * (moved[:, :p] - x[:, :p]))
         return float(diagonal + 2 * np.sum(values(moved[:, p:]) - values(x[:, p:])))
 
-    def correction(self, point: JointPoint, U: Array) -> Array:
+    def correction(self, point: JointIterate, U: Array) -> Array:
         """What U lacks of being a subgradient of the penalty at a point next to this one."""
         p, pulled = self.problem.p, self.w * U
         force = pulled + point.stiffness * point.x
@@ -88,13 +92,36 @@ class JointSet:
         V[:, p:] = self.problem.pair_penalty.inside(V[:, p:])
         return np.asarray((V - pulled) / self.w)
 
-    def carrier(self, old: "JointSet") -> Callable[[Array], Array]:
-        return self.parts[0].carrier(old.parts[0])
+    def transfer_from(self, old: "JointWorkingSet") -> Callable[[Array], Array]:
+        return self.parts[0].transfer_from(old.parts[0])
 
-    def residual(self, point: JointPoint) -> float:
+    def residual(self, point: JointIterate) -> float:
         """Roughly proportional to the objective's distance from its least value on this set."""
         return float(np.sum(self.copies * point.stiffness * (point.x_next - point.x) ** 2))
 
-    def newcomers(self, point: JointPoint) -> bool:
+    def has_violators(self, point: JointIterate) -> bool:
         """Whether a pair that no condition links should be linked."""
         return bool(np.any(point.x_next.any(axis=0) & ~point.x.any(axis=0)))
+
+
+def large_pairs(
+    problem: JointProblem, tiles: Sequence[GradientTiles], share: float, limit: int
+) -> LargeEntries | None:
+    """Every pair whose reach is above `share`, and perhaps a few more. None if over `limit`.
+
+    The widened box lies within the dual set. That rules out most pairs at a glance, and bounds what
+    rounding can add to a reach.
+    """
+    penalty, margin = problem.pair_penalty, max(each.margin for each in tiles)
+    near = share - margin / penalty.widening
+
+    def band(first: int) -> Iterator[LargeEntries]:
+        for row in zip(*(each.band(first) for each in tiles), strict=True):
+            top, values = row[0][0], np.array([tile for _, tile in row])
+            large = np.abs(values).max(axis=0) > near * penalty.widening
+            i, j = below_diagonal(large, top - first)
+            dual_norm = penalty.dual_norm(penalty.box * values[:, i, j])
+            kept = dual_norm > near
+            yield LargeEntries(i[kept] + top, j[kept] + first, dual_norm[kept] + share - near)
+
+    return gathered(band, tiles[0].order, limit)

@@ -17,12 +17,10 @@ from scipy import linalg, sparse
 
 from lvgg.model.blocks import rescaled
 from lvgg.solvers import krylov
-from lvgg.solvers.anderson import Weights
-from lvgg.solvers.dual.box import Box
-from lvgg.solvers.dual.history import History, sample_rows
-from lvgg.solvers.dual.scaled import Scaled
-from lvgg.solvers.monitor import Monitor
-from lvgg.solvers.run import Run
+from lvgg.solvers.anderson import AndersonWeights, IterateHistory, sample_rows
+from lvgg.solvers.dual.constraints import ScaledBox
+from lvgg.solvers.dual.scaled import ScaledProblem
+from lvgg.solvers.run import ResidualMonitor, Run
 from lvgg.solvers.strips import mirror, mirror_block, upper_strips
 from lvgg.utils.arrays import Array
 
@@ -32,7 +30,7 @@ LONG_STEP = 2.0
 WELL_CONDITIONED = 0.25
 
 
-def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
+def ascend(scaled: ScaledProblem, precision: Array, run: Run, patience: int) -> None:
     """Iterate until the run is certified or out of iterations, or progress stops."""
     step, p = STEP, len(precision)
     Z, H = scaled.start(run)
@@ -45,7 +43,11 @@ def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
     entries = rescaled(S, 1 / scaled.scale).tocoo()
     Z[entries.coords] += step * entries.data
     basis, rank = krylov.first_basis(H) if scaled.hidden else H, 0
-    history, anderson, monitor = History(Z), Weights(), Monitor(0.6 * run.target, patience)
+    history, anderson, monitor = (
+        IterateHistory(Z),
+        AndersonWeights(),
+        ResidualMonitor(0.6 * run.target, patience),
+    )
     # Random guards need more steps than the last iteration's eigenvectors.
     krylov_steps = 4
     while True:
@@ -57,7 +59,7 @@ def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
             monitor.promising(np.inf)
             for (rows, strip), U in zip(upper_strips(Z), safe, strict=True):
                 strip[:] = U + (strip - scaled.box.clip(rows, strip)) / 2
-            anderson, step = Weights(), step / 2
+            anderson, step = AndersonWeights(), step / 2
             continue
         if scaled.hidden:
             basis, rank = _add_positive_part(Z, M, scaled.shift, basis, krylov_steps)
@@ -75,7 +77,7 @@ def ascend(scaled: Scaled, precision: Array, run: Run, patience: int) -> None:
         history.mix(Z, anderson.after(residual))
 
 
-def _thresholds_well(scaled: Scaled) -> bool:
+def _thresholds_well(scaled: ScaledProblem) -> bool:
     """Whether C is far from singular once each covariance is as near zero as the box allows."""
     p = len(scaled.C)
     W: Array = np.zeros((p, p), scaled.dtype)
@@ -87,7 +89,7 @@ def _thresholds_well(scaled: Scaled) -> bool:
     return not potrf(W.T, lower=True, overwrite_a=True, clean=False)[1]
 
 
-def _gradient_step(scaled: Scaled, Z: Array, step: float, safe: list[Array]) -> Array | None:
+def _gradient_step(scaled: ScaledProblem, Z: Array, step: float, safe: list[Array]) -> Array | None:
     """Make Z into U + step * A, and return Z - U less that. `safe` gets the strips of U.
 
     If C + U is not positive definite, nothing changes and the result is None.
@@ -135,7 +137,7 @@ def _sample(Z: Array) -> Array:
     return np.where(columns[rows, None] <= columns, Z[rows], Z[:, rows].T)
 
 
-def _inside(box: Box, Z: Array) -> Array:
+def _inside(box: ScaledBox, Z: Array) -> Array:
     U = np.empty_like(Z)
     for rows, strip in upper_strips(U):
         box.clip(rows, Z[rows, rows.start :], strip)
@@ -143,7 +145,7 @@ def _inside(box: Box, Z: Array) -> Array:
     return U
 
 
-def _outside(box: Box, Z: Array) -> sparse.csr_array:
+def _outside(box: ScaledBox, Z: Array) -> sparse.csr_array:
     """The upper triangle, doubled off the diagonal: its symmetric part is the whole."""
     counts, columns, values = [], [], []
     for rows, strip in upper_strips(Z):

@@ -14,8 +14,7 @@ from scipy import sparse
 
 from lvgg.model.problem import Problem
 from lvgg.solvers.certificate import dense_certificate, dense_objective, shrinkage_costs
-from lvgg.solvers.dual.box import Box
-from lvgg.solvers.dual.cone import project_to_cone
+from lvgg.solvers.dual.constraints import ScaledBox, project_to_cone
 from lvgg.solvers.dual.kernels.state import padded_matrix
 from lvgg.solvers.dual.polish import best_candidate, best_loadings, offer_polished
 from lvgg.solvers.guesses import first_dual
@@ -24,7 +23,7 @@ from lvgg.solvers.strips import scaled_copy
 from lvgg.utils.arrays import Array
 
 
-class Scaled:
+class ScaledProblem:
     """C with padded rows, the box on U, and `shift`: the cone is U + diag(shift) >= 0."""
 
     def __init__(self, problem: Problem, scale: Array, dtype: type) -> None:
@@ -41,8 +40,8 @@ class Scaled:
         return C
 
     @cached_property
-    def box(self) -> Box:
-        return Box(self.problem.penalty, self.scale, self.dtype)
+    def box(self) -> ScaledBox:
+        return ScaledBox(self.problem.penalty, self.scale, self.dtype)
 
     def start(self, run: Run) -> tuple[Array, Array]:
         """A U in the box with C + U positive definite, and loadings: warm if the run has any."""

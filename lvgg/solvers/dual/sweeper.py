@@ -8,7 +8,7 @@ from scipy import sparse
 
 from lvgg.solvers.dual.kernels import machine_code
 from lvgg.solvers.dual.kernels.state import LANES, State, aligned_zeros, padded, padded_matrix
-from lvgg.solvers.dual.scaled import Scaled
+from lvgg.solvers.dual.scaled import ScaledProblem
 from lvgg.utils.arrays import Array
 
 # Python sees Ctrl-C only between calls to the kernel.
@@ -18,7 +18,7 @@ COLUMNS_PER_CALL = 128
 class Sweeper:
     """W, the diagonal of A, and the rows of S that the last sweep found."""
 
-    def __init__(self, scaled: Scaled, U: Array, precision: Array) -> None:
+    def __init__(self, scaled: ScaledProblem, U: Array, precision: Array) -> None:
         p = len(U)
         self.scaled, self.W = scaled, padded_matrix(p, p, scaled.dtype)
         np.add(scaled.C[:, :p], U, out=self.W[:, :p])

@@ -12,9 +12,9 @@ import numpy as np
 
 from lvgg.errors import Message, Setting
 from lvgg.model.problem import Problem
+from lvgg.solvers.anderson import sample_rows
 from lvgg.solvers.certificate import is_uniform
-from lvgg.solvers.dual.history import sample_rows
-from lvgg.solvers.dual.scaled import Scaled, balanced_scale
+from lvgg.solvers.dual.scaled import ScaledProblem, balanced_scale
 from lvgg.solvers.guesses import dual_precision, fallback_certificate, first_precision
 from lvgg.solvers.run import Run
 from lvgg.utils import memory
@@ -41,7 +41,7 @@ def take_turns(problem: Problem, run: Run) -> None:
         # Imported late because only block ascent needs LLVM.
         ascend = import_module(f"lvgg.solvers.dual.{name}").ascend
         with without_threads_in("numpy"):
-            ascend(Scaled(problem, scale, dtype), precision, run, patience)
+            ascend(ScaledProblem(problem, scale, dtype), precision, run, patience)
         if not run.unfinished:
             break
         if run.certificate is not None:

@@ -1,11 +1,22 @@
-"""Complementary pairs, linearised: a step obeys d(primal) = pull - metric(d(dual))."""
+"""The complementary pairs of the interior-point method, and the constraints on U that have one.
+
+Each pair is linearised: a step obeys d(primal) = pull - metric(d(dual)).
+
+At the boxed entries, w U lies in a sum of sets. Each set is a `Constraint`, with a complementary
+pair of its own. S and w U have a row for each condition and a column for each entry.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import linalg
 
 from lvgg.utils.arrays import Array
 
-Move = tuple[Array, Array]
+PrimalDual = tuple[Array, Array]
+
+SIGNS = np.array([1.0, -1.0])[:, None, None]
 
 
 class MatrixPair:
@@ -24,7 +35,7 @@ class MatrixPair:
     def metric(self, change: Array) -> Array:
         return congruent(self.F, congruent(self.F.T, change))
 
-    def pull(self, mu: float, predicted: Move | None) -> Array:
+    def pull(self, mu: float, predicted: PrimalDual | None) -> Array:
         """Towards XY = mu I, less the second-order term of a predicted move."""
         scaled = np.diag(mu / self.d - self.d)
         if predicted is not None:
@@ -33,12 +44,12 @@ class MatrixPair:
             scaled -= (second + second.T) / np.add.outer(self.d, self.d)
         return congruent(self.F, scaled)
 
-    def fall(self, move: Move) -> float:
+    def fall(self, move: PrimalDual) -> float:
         """The largest share of itself that either matrix loses in any direction."""
         root = np.sqrt(np.outer(self.d, self.d))
         return -min(float(linalg.eigvalsh(each / root)[0]) for each in self._scaled(move))
 
-    def _scaled(self, move: Move) -> Move:
+    def _scaled(self, move: PrimalDual) -> PrimalDual:
         return congruent(self.F_inverse, move[0]), congruent(self.F.T, move[1])
 
 
@@ -48,11 +59,11 @@ class VectorPair:
     def __init__(self, x: Array, y: Array) -> None:
         self.primal, self.dual, self.ratio = x, y, x / y
 
-    def pull(self, mu: float, predicted: Move | None) -> Array:
+    def pull(self, mu: float, predicted: PrimalDual | None) -> Array:
         second = 0.0 if predicted is None else predicted[0] * predicted[1]
         return (mu - second) / self.dual - self.primal
 
-    def fall(self, move: Move) -> float:
+    def fall(self, move: PrimalDual) -> float:
         return -float(np.min([move[0] / self.primal, move[1] / self.dual], initial=0.0))
 
 
@@ -60,3 +71,76 @@ def congruent(F: Array, M: Array) -> Array:
     """FMF', exactly symmetric."""
     product = F @ M @ F.T
     return np.asarray((product + product.T) / 2)
+
+
+class LinearisedConstraint(Protocol):
+    """The set's part of w U is `value`, and a step changes that by give (dS - drift)."""
+
+    value: Array
+    compliance: Array  # K x K x entries
+
+    def pull(self, mu: float, predicted: PrimalDual | None) -> Array: ...
+
+    def offset(self, pull: Array) -> Array:
+        """give times the drift."""
+
+    def change(self, pull: Array, dS: Array) -> PrimalDual: ...
+
+    def fall(self, move: PrimalDual) -> float: ...
+
+
+class Constraint(Protocol):
+    @property
+    def degree(self) -> int:
+        """On the central path, the products of the pair sum to this times mu."""
+
+    def first(self, mu: float) -> PrimalDual: ...
+
+    def value(self, pair: PrimalDual) -> Array: ...
+
+    def at(self, pair: PrimalDual, S: Array) -> LinearisedConstraint: ...
+
+
+@dataclass(frozen=True)
+class BoxConstraint:
+    """The vectors M'z with z within `radius` of zero, whose penalty is on |MS|.
+
+    MS is the difference of two positive parts, and the slacks are the distances of z from its ends.
+    """
+
+    M: Array
+    radius: Array
+
+    @property
+    def degree(self) -> int:
+        return 2 * self.radius.size
+
+    def first(self, mu: float) -> PrimalDual:
+        slacks = np.array([self.radius, self.radius])
+        return mu / slacks, slacks
+
+    def value(self, pair: PrimalDual) -> Array:
+        upper, lower = pair[1]
+        return np.asarray(self.M.T @ (lower - upper) / 2)
+
+    def at(self, pair: PrimalDual, S: Array) -> LinearisedConstraint:
+        return _LinearisedBox(self, pair, S)
+
+
+class _LinearisedBox(VectorPair):
+    def __init__(self, bounds: BoxConstraint, pair: PrimalDual, S: Array) -> None:
+        super().__init__(*pair)
+        self.M, self.value = bounds.M, bounds.value(pair)
+        self.each_compliance = 1 / self.ratio.sum(axis=0)
+        self.compliance = np.einsum("rk,rl,rm->klm", self.M, self.M, self.each_compliance)
+        self.error = self.primal[0] - self.primal[1] - self.M @ S
+
+    def offset(self, pull: Array) -> Array:
+        return np.asarray(self.M.T @ (self.each_compliance * self._drift(pull)))
+
+    def change(self, pull: Array, dS: Array) -> PrimalDual:
+        slacks = -SIGNS * self.each_compliance * (self.M @ dS - self._drift(pull))
+        return pull - self.ratio * slacks, slacks
+
+    def _drift(self, pull: Array) -> Array:
+        return np.asarray(pull[0] - pull[1] + self.error)

@@ -1,4 +1,4 @@
-"""The linear system of one step, in the entries of S.
+"""The linear system of one step, whose unknowns are the entries of S that may be non-zero.
 
 K is the sum of the metrics of (A, W) and (L, U + lambda2 I). One basis V makes both diagonal, so
 the inverse of K takes M to V (G * V'MV) V'.
@@ -7,14 +7,51 @@ the inverse of K takes M to V (G * V'MV) V'.
 import numpy as np
 from scipy import linalg
 
+from lvgg.model.problem import Problem
 from lvgg.solvers.interior_point.cones import MatrixPair, congruent
-from lvgg.solvers.interior_point.entries import Entries
 from lvgg.utils import memory
 from lvgg.utils.arrays import Array
 
 # How many unknowns are factored together. The others are preconditioned an entry at a time.
 FIRST_BLOCK, LARGEST_BLOCK = 1000, 8000
 CG_STEPS = 60
+
+
+class AllowedEntries:
+    """Those of the upper triangle that are `kept`, and the diagonal, row by row.
+
+    U is `centre` where it is fixed: on the diagonal, and at a weight of 0. At the `boxed` entries
+    it can move, and the box has the half-width `radius`.
+    """
+
+    def __init__(self, box: Array, kept: Array) -> None:
+        self.p = len(box)
+        self.rows, self.columns = np.nonzero(np.triu(kept) | np.eye(self.p, dtype=bool))
+        widths, diagonal = self.of(box), self.rows == self.columns
+        self.boxed = (widths > 0) & ~diagonal
+        self.radius, self.centre = widths[self.boxed], widths * diagonal
+
+    def of(self, matrices: Array) -> Array:
+        return np.asarray(matrices[..., self.rows, self.columns])
+
+    def matrix(self, values: Array) -> Array:
+        """The upper triangle plus its transpose, so a diagonal value counts twice."""
+        upper = np.zeros((*values.shape[:-1], self.p, self.p))
+        upper[..., self.rows, self.columns] = values
+        return upper + upper.mT
+
+    def padded(self, values: Array) -> Array:
+        """From values at the boxed entries alone."""
+        full = np.zeros((*values.shape[:-1], len(self.rows)))
+        full[..., self.boxed] = values
+        return full
+
+
+def farthest_dual(problem: Problem) -> Array:
+    """The bound on each entry of U that the cone and C + U > 0 set, whatever the box is."""
+    C, ridge = problem.covariance.dense, problem.penalty.diagonal(problem.p)
+    room, spread = (np.sqrt(ridge + each) for each in (problem.lambda2, C.diagonal()))
+    return np.asarray(np.minimum(np.outer(room, room), np.abs(C) + np.outer(spread, spread)))
 
 
 class InverseMetric:
@@ -44,18 +81,25 @@ class InverseMetric:
 
 
 class NewtonSystem:
-    """w times each condition's inverse metric on the entries, plus the `give` of the limits.
+    """The Newton equations, solved by conjugate gradients with one block of them factored.
 
-    Vectors have a row for each condition. `give` joins the conditions at each entry, and no more.
+    The matrix is w times each condition's inverse metric on the entries, plus the `compliance` of
+    the constraints, which joins the conditions at each entry and no more. Vectors have a row for
+    each condition. The block has at most `limit` unknowns.
     """
 
     def __init__(
-        self, metrics: list[InverseMetric], w: Array, entries: Entries, give: Array, limit: int
+        self,
+        metrics: list[InverseMetric],
+        w: Array,
+        entries: AllowedEntries,
+        compliance: Array,
+        limit: int,
     ) -> None:
-        self.metrics, self.w, self.entries, self.give = metrics, w, entries, give
+        self.metrics, self.w, self.entries, self.compliance = metrics, w, entries, compliance
         self.limit, identity = limit, np.eye(len(w))
         self.root = np.sqrt(w * np.array([entries.of(metric.diagonal()) for metric in metrics]))
-        relative = (give / self.root / self.root[:, None]).T
+        relative = (compliance / self.root / self.root[:, None]).T
         self.entry_inverses = np.linalg.inv(identity + relative * (1 + 1e-14 * identity))
         # Where the limits give far more than the rest, the entry's own block is all that matters.
         looseness = np.linalg.eigvalsh(relative)[:, 0]
@@ -93,7 +137,7 @@ class NewtonSystem:
             if size <= 1e-20 * first:
                 break
             image = self.w * self.entries.of(self.inverse_metric(self.entries.matrix(direction)))
-            image += np.einsum("klm,lm->km", self.give, direction)
+            image += np.einsum("klm,lm->km", self.compliance, direction)
             length = size / (np.vdot(direction, image))
             x += length * direction
             residual -= length * image
@@ -115,7 +159,7 @@ class NewtonSystem:
         M, each = np.zeros((K, size, K, size)), np.arange(size)
         for k, metric in enumerate(self.metrics):
             np.multiply(metric.among(rows, columns), self.w[k], out=M[k, :, k])
-        M[:, each, :, each] += self.give[:, :, self.block].T
+        M[:, each, :, each] += self.compliance[:, :, self.block].T
         return M.reshape(K * size, K * size)
 
 

@@ -20,7 +20,7 @@ PAPER_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True)
-class Iterate:
+class BregmanIterate:
     S: Array
     H: Array
     U: Array
@@ -28,7 +28,7 @@ class Iterate:
     residual: float
 
 
-def iterates(problem: Problem, mu: float, S: Array, H: Array) -> Iterator[Iterate]:
+def iterates(problem: Problem, mu: float, S: Array, H: Array) -> Iterator[BregmanIterate]:
     """The endless sequence of iterates from S, L = HH' and U = 0."""
     C, box = problem.covariance.dense, problem.penalty.dense(problem.p)
     finite_box = np.where(np.isinf(box), 0.0, box)
@@ -48,7 +48,7 @@ def iterates(problem: Problem, mu: float, S: Array, H: Array) -> Iterator[Iterat
         residual = A - S + L
         U = U + mu * residual
         phi += np.vdot(finite_box, np.abs(A + L))
-        yield Iterate(S, H, U, float(phi), float(np.linalg.norm(residual)))
+        yield BregmanIterate(S, H, U, float(phi), float(np.linalg.norm(residual)))
 
 
 def default_mu(problem: Problem) -> float:

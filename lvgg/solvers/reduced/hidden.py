@@ -1,7 +1,7 @@
 """The best L for a given S, found from the thin factor X and products with S alone.
 
-The pairs (C - lambda2 I) S b = theta b with theta above 1 give L. Each b is also
-(theta I + lambda2 S)^-1 X'y with y = XSb, so y and theta from a nearby S give a very good basis.
+The pairs (C - lambda2 I) S b = theta b with theta above 1 give L. Each b is also (theta I + lambda2
+S)^-1 X'y with y = XSb, so y and theta from a nearby S give a very good basis.
 """
 
 import math
@@ -13,12 +13,15 @@ from scipy import linalg, sparse
 
 from lvgg.model.cholesky import Cholesky
 from lvgg.solvers.krylov import eigen
-from lvgg.solvers.reduced.shifted import solve_shifted
 from lvgg.utils.arrays import Array
+
+# The error is cut by this factor. The next call starts from the answer, so little more is gained.
+REDUCTION = 0.05
+MOST_STEPS = 40
 
 
 @dataclass(frozen=True)
-class Hidden:
+class HiddenPart:
     """S and its best L. Guards are the eigenvectors next below 1, which may rise above it."""
 
     S: sparse.csr_array
@@ -58,8 +61,8 @@ class Hidden:
 
 
 def best_hidden(
-    Xt: Array, lambda2: float, S: sparse.csr_array, near: Hidden | None
-) -> Hidden | None:
+    Xt: Array, lambda2: float, S: sparse.csr_array, near: HiddenPart | None
+) -> HiddenPart | None:
     """One step of subspace iteration from `near`, for a positive definite S. None if it fails."""
     try:
         if math.isinf(lambda2):
@@ -69,14 +72,14 @@ def best_hidden(
         else:
             theta, Y, start = near.theta, near.Y, near.basis
         if not len(theta):
-            return Hidden(S, theta, Xt[:, :0], Y)
-        basis = solve_shifted(lambda2 * S, np.maximum(theta, 1), Xt @ Y, start)
+            return HiddenPart(S, theta, Xt[:, :0], Y)
+        basis = _solve_shifted(lambda2 * S, np.maximum(theta, 1), Xt @ Y, start)
         return _rayleigh_ritz(Xt, lambda2, S, basis)
     except linalg.LinAlgError:
         return None
 
 
-def _useful(near: Hidden) -> int:
+def _useful(near: HiddenPart) -> int:
     """No more vectors are needed once the lowest guard is far from 1, or there are none left."""
     return 0 if not len(near.theta) or near.theta[-1] < 0.5 else len(near.Y) - 1
 
@@ -99,10 +102,59 @@ def _first_guess(Xt: Array, lambda2: float, S: sparse.csr_array) -> tuple[Array,
     return values[:kept] * (1 + typical) - typical, Y[:, :kept]
 
 
-def _rayleigh_ritz(Xt: Array, lambda2: float, S: sparse.csr_array, basis: Array) -> Hidden:
+def _rayleigh_ritz(Xt: Array, lambda2: float, S: sparse.csr_array, basis: Array) -> HiddenPart:
     V = S @ basis
     image = Xt.T @ V
     theta, mix = linalg.eigh(image.T @ image - lambda2 * (V.T @ V), basis.T @ V, check_finite=False)
     width = _width(int((theta > 1).sum()))
     theta, mix = theta[::-1][:width], np.ascontiguousarray(mix[:, ::-1][:, :width])
-    return Hidden(S, theta, basis @ mix, image @ mix)
+    return HiddenPart(S, theta, basis @ mix, image @ mix)
+
+
+def _solve_shifted(M: sparse.csr_array, shifts: Array, sides: Array, start: Array | None) -> Array:
+    """Solve (M + shift I) b = side for many shifts, none of which is worth a factorisation.
+
+    There is one column for each shift. It is exact in a row with no edge, and else much nearer than
+    `start`. Overwrites `sides`.
+    """
+    diagonal, linked = M.diagonal(), np.flatnonzero(np.diff(M.indptr) > 1)
+    residual = sides[linked]
+    sides /= shifts + diagonal[:, None]
+    if len(linked):
+        among = M[linked][:, linked]
+        guess = (sides if start is None else start)[linked]
+        residual -= among @ guess
+        residual -= guess * shifts
+        guess += _conjugate_gradients(among, shifts, residual)
+        sides[linked] = guess
+    return sides
+
+
+def _conjugate_gradients(M: sparse.csr_array, shifts: Array, sides: Array) -> Array:
+    """Preconditioned by the diagonal. Single precision is enough for a correction this rough."""
+    scale = float(np.linalg.norm(sides)) or 1.0
+    residual = np.divide(sides, scale, out=np.empty(sides.shape, np.float32))
+    M, shifts = M.astype(np.float32), shifts.astype(np.float32)
+    inverse = 1 / (shifts + M.diagonal()[:, None])
+    direction, solution = residual * inverse, np.zeros_like(residual)
+    size = _dots(residual, direction)
+    enough = REDUCTION**2 * (size @ shifts)
+    for _ in range(MOST_STEPS):
+        image = M @ direction
+        image += direction * shifts
+        length = size / _dots(direction, image)
+        solution += direction * length
+        image *= length
+        residual -= image
+        smoothed = np.multiply(residual, inverse, out=image)
+        size, before = _dots(residual, smoothed), size
+        if size @ shifts <= enough:
+            break
+        direction *= size / before
+        direction += smoothed
+    return np.multiply(solution, scale, dtype=float)
+
+
+def _dots(left: Array, right: Array) -> Array:
+    """Of the columns. Never zero, so that a column which is solved already can be divided by."""
+    return np.maximum(np.einsum("ij,ij->j", left, right), np.float32(1e-30))

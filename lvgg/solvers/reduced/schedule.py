@@ -5,9 +5,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, Generic, Protocol, Self, TypeVar
 
-from lvgg.solvers.lbfgs import MEMORY, Pairs
-from lvgg.solvers.monitor import Monitor
-from lvgg.solvers.run import Ledger
+from lvgg.solvers.lbfgs import MEMORY, CurvaturePairs
+from lvgg.solvers.run import BaseRun, ResidualMonitor
 from lvgg.utils.arrays import Array
 
 # A descent has about this many steps, and each also costs this many microseconds in Python.
@@ -16,7 +15,7 @@ STEPS, STEP_COST = 35, 3000
 ALLOWANCE = 0.7
 
 
-class Entries(Protocol):
+class WorkingSetLike(Protocol):
     """A working set, of one condition or of several. `WorkingSet` documents its methods."""
 
     @property
@@ -26,39 +25,39 @@ class Entries(Protocol):
     def point(self, hidden: Any) -> Any: ...
     def refined(self, point: Any) -> Any: ...
     def residual(self, point: Any) -> float: ...
-    def newcomers(self, point: Any) -> bool: ...
-    def carrier(self, old: Self) -> Callable[[Array], Array]: ...
+    def has_violators(self, point: Any) -> bool: ...
+    def transfer_from(self, old: Self) -> Callable[[Array], Array]: ...
 
 
-class Factored(Protocol):
+class HasHiddenFactor(Protocol):
     """G has the hidden part of W as GG'. Several conditions have one each."""
 
     @property
     def G(self) -> Any: ...
 
 
-class Position(Factored, Protocol):
+class IterateLike(HasHiddenFactor, Protocol):
     @property
     def hidden(self) -> Any: ...
 
 
-SetT = TypeVar("SetT", bound=Entries, contravariant=True)
-PointT = TypeVar("PointT", bound=Position, contravariant=True)
-AlignmentT = TypeVar("AlignmentT", bound=Factored)
-RunT = TypeVar("RunT", bound=Ledger, contravariant=True)
+SetT = TypeVar("SetT", bound=WorkingSetLike, contravariant=True)
+IterateT = TypeVar("PointT", bound=IterateLike, contravariant=True)
+AlignmentT = TypeVar("AlignmentT", bound=HasHiddenFactor)
+RunT = TypeVar("RunT", bound=BaseRun, contravariant=True)
 
 
-class Prover(Protocol[SetT, PointT, AlignmentT, RunT]):
+class Prover(Protocol[SetT, IterateT, AlignmentT, RunT]):
     """The functions of a module such as `thin_proof`, which documents them."""
 
-    def tolerable_excess(self, entries: SetT, point: PointT, allowance: float) -> float: ...
-    def aligned(self, entries: SetT, point: PointT, excess: float) -> AlignmentT: ...
-    def cone_violation(self, entries: SetT, point: PointT, alignment: AlignmentT, /) -> float: ...
-    def prove(self, entries: SetT, point: PointT, G: Any, excess: float, run: RunT) -> None: ...
-    def offer(self, entries: SetT, point: PointT, run: RunT) -> None: ...
+    def tolerable_excess(self, entries: SetT, point: IterateT, allowance: float) -> float: ...
+    def aligned(self, entries: SetT, point: IterateT, excess: float) -> AlignmentT: ...
+    def cone_violation(self, entries: SetT, point: IterateT, alignment: AlignmentT, /) -> float: ...
+    def prove(self, entries: SetT, point: IterateT, G: Any, excess: float, run: RunT) -> None: ...
+    def offer(self, entries: SetT, point: IterateT, run: RunT) -> None: ...
 
 
-class Descent(Generic[SetT, PointT, AlignmentT, RunT]):
+class DescentSchedule(Generic[SetT, IterateT, AlignmentT, RunT]):
     """Steps, with a scan or a proof whenever one is worth its cost.
 
     `step`, `widened` and `prover` are what differs between one condition and several.
@@ -67,22 +66,22 @@ class Descent(Generic[SetT, PointT, AlignmentT, RunT]):
     def __init__(
         self,
         entries: SetT,
-        point: PointT,
+        point: IterateT,
         run: RunT,
         budget: float,
         *,
-        step: Callable[[SetT, PointT, Pairs], PointT | None],
-        widened: Callable[[SetT, PointT, Any, float], SetT | None],
-        prover: Prover[SetT, PointT, AlignmentT, RunT],
+        step: Callable[[SetT, IterateT, CurvaturePairs], IterateT | None],
+        widened: Callable[[SetT, IterateT, Any, float], SetT | None],
+        prover: Prover[SetT, IterateT, AlignmentT, RunT],
     ) -> None:
         self.step, self.widened, self.prover = step, widened, prover
         self.entries, self.point = entries, point
         self.run, self.budget = run, budget
-        self.pairs: Pairs = deque(maxlen=MEMORY)
+        self.pairs: CurvaturePairs = deque(maxlen=MEMORY)
         # A descent that is slower than expected may spend the budget twice over.
         steps = max(2 * budget / (STEP_COST + entries.cost / STEPS), 100)
         self.last_iteration = run.n_iter + steps
-        self.monitor = Monitor(0.07 * run.target, int(min(steps / 5, 200)))
+        self.monitor = ResidualMonitor(0.07 * run.target, int(min(steps / 5, 200)))
         self.allowance = ALLOWANCE * run.target
         self.scanned_at, self.scanned_after = entries.residual(self.point), run.n_iter
 
@@ -128,14 +127,14 @@ class Descent(Generic[SetT, PointT, AlignmentT, RunT]):
         if not self._widen(alignment.G):
             return False
         entries, point = self.entries, self.point
-        newcomers = entries.newcomers(point)
-        if newcomers:
+        has_violators = entries.has_violators(point)
+        if has_violators:
             violation = self.prover.cone_violation(entries, point, alignment)
         if regardless or violation <= excess:
             self.prover.prove(entries, point, alignment.G, excess, run)
             self.prover.offer(entries, point, run)
         # New entries restart the descent, and say nothing about how near a proof was.
-        if not newcomers:
+        if not has_violators:
             self.monitor.missed(residual, run)
             if math.isfinite(run.gap):
                 self.allowance *= 0.7
@@ -147,11 +146,11 @@ class Descent(Generic[SetT, PointT, AlignmentT, RunT]):
         entries = self.widened(old, self.point, G, 4 * self.budget)
         if entries is None:
             return False
-        carry = entries.carrier(old)
+        carry = entries.transfer_from(old)
         self.pairs = deque(((carry(s), carry(y)) for s, y in self.pairs), MEMORY)
         before = old.residual(self.point)
         self.entries, self.point = entries, entries.point(hidden)
         self.scanned_at, self.scanned_after = entries.residual(self.point), self.run.n_iter
-        if self.scanned_at > 4 * before and entries.newcomers(self.point):
-            self.monitor = Monitor(self.monitor.threshold, self.monitor.patience)
+        if self.scanned_at > 4 * before and entries.has_violators(self.point):
+            self.monitor = ResidualMonitor(self.monitor.threshold, self.monitor.patience)
         return True

@@ -15,8 +15,8 @@ from lvgg.model.cholesky import Cholesky
 from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Penalty, Problem
 from lvgg.solvers.certificate import shrinkage
-from lvgg.solvers.existence.completion import Block
-from lvgg.solvers.reduced.working_set import Point, WorkingSet
+from lvgg.solvers.existence import CompletedBlock
+from lvgg.solvers.reduced.working_set import ReducedIterate, WorkingSet
 from lvgg.utils.arrays import Array
 
 # Columns that go through the sparse solves together.
@@ -48,7 +48,7 @@ class ThinCertificate:
 
 
 def thin_certificate(
-    entries: WorkingSet, point: Point, E: sparse.csr_array, G: Array, excess: float
+    entries: WorkingSet, point: ReducedIterate, E: sparse.csr_array, G: Array, excess: float
 ) -> ThinCertificate | None:
     """For U = S^-1 + E + GG' - C. None unless its lowest eigenvalue is above -lambda2 - excess.
 
@@ -67,7 +67,12 @@ def thin_certificate(
 
 
 def _lowest_logdet(
-    entries: WorkingSet, point: Point, E: sparse.csr_array, G: Array, share: float, excess: float
+    entries: WorkingSet,
+    point: ReducedIterate,
+    E: sparse.csr_array,
+    G: Array,
+    share: float,
+    excess: float,
 ) -> float:
     """A lower bound on logdet(C + U), where C + U = share * (W + D) and W = S^-1 + GG'.
 
@@ -99,7 +104,7 @@ def _lowest_logdet(
 
 
 def _in_cone(
-    entries: WorkingSet, point: Point, E: sparse.csr_array, G: Array, excess: float
+    entries: WorkingSet, point: ReducedIterate, E: sparse.csr_array, G: Array, excess: float
 ) -> bool:
     """Whether K + GG' - X'X is positive definite, for K = S^-1 + E + (lambda2 + excess) I."""
     problem, S, r = entries.problem, point.hidden.S, G.shape[1]
@@ -140,7 +145,9 @@ def _dominating(matrix: sparse.csr_array, sizes: Array) -> Array:
     return np.asarray(abs(matrix) @ (1 / scale) * scale)
 
 
-def plain_certificate(problem: Problem, X: Array, completion: list[Block]) -> ThinCertificate:
+def plain_certificate(
+    problem: Problem, X: Array, completion: list[CompletedBlock]
+) -> ThinCertificate:
     """A loose bound that is always finite, from a U that is diagonal if the box's diagonal allows.
 
     Otherwise C + U goes towards a block diagonal completion, as far as is sure to be feasible.

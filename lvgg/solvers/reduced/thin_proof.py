@@ -16,31 +16,31 @@ from lvgg.model.blocks import logdet
 from lvgg.solvers.anderson import Anderson
 from lvgg.solvers.certificate import shrinkage_costs
 from lvgg.solvers.krylov import eigen
-from lvgg.solvers.reduced.hidden import Hidden
+from lvgg.solvers.reduced.hidden import HiddenPart
 from lvgg.solvers.reduced.thin_certificate import thin_certificate
-from lvgg.solvers.reduced.working_set import Point, WorkingSet
+from lvgg.solvers.reduced.working_set import ReducedIterate, WorkingSet
 from lvgg.solvers.run import Candidate, Run
 from lvgg.utils.arrays import Array
 
 
-class Alignment(NamedTuple):
+class ConeAlignment(NamedTuple):
     """GG' = B (diag(theta - 1) + N) B'."""
 
     G: Array
     N: Array
 
 
-def aligned(entries: WorkingSet, point: Point, excess: float) -> Alignment:
+def aligned(entries: WorkingSet, point: ReducedIterate, excess: float) -> ConeAlignment:
     """The one with N + V'EV = 0."""
     return aligned_together([entries], [point], partial(entries.correction, point.x), excess)[0]
 
 
 def aligned_together(
     sets: Sequence[WorkingSet],
-    points: Sequence[Point],
+    points: Sequence[ReducedIterate],
     correction: Callable[[Array], Array],
     excess: float,
-) -> list[Alignment]:
+) -> list[ConeAlignment]:
     """For conditions whose E depend on each other. `correction` takes and gives a row for each."""
     hiddens, anderson = [point.hidden for point in points], Anderson()
     changes = [np.zeros((hidden.rank, hidden.rank)) for hidden in hiddens]
@@ -65,12 +65,12 @@ def _flat(matrices: Iterable[Array]) -> Array:
     return np.concatenate([matrix.ravel() for matrix in matrices])
 
 
-def _alignment(hidden: Hidden, N: Array) -> Alignment:
+def _alignment(hidden: HiddenPart, N: Array) -> ConeAlignment:
     values, vectors = eigen(np.diag(hidden.spikes - 1) + N)
-    return Alignment(hidden.B @ (vectors * np.sqrt(np.maximum(values, 0))), N)
+    return ConeAlignment(hidden.B @ (vectors * np.sqrt(np.maximum(values, 0))), N)
 
 
-def cone_violation(entries: WorkingSet, point: Point, alignment: Alignment) -> float:
+def cone_violation(entries: WorkingSet, point: ReducedIterate, alignment: ConeAlignment) -> float:
     """A cheap guess at how far U is outside the cone."""
     E = _correction(entries, point, alignment.G)
     return violation_by(E, point.hidden.V, alignment.N, entries.problem.lambda2)
@@ -88,18 +88,18 @@ def violation_by(E: sparse.csr_array, V: Array, N: Array, lambda2: float) -> flo
         return 0.0
 
 
-def prove(entries: WorkingSet, point: Point, G: Array, excess: float, run: Run) -> None:
+def prove(entries: WorkingSet, point: ReducedIterate, G: Array, excess: float, run: Run) -> None:
     """The working set must come from a scan with this very G: that is the proof of the box."""
     certificate = thin_certificate(entries, point, _correction(entries, point, G), G, excess)
     if certificate is not None:
         run.prove(certificate)
 
 
-def offer(entries: WorkingSet, point: Point, run: Run) -> None:
+def offer(entries: WorkingSet, point: ReducedIterate, run: Run) -> None:
     run.keep_if_better(candidate(entries, point))
 
 
-def candidate(entries: WorkingSet, point: Point) -> Candidate:
+def candidate(entries: WorkingSet, point: ReducedIterate) -> Candidate:
     """Its objective is infinite unless S - HH' is positive definite."""
     problem, X, S, H = entries.problem, entries.Xt.T, point.hidden.S, point.hidden.H
     # The objective is worked out afresh, so that it owes nothing to the eigenvectors' accuracy.
@@ -114,11 +114,11 @@ def candidate(entries: WorkingSet, point: Point) -> Candidate:
     return Candidate(S, H, float(value))
 
 
-def _correction(entries: WorkingSet, point: Point, G: Array) -> sparse.csr_array:
+def _correction(entries: WorkingSet, point: ReducedIterate, G: Array) -> sparse.csr_array:
     return entries.matrix(entries.correction(point.x, entries.dual(point, G)))
 
 
-def tolerable_excess(entries: WorkingSet, point: Point, allowance: float) -> float:
+def tolerable_excess(entries: WorkingSet, point: ReducedIterate, allowance: float) -> float:
     """How far U may be outside the cone, if shrinking it is to lose `allowance` of the bound."""
     problem = entries.problem
     if math.isinf(problem.lambda2):

@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 from lvgg.model.cholesky import Cholesky
 from lvgg.model.elimination import Elimination
 from lvgg.model.problem import Problem
-from lvgg.solvers.reduced.hidden import Hidden, best_hidden
+from lvgg.solvers.reduced.hidden import HiddenPart, best_hidden
 from lvgg.solvers.scan import row_products
 from lvgg.utils.arrays import Array
 
@@ -21,9 +21,9 @@ FACTORISATIONS, ENTRY_COST = 15, 60
 
 
 @dataclass(frozen=True)
-class Point:
+class ReducedIterate:
     x: Array
-    hidden: Hidden
+    hidden: HiddenPart
     factor: Cholesky  # of S
     objective: float
     inverse: Array  # S^-1 on the working set
@@ -53,13 +53,13 @@ class WorkingSet:
         both_ways = np.r_[self.rows, columns], np.r_[self.columns, rows]
         self._places = sparse.csr_array((np.r_[places, places[p:]], both_ways), shape=(p, p))
 
-    def twin(self, problem: Problem, Xt: Array) -> Self:
+    def for_data(self, problem: Problem, Xt: Array) -> Self:
         """The same entries and plan for other data, at the same penalties."""
-        twin, p = copy(self), problem.p
-        twin.problem, twin.Xt = problem, Xt
+        other, p = copy(self), problem.p
+        other.problem, other.Xt = problem, Xt
         off = row_products(Xt, Xt, self.rows[p:], self.columns[p:])
-        twin.C = np.r_[problem.covariance.diagonal, off]
-        return twin
+        other.C = np.r_[problem.covariance.diagonal, off]
+        return other
 
     @property
     def cost(self) -> float:
@@ -73,7 +73,7 @@ class WorkingSet:
         matrix.eliminate_zeros()
         return matrix
 
-    def evaluate(self, x: Array, near: Hidden | None) -> Point | None:
+    def evaluate(self, x: Array, near: HiddenPart | None) -> ReducedIterate | None:
         """None unless S is positive definite."""
         try:
             factor = Cholesky(self.plan, x)
@@ -84,27 +84,29 @@ class WorkingSet:
             return None
         return self._point(x, hidden, factor, factor.selected_inverse())
 
-    def refined(self, point: Point) -> Point:
+    def refined(self, point: ReducedIterate) -> ReducedIterate:
         """With eigenvectors that have had one more step to catch up with S."""
         hidden = best_hidden(self.Xt, self.problem.lambda2, point.hidden.S, point.hidden)
         return self._point(point.x, hidden, point.factor, point.inverse) if hidden else point
 
-    def point(self, hidden: Hidden) -> Point:
+    def point(self, hidden: HiddenPart) -> ReducedIterate:
         x = hidden.S[self.rows, self.columns]
         factor = Cholesky(self.plan, x)
         return self._point(x, hidden, factor, factor.selected_inverse())
 
-    def _point(self, x: Array, hidden: Hidden, factor: Cholesky, inverse: Array) -> Point:
+    def _point(
+        self, x: Array, hidden: HiddenPart, factor: Cholesky, inverse: Array
+    ) -> ReducedIterate:
         objective = hidden.value - factor.logdet + self.copies @ (self.C * x + self.box * np.abs(x))
         U = inverse + self.products(hidden.G, hidden.G) - self.C
         curvature = self._curvature(hidden, inverse[: self.problem.p])
-        return Point(x, hidden, factor, float(objective), inverse, U, curvature)
+        return ReducedIterate(x, hidden, factor, float(objective), inverse, U, curvature)
 
-    def dual(self, point: Point, G: Array) -> Array:
+    def dual(self, point: ReducedIterate, G: Array) -> Array:
         """The entries of S^-1 + GG' - C."""
         return point.inverse + self.products(G, G) - self.C
 
-    def carrier(self, old: "WorkingSet") -> Callable[[Array], Array]:
+    def transfer_from(self, old: "WorkingSet") -> Callable[[Array], Array]:
         """A function from vectors on the old entries to those on these."""
         p = self.problem.p
         _, before, after = np.intersect1d(old.keys, self.keys, True, return_indices=True)
@@ -126,19 +128,19 @@ class WorkingSet:
         """What U lacks of the optimality conditions."""
         return np.where(x != 0, self.box * np.sign(x), np.clip(U, -self.box, self.box)) - U
 
-    def slope(self, point: Point) -> Array:
+    def slope(self, point: ReducedIterate) -> Array:
         return self.copies * self.correction(point.x, point.U)
 
-    def residual(self, point: Point) -> float:
+    def residual(self, point: ReducedIterate) -> float:
         """Roughly proportional to the objective's distance from its least value on this set."""
         slope = self.slope(point)
         return float(slope @ (slope / point.curvature))
 
-    def newcomers(self, point: Point) -> bool:
+    def has_violators(self, point: ReducedIterate) -> bool:
         """Whether an entry that is zero should not be."""
         return bool(np.any((point.x == 0) & (np.abs(point.U) > self.box)))
 
-    def _curvature(self, hidden: Hidden, inverse: Array) -> Array:
+    def _curvature(self, hidden: HiddenPart, inverse: Array) -> Array:
         """A guess at the diagonal of the Hessian of f: P_ii P_jj + P_ii Q_jj + Q_ii P_jj.
 
         P is S^-1 - BB', and Q is B diag(theta (1 + lambda2 s) / (theta + lambda2 s)) B', where s

@@ -1,17 +1,28 @@
-"""Fitting the data, or a fold or subsample of it, at one pair of penalties after another."""
+"""Fitting and scoring one pair of penalties after another. A lower score is better.
+
+The fits are of the data, or of its folds or subsamples.
+"""
 
 import copy
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from lvgg.errors import InputError, Setting
 from lvgg.fitting.runner import Options, fit_dataset, run_solver
 from lvgg.fitting.training import TrainingData
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit
-from lvgg.selection.outcome import Step
+from lvgg.selection.ebic import Ebic
+from lvgg.selection.folds import Fold
+from lvgg.selection.grid import mean_and_standard_error
+from lvgg.selection.outcome import Step, Trial
+from lvgg.utils.memory import TooLargeError
+
+Scorer = Callable[[float, float], Trial]
 
 
 class Fitter:
@@ -76,3 +87,55 @@ class Subset:
 def _distance(fit: Fit, lambda1: float, lambda2: float) -> float:
     across = 0.0 if fit.lambda2 == lambda2 else abs(math.log(fit.lambda2) - math.log(lambda2))
     return 2 * abs(math.log(fit.lambda1 / lambda1)) + across
+
+
+def trial_of(fits: Sequence[Fit], score: float, standard_error: float = math.nan) -> Trial:
+    return Trial(
+        lambda1=fits[0].lambda1,
+        lambda2=fits[0].lambda2,
+        score=float(score),
+        standard_error=float(standard_error),
+        rank=float(np.mean([fit.rank for fit in fits])),
+        n_edges=float(np.mean([fit.n_edges for fit in fits])),
+        converged=all(fit.converged for fit in fits),
+    )
+
+
+def within_memory(scorer: Scorer) -> Scorer:
+    """Once any pair has a score, one whose fit would not fit in memory just scores worst.
+
+    A search always oversteps its best pair, and one step can bring tens of times the edges.
+    """
+    scored = False
+
+    def score(lambda1: float, lambda2: float) -> Trial:
+        nonlocal scored
+        try:
+            trial = scorer(lambda1, lambda2)
+        except TooLargeError:
+            if not scored:
+                raise
+            return Trial(lambda1, lambda2, math.inf, math.nan, math.nan, math.nan, False)
+        scored = scored or math.isfinite(trial.score)
+        return trial
+
+    return score
+
+
+def cross_validation(folds: Sequence[Fold], fitter: Fitter) -> Scorer:
+    subsets = [Subset(fold.training, fitter) for fold in folds]
+
+    def score(lambda1: float, lambda2: float) -> Trial:
+        fits = [subset.rough_fit(lambda1, lambda2) for subset in subsets]
+        scores = [fold.score(fit) for fold, fit in zip(folds, fits, strict=True)]
+        return trial_of(fits, *mean_and_standard_error(scores))
+
+    return score
+
+
+def by_ebic(fit_at: Callable[[float, float], Fit], ebic: Ebic) -> Scorer:
+    def score(lambda1: float, lambda2: float) -> Trial:
+        fit = fit_at(lambda1, lambda2)
+        return trial_of([fit], ebic(fit))
+
+    return score

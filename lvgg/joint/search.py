@@ -1,4 +1,4 @@
-"""The search over three penalties, built from searches over two.
+"""The search over a joint fit's three penalties, built from searches over two.
 
 lambda1 and the coupling both remove edges, so the good pairs of them lie along a ridge. The search
 crosses it by a level, which scales both, and follows it by their ratio.
@@ -6,16 +6,21 @@ crosses it by a level, which scales both, and follows it by their ratio.
 
 import itertools
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from statistics import fmean
 
-from lvgg.joint.runner import Penalties
-from lvgg.joint.selection.trials import Trials
-from lvgg.selection import walks
+from lvgg.errors import InputError
+from lvgg.fitting.runner import Options
+from lvgg.joint.ebic import JointEbic
+from lvgg.joint.result import JointFit
+from lvgg.joint.runner import JointData, Penalties, fit_jointly, run_joint
 from lvgg.selection.axes import Axis
 from lvgg.selection.outcome import Trial
-from lvgg.selection.search import ScoreCache, Search, Targets
+from lvgg.selection.search import Line, ScoreCache, Search, Targets, walk_to_lowest
+from lvgg.utils.memory import TooLargeError
 
 # Of the coupling to lambda1. At the last, nearly every edge is in all conditions.
 RATIOS = {"group": (0.0, 0.3, 1.0, 3.0, 15.0), "fused": (0.0, 0.15, 0.4, 1.0, 2.5, 10.0)}
@@ -25,8 +30,86 @@ _FIRST_RATIO = 2
 Plane = Callable[[float, float], Penalties]
 
 
+def trial_of(joint: JointFit, score: float) -> Trial:
+    rank = fmean(fit.rank for fit in joint.fits)
+    return Trial(
+        joint.lambda1, joint.lambda2, score, math.nan, rank, joint.n_edges, joint.converged
+    )
+
+
+class Trials:
+    """Scores no penalties twice. `tried` has NaN edges for a fit that memory would not hold."""
+
+    def __init__(
+        self, data: JointData, gamma: float, options: Options, advance: Callable[[], object]
+    ) -> None:
+        self.tried: dict[Penalties, Trial] = {}
+        self.ebic = JointEbic(data.names, data.parts, gamma)
+        self._data, self._options, self._advance = data, options, advance
+        # Scores differ by about 1 / n a variable, so the fits need be no more accurate than that.
+        n = max(part.n_samples or 0 for part in data.parts)
+        self._rough = replace(options, tol=max(options.tol, min(1e-4, 0.02 / n)))
+        self._recent: deque[JointFit] = deque(maxlen=6)
+
+    def __call__(self, penalties: Penalties) -> Trial:
+        if penalties not in self.tried:
+            self.tried[penalties] = self._rough_trial(penalties)
+            self._advance()
+        return self.tried[penalties]
+
+    def confirmed_best(self) -> tuple[Penalties, JointFit]:
+        """The best penalties whose score holds up when they are fitted afresh, at the user's tol.
+
+        A rough fit can lack a faint factor or edge, and a score that counts them seeks such fits.
+        """
+        while True:
+            best = min(self.tried, key=self._preference)
+            if math.isinf(self.tried[best].score):
+                raise InputError(
+                    "every model tried has too many parameters for eBIC on so few samples: "
+                    "allow larger penalties, or give all three"
+                )
+            joint = fit_jointly(self._data, best, self._options)
+            self.tried[best] = trial_of(joint, self.ebic(joint))
+            self._advance()
+            if best == min(self.tried, key=self._preference) or not joint.converged:
+                return best, joint
+
+    def _preference(self, penalties: Penalties) -> tuple[float, ...]:
+        """Penalties with one score give one model, so the least shrunken fit is taken."""
+        return (
+            self.tried[penalties].score,
+            penalties.lambda1 + penalties.coupling,
+            penalties.lambda2,
+        )
+
+    def _rough_trial(self, penalties: Penalties) -> Trial:
+        near = min(self._recent, key=lambda fit: _distance(fit, penalties), default=None)
+        try:
+            joint = run_joint(self._data, penalties, self._rough, near)
+        except TooLargeError:
+            if not any(math.isfinite(trial.score) for trial in self.tried.values()):
+                raise
+            nan = math.nan
+            return Trial(penalties.lambda1, penalties.lambda2, math.inf, nan, nan, nan, False)
+        # Without its certificate, a fit holds no p x p array.
+        fits = [replace(fit, certificate=None) for fit in joint.fits]
+        self._recent.append(replace(joint, fits=fits, certificate=None))
+        return trial_of(joint, self.ebic(joint))
+
+
+def _distance(joint: JointFit, penalties: Penalties) -> float:
+    before, after = joint.lambda1 + joint.coupling, penalties.lambda1 + penalties.coupling
+    moved = abs(joint.lambda1 - penalties.lambda1) + abs(joint.coupling - penalties.coupling)
+    if joint.lambda2 == penalties.lambda2:
+        return 2 * moved / min(before, after)
+    return 2 * moved / min(before, after) + abs(
+        math.log(joint.lambda2) - math.log(penalties.lambda2)
+    )
+
+
 @dataclass(frozen=True)
-class Space:
+class SearchSpace:
     """`lambda1` serves as the ladder of levels too. `couplings` is None unless they are given."""
 
     kind: str
@@ -58,7 +141,7 @@ class Space:
         return Penalties(lambda1, lambda2, coupling, self.kind)
 
 
-def search(space: Space, trials: Trials) -> None:
+def search(space: SearchSpace, trials: Trials) -> None:
     """Try penalties until the score stops falling. `trials` remembers them."""
     if space.couplings is not None:
         for coupling in sorted(space.couplings, reverse=True):
@@ -73,7 +156,7 @@ def search(space: Space, trials: Trials) -> None:
         _along_the_ridge(space, trials)
 
 
-def _along_the_ridge(space: Space, trials: Trials) -> None:
+def _along_the_ridge(space: SearchSpace, trials: Trials) -> None:
     """The ratio hardly moves the best lambda2, so that is found once, and nudged at the end."""
     planes = [partial(space.at_ratio, ratio) for ratio in RATIOS[space.kind]]
     chosen, levels = _FIRST_RATIO, _with_half_steps(space.ladder)
@@ -111,10 +194,10 @@ def _best_level(plane: Plane, levels: Axis, near: Trial, trials: Trials) -> Tria
     return _downhill(levels, line, _downhill(levels, line, near, 2), 1)
 
 
-def _downhill(axis: Axis, line: walks.Line, near: Trial, stride: int) -> Trial:
+def _downhill(axis: Axis, line: Line, near: Trial, stride: int) -> Trial:
     """A larger penalty is not tried once its part of the model is empty."""
     start = axis.position(near)
-    return walks.lowest(
+    return walk_to_lowest(
         axis, line, lambda at: (at.score,), start, stride, 0.0, lambda at: not axis.size(at)
     )
 

@@ -1,24 +1,32 @@
 """How each criterion searches the penalties, and which of those it tried it takes."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from lvgg.data.design import group_numbers
-from lvgg.errors import InputError, Setting
+from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.training import TrainingData
 from lvgg.model.criterion import Criterion
-from lvgg.selection import scorers
 from lvgg.selection.ebic import Ebic
-from lvgg.selection.folds import Fold
+from lvgg.selection.folds import Fold, fewest_samples
 from lvgg.selection.grid import edge_cautions
 from lvgg.selection.outcome import Trial
-from lvgg.selection.resampling import GIVE_PENALTIES, draw_folds, draw_subsamples
 from lvgg.selection.search import ScoreCache, Search, Targets, free_axes
-from lvgg.selection.stability import subsampling
-from lvgg.selection.subsets import Fitter, Subset
+from lvgg.selection.stability import draw_subsamples, subsampling
+from lvgg.selection.trials import Fitter, Scorer, Subset, by_ebic, cross_validation, within_memory
+from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 
 FEWEST_SAMPLES = 10
+
+# The positions of the samples to fit, and of those to score.
+Division = tuple[Array, Array]
+
+GIVE_PENALTIES = Message("give both ", Setting("lambda1"), " and ", Setting("lambda2"))
 
 
 @dataclass(frozen=True)
@@ -52,15 +60,15 @@ def choose_by(criterion: Criterion, data: TrainingData, fitter: Fitter, targets:
     return Choice(best, search.record, cautions)
 
 
-def _search(targets: Targets, scorer: scorers.Scorer, jump: float = 0.0) -> Search:
-    return Search(targets, ScoreCache(scorers.within_memory(scorer)), jump)
+def _search(targets: Targets, scorer: Scorer, jump: float = 0.0) -> Search:
+    return Search(targets, ScoreCache(within_memory(scorer)), jump)
 
 
 def _by_cross_validation(
     criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets, groups: Array
 ) -> Choice:
     folds = [Fold(data, *pair) for pair in draw_folds(groups, criterion.folds, criterion.seed)]
-    search = _search(targets, scorers.cross_validation(folds, fitter))
+    search = _search(targets, cross_validation(folds, fitter))
     best = search.lowest()
     chosen = search.within_one_standard_error(best) if criterion.name == "cv-1se" else best
     ways = (axis.edge_reached(trial) for axis in search.free for trial in (best, chosen))
@@ -72,8 +80,8 @@ def _lowest_ebic(
 ) -> tuple[Search, Trial]:
     subset = Subset(data, fitter)
     ebic = Ebic(subset.problem.covariance, subset.n, criterion.gamma)
-    search = _search(targets, scorers.by_ebic(subset.rough_fit, ebic), ebic.jump)
-    best = search.lowest_confirmed(scorers.by_ebic(subset.exact_fit, ebic))
+    search = _search(targets, by_ebic(subset.rough_fit, ebic), ebic.jump)
+    best = search.lowest_confirmed(by_ebic(subset.exact_fit, ebic))
     if math.isinf(best.score):
         raise InputError(
             f"every model tried has too many parameters for eBIC on {subset.n} samples: "
@@ -108,3 +116,43 @@ def _by_stars(
     elif chosen.lambda1 == first.values[-1]:
         cautions += edge_cautions(["smaller lambda1"])
     return Choice(chosen, search.record, cautions)
+
+
+def draw_folds(groups: Array, folds: Any, seed: int) -> list[Division]:
+    """The samples to fit and those to score. `folds` is their number, or those pairs already."""
+    if checks.is_listing(folds):
+        return _checked_folds(folds, len(groups))
+    folds, sizes = checks.count(folds, "folds", 2), np.bincount(groups)
+    # A choice by the standard error wants two samples a fold, or ten in all.
+    needed = max(fewest_samples(folds), min(2 * folds, 10))
+    if len(groups) < needed:
+        raise InputError(
+            f"{folds} folds need at least {needed} samples, but there are {len(groups)}: ",
+            GIVE_PENALTIES,
+            ", or use fewer folds" if len(groups) > 3 else "",
+        )
+    if len(sizes) < folds:
+        raise InputError(f"{folds} folds need at least {folds} groups, but there are {len(sizes)}")
+    order = np.random.default_rng(seed).permutation(len(sizes))
+    fold_of, filled = np.empty(len(sizes), int), np.zeros(folds, int)
+    for group in order[np.argsort(-sizes[order], kind="stable")]:
+        fold_of[group] = filled.argmin()
+        filled[fold_of[group]] += sizes[group]
+    return [
+        (np.flatnonzero(fold_of[groups] != fold), np.flatnonzero(fold_of[groups] == fold))
+        for fold in range(folds)
+    ]
+
+
+def _checked_folds(folds: Iterable[Any], n: int) -> list[Division]:
+    try:
+        pairs = [(np.arange(n)[list(seen)], np.arange(n)[list(unseen)]) for seen, unseen in folds]
+    except (IndexError, TypeError, ValueError):
+        pairs = []
+    if len(pairs) < 2 or any(len(seen) < 2 or len(unseen) < 1 for seen, unseen in pairs):
+        raise InputError(
+            Setting("folds"),
+            f" must be a number, or two or more pairs of positions among the {n} samples: "
+            "at least two samples to fit, and one to score",
+        )
+    return pairs

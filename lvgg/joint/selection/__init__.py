@@ -1,1 +1,0 @@
-"""Choosing a joint fit's penalties: its eBIC, and the search over all three."""
