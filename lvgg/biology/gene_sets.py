@@ -14,7 +14,7 @@ from scipy import sparse
 from lvgg.data.table import Table
 from lvgg.errors import InputError
 from lvgg.io.side_file import side_rows
-from lvgg.io.text.header import has_remark_sign
+from lvgg.io.text.cells import has_remark_sign
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
 from lvgg.utils.names import numbered

@@ -1,4 +1,4 @@
-"""From a source to its table on disk, by way of the cache."""
+"""Fetching a source's table: downloading it to the cache, checking it, and unzipping it."""
 
 import logging
 import lzma
@@ -18,59 +18,10 @@ from lvgg.errors import InputError, Setting
 from lvgg.io import limits
 from lvgg.utils.files import PathLike, write_whole
 
-_LISTED = 20
-
 logger = logging.getLogger(__name__)
 
-_PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
-
-
-def table_bytes(path: Path, member: str | None) -> bytes:
-    """The file's content or, if it is a zip, that of `member` or of its only file."""
-    with path.open("rb") as stream:
-        zipped = stream.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
-    if not zipped:
-        if member is not None:
-            raise InputError(f"{path} is not a zip file, so it has no member {member!r}")
-        return path.read_bytes()
-    try:
-        with zipfile.ZipFile(path) as archive:
-            # A workbook is a zip too, but it is itself the table.
-            if member is None and "[Content_Types].xml" in archive.namelist():
-                return path.read_bytes()
-            entry = _entry(archive, member)
-            if entry.file_size > limits.MAX_BYTES:
-                raise InputError(
-                    f"{entry.filename!r} in {path} unpacks to {entry.file_size:,} bytes, and the "
-                    f"limit is {limits.MAX_BYTES:,}"
-                )
-            return archive.read(entry.filename)
-    # zipfile raises RuntimeError for a password, and for a compression method that it lacks.
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError) as error:
-        raise InputError(f"{path} cannot be read as a zip file: {error}") from None
-
-
-def _entry(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
-    files = {
-        entry.filename: entry
-        for entry in archive.infolist()
-        if not entry.is_dir() and not entry.filename.startswith("__MACOSX/")
-    }
-    if member in files:
-        return files[member]
-    matches = [name for name in files if member is None or name.endswith(f"/{member}")]
-    if len(matches) == 1:
-        return files[matches[0]]
-    if not files:
-        raise InputError(f"{archive.filename} is an empty zip file")
-    problem = f"{len(matches) or 'no'} files" + ("" if member is None else f" named {member!r}")
-    names = matches or list(files)
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    raise InputError(
-        f"{archive.filename} holds {problem}: set ",
-        Setting("member"),
-        f" to one of {', '.join(map(repr, names[:_LISTED]))}{more}",
-    )
+_TRANSIENT_STATUSES = {408, 429, 500, 502, 503, 504}
+_MOST_LISTED = 20
 
 
 def fetch(
@@ -119,8 +70,8 @@ def _download(source: Source, waits: Sequence[float], timeout: float) -> None:
             )
             break
         except (OSError, ValueError) as error:
-            cause, may_pass = _explained(error)
-            if wait is None or not may_pass:
+            cause, is_transient = _explained(error)
+            if wait is None or not is_transient:
                 checksum = f" (sha256 {source.sha256})" if source.sha256 else ""
                 raise InputError(
                     f"the download failed: {cause}. To go on without it, fetch {source.url}"
@@ -159,7 +110,7 @@ def _explained(error: Exception) -> tuple[str, bool]:
     """The cause in a few words, and whether another try may succeed."""
     match error:
         case requests.HTTPError(response=requests.Response(status_code=status, reason=reason)):
-            return f"the server answered {status} {reason}", status in _PASSING_STATUSES
+            return f"the server answered {status} {reason}", status in _TRANSIENT_STATUSES
         case requests.exceptions.SSLError():
             return f"no secure connection could be made ({error})", False
         case requests.exceptions.ChunkedEncodingError():
@@ -167,3 +118,51 @@ def _explained(error: Exception) -> tuple[str, bool]:
         case requests.ConnectionError() | requests.Timeout():
             return "the server cannot be reached or does not answer", True
     return str(error), False
+
+
+def table_bytes(path: Path, member: str | None) -> bytes:
+    """The file's content or, if it is a zip, that of `member` or of its only file."""
+    with path.open("rb") as stream:
+        zipped = stream.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
+    if not zipped:
+        if member is not None:
+            raise InputError(f"{path} is not a zip file, so it has no member {member!r}")
+        return path.read_bytes()
+    try:
+        with zipfile.ZipFile(path) as archive:
+            # A workbook is a zip too, but it is itself the table.
+            if member is None and "[Content_Types].xml" in archive.namelist():
+                return path.read_bytes()
+            entry = _member_entry(archive, member)
+            if entry.file_size > limits.MAX_BYTES:
+                raise InputError(
+                    f"{entry.filename!r} in {path} unpacks to {entry.file_size:,} bytes, and the "
+                    f"limit is {limits.MAX_BYTES:,}"
+                )
+            return archive.read(entry.filename)
+    # zipfile raises RuntimeError for a password, and for a compression method that it lacks.
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError) as error:
+        raise InputError(f"{path} cannot be read as a zip file: {error}") from None
+
+
+def _member_entry(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
+    files = {
+        entry.filename: entry
+        for entry in archive.infolist()
+        if not entry.is_dir() and not entry.filename.startswith("__MACOSX/")
+    }
+    if member in files:
+        return files[member]
+    matches = [name for name in files if member is None or name.endswith(f"/{member}")]
+    if len(matches) == 1:
+        return files[matches[0]]
+    if not files:
+        raise InputError(f"{archive.filename} is an empty zip file")
+    problem = f"{len(matches) or 'no'} files" + ("" if member is None else f" named {member!r}")
+    names = matches or list(files)
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    raise InputError(
+        f"{archive.filename} holds {problem}: set ",
+        Setting("member"),
+        f" to one of {', '.join(map(repr, names[:_MOST_LISTED]))}{more}",
+    )

@@ -1,4 +1,8 @@
-"""A covariance whose true model is known."""
+"""The record of a simulated covariance and its true model.
+
+It is kept apart from `synthetic.py`, so that a change to the simulation does not alter the
+fingerprint of every job that stores a fit.
+"""
 
 from dataclasses import dataclass
 

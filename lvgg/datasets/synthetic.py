@@ -29,7 +29,7 @@ def synthetic(p: int, n: int, seed: int, *, hidden: int = 10, density: float = 0
     """
     n = checks.count(n, "n")
     S, H, random = _model(p, seed, hidden, density)
-    return Synthetic(_coloured(random.standard_normal((n, p)), S, H), sparse.csr_array(S), H)
+    return Synthetic(_correlated(random.standard_normal((n, p)), S, H), sparse.csr_array(S), H)
 
 
 def simulate(p: int, n: int, seed: int, *, hidden: int = 10, density: float = 0.05) -> Simulation:
@@ -46,7 +46,7 @@ def simulate(p: int, n: int, seed: int, *, hidden: int = 10, density: float = 0.
     rows = np.arange(min(n - 1, p))
     R = np.triu(random.standard_normal((len(rows), p)))
     R[rows, rows] = np.sqrt(random.chisquare(n - 1 - rows))
-    X = _coloured(R, S, H)
+    X = _correlated(R, S, H)
     return Simulation(X.T @ X / n, sparse.csr_array(S), H, n, seed)
 
 
@@ -62,7 +62,7 @@ def _model(
     return K[:p, :p], np.ascontiguousarray(H), random
 
 
-def _coloured(noise: Array, S: Array, H: Array) -> Array:
+def _correlated(noise: Array, S: Array, H: Array) -> Array:
     return np.ascontiguousarray(linalg.solve_triangular(linalg.cholesky(S - H @ H.T), noise.T).T)
 
 

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from lvgg.data.convert import row_labels
 from lvgg.errors import InputError, Setting
-from lvgg.io.weights import COLUMNS, ListedWeights
+from lvgg.io.listed_weights import COLUMNS, ListedWeights
 from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Covariance, Penalty
 from lvgg.utils.arrays import Array

@@ -1,16 +1,28 @@
-"""From a grid to samples by variables: which way it runs, and what in it is not data."""
+"""From a `Grid` to a `ParsedTable` of samples by variables.
+
+The settings that choose rows and columns are applied first. Then the missing values are settled,
+the table is turned if need be, and its annotations and symbols are taken from the text around it.
+"""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from lvgg.data.annotations import display_names
+from lvgg.data.annotations import (
+    annotation_texts,
+    are_lineages,
+    display_names,
+    heads_symbols,
+    is_lineage,
+    last_rank,
+)
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Setting
 from lvgg.io.detect import names as naming
-from lvgg.io.detect.name_kinds import shown_names
+from lvgg.io.detect.name_kinds import symbols_within
 from lvgg.io.detect.orientation import Orientation, find_orientation
-from lvgg.io.detect.unmeasured import set_unmeasured_aside
+from lvgg.io.detect.unmeasured import drop_tallies_and_totals, set_unmeasured_aside
 from lvgg.io.grid import Fields, Grid, add_field, unknown_name
 from lvgg.io.parsed import ParsedTable, notice_symmetry
 from lvgg.io.settings import ReadSettings
@@ -26,61 +38,7 @@ _MANY_BLANKS = 0.05
 _FEW_READS = 50
 # Ratings and codes end here.
 _TOP_SCORE = 10
-
-# The tallies of unassigned reads that HTSeq and STAR put among the genes.
-_UNASSIGNED = re.compile(
-    r"__(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
-    r"|N_(unmapped|multimapping|noFeature|ambiguous)"
-)
-
-
-def settle_gaps(grid: Grid, settings: ReadSettings) -> None:
-    """Each setting is about the cells as the file has them, so a filled blank stays zero."""
-    values = grid.values
-    codes = [code for code in map(code_value, settings.missing) if code is not None]
-    zeros_are_gaps = grid.zeros_are_gaps if settings.zeros is None else settings.zeros == "missing"
-    blanks = grid.blanks
-    if blanks is None and settings.blanks == "zero":
-        blanks = np.isnan(values)
-    for code in codes:
-        values[values == code] = np.nan
-    if zeros_are_gaps and (zeros := values == 0).any():
-        values[zeros] = np.nan
-        grid.notes.append(f"{counted(int(zeros.sum()), 'zero')} read as missing")
-    if blanks is None or settings.blanks == "missing" or not blanks.any():
-        return
-    reason = ""
-    if settings.blanks is None:
-        if zeros_are_gaps or 0 in codes or settings.covariance_samples:
-            return
-        # A row or a column with no number at all was not measured.
-        seen = ~np.isnan(values)
-        blanks = blanks & seen.any(axis=0) & seen.any(axis=1, keepdims=True)
-        if grid.scale not in (None, "counts") or not _lack_their_zeros(values, blanks):
-            return
-        reason = ", since these are counts with no 0"
-    values[blanks] = 0
-    grid.notes.append(f"{counted(int(blanks.sum()), 'blank')} read as zero{reason}")
-
-
-def _lack_their_zeros(values: Array, blanks: Array) -> bool:
-    """Whether the values are counts, with many blanks where the zeros should be."""
-    if blanks.mean() < _MANY_BLANKS or blanks.sum() < _TOP_SCORE / 2:
-        return False
-    least = np.fmin.reduce(values, axis=None)
-    if not 0 < least <= _FEW_READS or any((row % 1 > 0).any() for row in values):
-        return False
-    # Blood pressure and age are whole numbers too, but a variable that has blanks for zeros comes
-    # near zero itself. Either side may be the variables, so both must.
-    for axis in (0, 1):
-        lows, highs = np.fmin.reduce(values, axis), np.fmax.reduce(values, axis)
-        near_zero = (lows <= np.maximum(highs / 3, 3))[blanks.any(axis)]
-        if near_zero.mean() < 0.5:
-            return False
-    given = values[~np.isnan(values)]
-    # Among small counts the least is the most frequent, which is not so of ratings.
-    mostly_least = np.mean(given == least) > 0.3
-    return bool(np.quantile(given, 1 if mostly_least else 0.9) > _TOP_SCORE)
+_RANKS = ("domain", "kingdom", "phylum", "class", "order", "family", "genus", "species")
 
 
 def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
@@ -88,17 +46,18 @@ def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
     if settings.columns:
         _keep_matching(grid, settings.columns)
     if settings.covariance_samples is None:
-        _drop_other_rows(grid)
+        drop_tallies_and_totals(grid)
     if not grid.values.size:
         raise InputError("no values are left in it")
-    settle_gaps(grid, settings)
+    _settle_missing(grid, settings)
     if settings.covariance_samples is not None:
         return _covariance(grid, settings.covariance_samples)
     orientation = _orientation(grid, settings)
-    suspects = []
+    variables, suspects = orientation.variables, []
     if grid.variables is None:
-        suspects = set_unmeasured_aside(grid, orientation, bool(settings.columns))
-    variables = orientation.variables
+        suspects = set_unmeasured_aside(
+            grid, variables, is_turned=orientation.is_turned, columns_chosen=bool(settings.columns)
+        )
     rows, columns = map(_named, (grid.rows, grid.columns), grid.values.shape)
     if variables == "rows":
         values, samples, names = grid.values.T, columns, rows
@@ -111,8 +70,8 @@ def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
     ids = unique(names)
     fields = _sample_fields(grid, variables)
     annotations = annotations_of(fields, settings.missing, grid.decimal, grid.separator)
-    shown = shown_names(grid, variables, names, ids)
-    _credit_symbols(grid, ids, shown, grid.beside if variables == "rows" else grid.above)
+    shown = _shown_names(grid, variables, names, ids)
+    _note_symbol_field(grid, ids, shown, grid.beside if variables == "rows" else grid.above)
     return ParsedTable(
         Table(values, tuple(samples), ids, shown, annotations),
         grid.format,
@@ -123,32 +82,6 @@ def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
         doubt=orientation.doubt,
         suspects=tuple(suspects),
     )
-
-
-def _credit_symbols(
-    grid: Grid, ids: tuple[str, ...], shown: tuple[str, ...] | None, fields: Fields
-) -> None:
-    """The field that gave the names to show was not ignored."""
-    for name, cells in fields.items():
-        if shown and name in grid.ignored and display_names(ids, {name: cells}) == shown:
-            grid.ignored.remove(name)
-            grid.notes.append(f"symbols from {listed([name], quote=False)}")
-            return
-
-
-def _orientation(grid: Grid, settings: ReadSettings) -> Orientation:
-    stated = settings.variables or grid.variables
-    return Orientation(stated) if stated else find_orientation(grid)
-
-
-def _sample_fields(grid: Grid, variables: str) -> Fields:
-    if variables == "rows":
-        return grid.above
-    # The column that names the rows may be a date or a group.
-    fields = {grid.corner: grid.rows} if grid.corner and grid.rows else {}
-    for name, cells in grid.beside.items():
-        add_field(fields, name, cells)
-    return fields
 
 
 def _named(names: list[str] | None, count: int) -> list[str]:
@@ -188,41 +121,55 @@ def _keep_matching(grid: Grid, patterns: tuple[str, ...]) -> None:
     grid.notes.append(f"only the columns {listed(patterns)}")
 
 
-def _drop_other_rows(grid: Grid) -> None:
-    """Tallies of unassigned reads, and the footnotes and totals below the table."""
-    if grid.rows is None:
+def _settle_missing(grid: Grid, settings: ReadSettings) -> None:
+    """Each setting is about the cells as the file has them, so a filled blank stays zero."""
+    values = grid.values
+    codes = [code for code in map(code_value, settings.missing) if code is not None]
+    zeros_are_missing = (
+        grid.zeros_are_missing if settings.zeros is None else settings.zeros == "missing"
+    )
+    blanks = grid.blanks
+    if blanks is None and settings.blanks == "zero":
+        blanks = np.isnan(values)
+    for code in codes:
+        values[values == code] = np.nan
+    if zeros_are_missing and (zeros := values == 0).any():
+        values[zeros] = np.nan
+        grid.notes.append(f"{counted(int(zeros.sum()), 'zero')} read as missing")
+    if blanks is None or settings.blanks == "missing" or not blanks.any():
         return
-    kept = [not _UNASSIGNED.fullmatch(name) for name in grid.rows]
-    end = len(kept)
-    while end > 1 and " " in grid.rows[end - 1] and np.isnan(grid.values[end - 1]).all():
-        end -= 1
-    last = end
-    while end > 2 and naming.is_summary(grid.rows[end - 1]):
-        end -= 1
-    kept[last:] = [False] * (len(kept) - last)
-    for at in range(end, last):
-        kept[at] = not _summarises(grid.values[at], grid.values[:end])
-        if kept[at]:
-            warn(
-                f"the row {grid.rows[at]!r} is not the sum or the mean of those above, so it is "
-                "read as data. If it is not data, add it to ",
-                Setting("ignore"),
-            )
-    for at, name in enumerate(grid.rows):
-        if not kept[at]:
-            grid.ignored.append(name)
-            if not np.isnan(grid.values[at]).all():
-                grid.set_row_aside(at, name)
-    grid.keep_rows(kept)
+    reason = ""
+    if settings.blanks is None:
+        if zeros_are_missing or 0 in codes or settings.covariance_samples:
+            return
+        # A row or a column with no number at all was not measured.
+        seen = ~np.isnan(values)
+        blanks = blanks & seen.any(axis=0) & seen.any(axis=1, keepdims=True)
+        if grid.scale not in (None, "counts") or not _lack_their_zeros(values, blanks):
+            return
+        reason = ", since these are counts with no 0"
+    values[blanks] = 0
+    grid.notes.append(f"{counted(int(blanks.sum()), 'blank')} read as zero{reason}")
 
 
-def _summarises(row: Array, above: Array) -> bool:
-    shown = ~np.isnan(row)
-    sums = np.nansum(above, axis=0)
-    means = sums / np.maximum((~np.isnan(above)).sum(axis=0), 1)
-    # A summary is often printed with fewer digits than it has.
-    close = [np.isclose(row, each, rtol=0.01, atol=0.051)[shown] for each in (sums, means)]
-    return not shown.any() or max(each.mean() for each in close) > 0.5
+def _lack_their_zeros(values: Array, blanks: Array) -> bool:
+    """Whether the values are counts, with many blanks where the zeros should be."""
+    if blanks.mean() < _MANY_BLANKS or blanks.sum() < _TOP_SCORE / 2:
+        return False
+    least = np.fmin.reduce(values, axis=None)
+    if not 0 < least <= _FEW_READS or any((row % 1 > 0).any() for row in values):
+        return False
+    # Blood pressure and age are whole numbers too, but a variable that has blanks for zeros comes
+    # near zero itself. Either side may be the variables, so both must.
+    for axis in (0, 1):
+        lows, highs = np.fmin.reduce(values, axis), np.fmax.reduce(values, axis)
+        near_zero = (lows <= np.maximum(highs / 3, 3))[blanks.any(axis)]
+        if near_zero.mean() < 0.5:
+            return False
+    given = values[~np.isnan(values)]
+    # Among small counts the least is the most frequent, which is not so of ratings.
+    mostly_least = np.mean(given == least) > 0.3
+    return bool(np.quantile(given, 1 if mostly_least else 0.9) > _TOP_SCORE)
 
 
 def _covariance(grid: Grid, n_samples: int) -> ParsedTable:
@@ -257,10 +204,65 @@ def _covariance(grid: Grid, n_samples: int) -> ParsedTable:
         raise InputError(f"the covariance of {names[i]!r} and {names[j]!r} is missing")
     naming.notice_mangled(names)
     table = Table(values, names, names, display_names(names, beside))
-    _credit_symbols(grid, names, table.display_names, beside)
+    _note_symbol_field(grid, names, table.display_names, beside)
     return ParsedTable(
         table, grid.format, "columns", tuple(grid.ignored), tuple(grid.notes), n_samples
     )
+
+
+def _orientation(grid: Grid, settings: ReadSettings) -> Orientation:
+    stated = settings.variables or grid.variables
+    return Orientation(stated) if stated else find_orientation(grid)
+
+
+def _sample_fields(grid: Grid, variables: str) -> Fields:
+    if variables == "rows":
+        return grid.above
+    # The column that names the rows may be a date or a group.
+    fields = {grid.corner: grid.rows} if grid.corner and grid.rows else {}
+    for name, cells in grid.beside.items():
+        add_field(fields, name, cells)
+    return fields
+
+
+def _shown_names(
+    grid: Grid, variables: str, names: Sequence[str], ids: tuple[str, ...]
+) -> tuple[str, ...] | None:
+    """`names` are as the file has them, and `ids` are those made distinct."""
+    fields = grid.beside if variables == "rows" else grid.above
+    if grid.shown:
+        found = [grid.shown.get(name, "") for name in names]
+    else:
+        are_symbols = variables == "rows" and heads_symbols(grid.corner)
+        if not are_symbols and (symbols := display_names(ids, fields)):
+            return symbols
+        found = _taxa(names, fields) or symbols_within(names)
+    shown = tuple(name or id for name, id in zip(found, ids, strict=False))
+    return shown if shown and shown != ids else None
+
+
+def _taxa(names: Sequence[str], fields: Fields) -> list[str]:
+    """From lineages in the names or in one field, or from a field for each rank."""
+    ranks = {heading.lower(): cells for heading, cells in fields.items()}
+    columns = [annotation_texts(ranks[rank]) for rank in _RANKS if rank in ranks]
+    # One heading alone, such as `class` or `family`, may be about metabolites or genes.
+    if len(columns) > 2 and not are_lineages(names):
+        return [last_rank(";".join(parts)) for parts in zip(*columns, strict=True)]
+    for texts in (names, *fields.values()):
+        if are_lineages(texts):
+            return [last_rank(text) if is_lineage(text) else "" for text in texts]
+    return []
+
+
+def _note_symbol_field(
+    grid: Grid, ids: tuple[str, ...], shown: tuple[str, ...] | None, fields: Fields
+) -> None:
+    """The field that gave the names to show was not ignored."""
+    for name, cells in fields.items():
+        if shown and name in grid.ignored and display_names(ids, {name: cells}) == shown:
+            grid.ignored.remove(name)
+            grid.notes.append(f"symbols from {listed([name], quote=False)}")
+            return
 
 
 def _notice_annotations(samples: list[str]) -> None:

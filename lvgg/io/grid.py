@@ -4,21 +4,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import compress
-from typing import NamedTuple
 
 from lvgg.data.annotations import annotation_texts
 from lvgg.errors import InputError, Setting
-from lvgg.io.text.cells import Exact
+from lvgg.io.text.cells import ExactNumber
 from lvgg.utils.arrays import Array
 from lvgg.utils.wording import listed
 
 # From a heading to a cell for each row, or for each column.
 Fields = dict[str, list[str]]
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 @dataclass
@@ -29,9 +23,9 @@ class Grid:
     and `above` those with one for each column. `late` names those of `beside` that began with gaps
     and were first taken for data. `decimal` and `separator` say how the texts spell numbers.
 
-    The rest is what a format may know. `custom` is where its variables lie if no names tell.
+    The rest is what a format may know. `convention` is where its variables lie if no names tell.
     `scale` is "counts", "intensities", "shares" or "logs".
-    `zeros_are_gaps` holds unless the setting `zeros` is given. `shown` maps a variable's name to
+    `zeros_are_missing` holds unless the setting `zeros` is given. `shown` maps a variable's name to
     the name to show for it. `blanks` marks the gaps that are empty cells, as opposed to NA and the
     like, and is None if the format has only one kind of gap.
     """
@@ -49,9 +43,9 @@ class Grid:
     separator: str | None = None
     ignored: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    custom: str | None = None
+    convention: str | None = None
     scale: str | None = None
-    zeros_are_gaps: bool = False
+    zeros_are_missing: bool = False
     shown: dict[str, str] = field(default_factory=dict)
     blanks: Array | None = None
 
@@ -79,7 +73,7 @@ class Grid:
 
 
 def _cells(values: Array) -> list[str]:
-    return [Exact(text) for text in annotation_texts(values)]
+    return [ExactNumber(text) for text in annotation_texts(values)]
 
 
 def add_field(fields: Fields, name: str, cells: list[str]) -> str:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from lvgg.errors import InputError
 from lvgg.io import limits
-from lvgg.io.formats import hdf5
-from lvgg.io.formats.registry import BINARY, Format
+from lvgg.io.formats.arrays import hdf5_members
+from lvgg.io.formats.registry import BINARY, BinaryFormat, load
 from lvgg.io.text.decoding import unpacked
 
 _START = 2**16
@@ -179,31 +179,6 @@ _UNREAD = (
 _BY_SUFFIX = {".fst": _Unread("an fst file", _RDS.format("fst::read_fst(path)"), b"")}
 
 
-def refuse_known(path: Path, start: bytes) -> None:
-    """`start` is the file's first bytes, once it is unpacked."""
-    start = b"\0folder" if path.is_dir() else start
-    fitting = [each for each in _UNREAD if re.match(each.start, start)]
-    if path.suffix in _BY_SUFFIX and b"\0" in start:
-        fitting.append(_BY_SUFFIX[path.suffix])
-    members = _members(path, start) if any(each.member for each in fitting) else []
-    for each in fitting:
-        if not each.member or any(re.fullmatch(each.member, name) for name in members):
-            raise InputError(f"it is {each.what}. lvgg does not read that: {each.advice}")
-
-
-def _members(path: Path, start: bytes) -> list[str]:
-    if path.is_dir():
-        return [each.name for each in path.iterdir()]
-    if re.match(_HDF5, start):
-        return list(hdf5.top_names(path))
-    try:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        return []
-    return [] if "xl/workbook.xml" in names else names
-
-
 @contextmanager
 def rereadable(path: Path) -> Iterator[tuple[Path, str | None]]:
     """The file and its binary format, if any. A pipe or a packed binary file is copied first.
@@ -239,13 +214,39 @@ def looks_binary(file: Path) -> bool:
         return bool(_formats_that_start(stream.read(_START)))
 
 
-def _formats_that_start(start: bytes) -> list[Format]:
+def _formats_that_start(start: bytes) -> list[BinaryFormat]:
     return [each for each in BINARY.values() if start.startswith(each.starts)]
 
 
-def _recognised(path: Path, fitting: list[Format], start: bytes) -> str | None:
-    name = next((each.name for each in fitting if each.load().recognises(path)), None)
+def _recognised(path: Path, fitting: list[BinaryFormat], start: bytes) -> str | None:
+    found = (each for each in fitting if not each.recogniser or load(each.recogniser)(path))
+    name = next((each.name for each in found), None)
     # Any zip file starts as a workbook does.
     if name in (None, "xlsx"):
-        refuse_known(path, start)
+        _refuse_known(path, start)
     return name
+
+
+def _refuse_known(path: Path, start: bytes) -> None:
+    """`start` is the file's first bytes, once it is unpacked."""
+    start = b"\0folder" if path.is_dir() else start
+    fitting = [each for each in _UNREAD if re.match(each.start, start)]
+    if path.suffix in _BY_SUFFIX and b"\0" in start:
+        fitting.append(_BY_SUFFIX[path.suffix])
+    members = _members(path, start) if any(each.member for each in fitting) else []
+    for each in fitting:
+        if not each.member or any(re.fullmatch(each.member, name) for name in members):
+            raise InputError(f"it is {each.what}. lvgg does not read that: {each.advice}")
+
+
+def _members(path: Path, start: bytes) -> list[str]:
+    if path.is_dir():
+        return [each.name for each in path.iterdir()]
+    if re.match(_HDF5, start):
+        return list(hdf5_members(path))
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return []
+    return [] if "xl/workbook.xml" in names else names

@@ -8,9 +8,9 @@ from lvgg.errors import InputError, Setting, message_of
 # The formats' modules are loaded by name. This import makes a study rerun when one of them changes.
 from lvgg.io import formats  # noqa: F401
 from lvgg.io.arrange import arrange
-from lvgg.io.detect.ranks import keep_one_rank
+from lvgg.io.detect.unmeasured import keep_one_rank
 from lvgg.io.formats.delimited import read_delimited
-from lvgg.io.formats.registry import BINARY
+from lvgg.io.formats.registry import BINARY, load
 from lvgg.io.opening import rereadable
 from lvgg.io.parsed import ParsedTable
 from lvgg.io.sample_sheet import with_sample_sheet
@@ -51,7 +51,7 @@ def _read_table(path: PathLike, settings: ReadSettings) -> ParsedTable:
             for name, (allowed, what) in _CHOICES.items():
                 if getattr(settings, name) is not None and binary not in allowed:
                     raise InputError(Setting(name), f" is set, but it is not {what}")
-            grid = (BINARY[binary].load().read if binary else read_delimited)(file, settings)
+            grid = (load(BINARY[binary].reader) if binary else read_delimited)(file, settings)
         keep_one_rank(grid, settings)
         return arrange(grid, settings)
     except InputError as error:

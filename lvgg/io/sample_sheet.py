@@ -1,4 +1,8 @@
-"""Adding the annotations in a sample sheet to a table, with an account of how they were matched."""
+"""Reading a sample sheet, and adding its columns to a table's annotations.
+
+The table's samples are known by then, so the separator, the worksheet and the column of names are
+those that match the most of them. The header is looked for above the first row that matches.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -12,14 +16,20 @@ from lvgg.io.detect import names as naming
 from lvgg.io.detect.names import SampleNames, are_row_numbers
 from lvgg.io.formats import delimited
 from lvgg.io.formats.workbook import visible_sheets
-from lvgg.io.grid import Fields, Row, add_field
+from lvgg.io.grid import Fields, add_field
 from lvgg.io.opening import rereadable
 from lvgg.io.parsed import ParsedTable
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.body import filled_rows
-from lvgg.io.text.cells import Kind, Numbers, annotations_of, tidy_value
-from lvgg.io.text.decoding import Text
-from lvgg.io.text.header import has_remark_sign
+from lvgg.io.text.cells import (
+    Kind,
+    NumberParser,
+    Row,
+    annotations_of,
+    filled_rows,
+    has_remark_sign,
+    tidy_value,
+)
+from lvgg.io.text.decoding import TextFile, check_guessed_letters
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
@@ -30,7 +40,7 @@ _Annotations = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
-class SampleRows:
+class _SampleRows:
     """`key` is the column of names, and `matches` gives a sample's name in it."""
 
     headings: list[str]
@@ -40,27 +50,47 @@ class SampleRows:
     separator: str | None
 
 
-def read_sample_rows(path: Path, samples: SampleNames, encoding: str | None) -> SampleRows:
+def with_sample_sheet(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> ParsedTable:
+    """Rows are matched to samples by name. A sample that has no row gets "" for each column."""
+    table = parsed.table
+    try:
+        samples = SampleNames(table.index)
+        sheet = _read_sample_rows(Path(path).expanduser(), samples, settings.encoding)
+        added = _for_samples(sheet, _sheet_annotations(sheet, settings), table.index)
+    except InputError as error:
+        _check_orientation(parsed, path, settings)
+        raise InputError(f"the sample sheet {path}: ", message_of(error)) from None
+    except OSError as error:
+        cause = error.strerror or error
+        raise InputError(f"the sample sheet {path} cannot be read: {cause}") from None
+    _notice_unmatched(path, sheet, table.index)
+    _notice_replaced(path, table, added)
+    note = _note(sheet, table.index, list(added))
+    table = replace(table, annotations={**table.annotations, **added})
+    return replace(parsed, table=table, notes=(*parsed.notes, note))
+
+
+def _read_sample_rows(path: Path, samples: SampleNames, encoding: str | None) -> _SampleRows:
     """`encoding` is tried if the sheet is text that is not in a Unicode encoding."""
     separator = None
     with rereadable(path) as (file, binary):
         if binary == "xlsx":
-            rows = _worksheet(file, samples)
+            rows = _worksheet_rows(file, samples)
         elif binary:
             raise InputError(f"it is an {binary} file, but must be CSV, TSV or xlsx")
         else:
-            rows, separator = _text(file, samples, encoding)
+            rows, separator = _text_rows(file, samples, encoding)
     if not rows:
         raise InputError("it is empty")
-    return _table(rows, samples, separator)
+    return _find_table(rows, samples, separator)
 
 
 def _tidied(rows: Iterator[Row]) -> list[Row]:
     return [Row(row.line, list(map(tidy_value, row.cells))) for row in filled_rows(rows)]
 
 
-def _text(path: Path, samples: SampleNames, encoding: str | None) -> tuple[list[Row], str]:
-    text = Text(path)
+def _text_rows(path: Path, samples: SampleNames, encoding: str | None) -> tuple[list[Row], str]:
+    text = TextFile(path)
     top = delimited.first_lines(text)
 
     def merit(separator: str) -> tuple[int, bool]:
@@ -75,13 +105,15 @@ def _text(path: Path, samples: SampleNames, encoding: str | None) -> tuple[list[
     if text.guessed and encoding:
         # It is the table's encoding, which the sheet need not share.
         with suppress(InputError):
-            return _tidied(delimited.split_rows(Text(path, encoding).lines(), separator)), separator
+            return _tidied(
+                delimited.split_rows(TextFile(path, encoding).lines(), separator)
+            ), separator
     cells = [cell for row in rows for cell in row.cells]
-    naming.check_guessed_letters(cells, text.guessed, "the sample sheet")
+    check_guessed_letters(cells, text.guessed, "the sample sheet")
     return rows, separator
 
 
-def _worksheet(path: Path, samples: SampleNames) -> list[Row]:
+def _worksheet_rows(path: Path, samples: SampleNames) -> list[Row]:
     """The rows of the worksheet that names the most samples."""
     sheets = {name: _tidied(rows) for name, rows in visible_sheets(path)}
     found = {name: _most_matches(rows, samples) for name, rows in sheets.items()}
@@ -108,7 +140,7 @@ def _most_matches(rows: list[Row], samples: SampleNames) -> int:
     return max(map(len, _matches_by_column(rows, samples)), default=0)
 
 
-def _table(rows: list[Row], samples: SampleNames, separator: str | None) -> SampleRows:
+def _find_table(rows: list[Row], samples: SampleNames, separator: str | None) -> _SampleRows:
     matches = _matches_by_column(rows, samples)
     most = max(map(len, matches))
     if any(len(samples.match(row.cells)) > max(most, 1) for row in rows[:_TOP_ROWS]):
@@ -129,12 +161,12 @@ def _table(rows: list[Row], samples: SampleNames, separator: str | None) -> Samp
     return table
 
 
-def _merit_as_key(table: SampleRows) -> tuple[bool, int, bool]:
+def _merit_as_key(table: _SampleRows) -> tuple[bool, int, bool]:
     exact = sum(sample == name for sample, name in table.matches.items())
     return not _only_counts_rows(table), exact, naming.heads_samples(table.headings[table.key])
 
 
-def _only_counts_rows(table: SampleRows) -> bool:
+def _only_counts_rows(table: _SampleRows) -> bool:
     return not table.headings[table.key] and naming.are_row_numbers(_column(table.rows, table.key))
 
 
@@ -150,7 +182,9 @@ def _no_match(rows: list[Row], samples: SampleNames) -> InputError:
     )
 
 
-def _keyed(rows: list[Row], key: int, matches: dict[str, str], separator: str | None) -> SampleRows:
+def _keyed(
+    rows: list[Row], key: int, matches: dict[str, str], separator: str | None
+) -> _SampleRows:
     """The table, if the column `key` names the samples."""
     matched, names = set(matches.values()), _column(rows, key)
     known = [row for row, name in zip(rows, names, strict=True) if name in matched]
@@ -164,39 +198,14 @@ def _keyed(rows: list[Row], key: int, matches: dict[str, str], separator: str | 
         for row, name in zip(rows, names, strict=True)
         if row.line >= below and (name in matched or (name and _is_data(row, header)))
     ]
-    return SampleRows(headings, body, key, matches, separator)
-
-
-def _is_data(row: Row, header: Row | None) -> bool:
-    """As opposed to a comment, QIIME 2's row of types, a footnote, or the header again."""
-    repeated = header is not None and row.cells == header.cells
-    return not (repeated or has_remark_sign(row)) and sum(map(bool, row.cells)) > 1
-
-
-def _fitted(row: Row, width: int) -> Row:
-    if any(row.cells[width:]):
-        raise InputError(
-            f"line {row.line}: {counted(len(row.cells), 'field')}, but the header has {width}. "
-            "Is a separator inside a cell that has no quotes?"
-        )
-    return Row(row.line, row.cells[:width] + [""] * (width - len(row.cells)))
-
-
-def _headings(header: Row, known: list[Row]) -> list[str]:
-    headings = ["" if cell.startswith("Unnamed: ") else cell for cell in header.cells]
-    headings[0] = headings[0].lstrip("# ")
-    # R leaves out the cell above the rows' names. A separator at the end of each row looks alike.
-    longer = all(len(row.cells) == len(headings) + 1 for row in known)
-    if longer and any(row.cells[-1] for row in known):
-        return ["", *headings]
-    return headings
+    return _SampleRows(headings, body, key, matches, separator)
 
 
 def _header(above: list[Row], known: list[Row], key: int) -> Row | None:
     """The header, among the titles, comments and rows of other samples above the `known` rows."""
     width = max(sum(map(bool, row.cells)) for row in known)
     values = {(at, cell) for row in known for at, cell in enumerate(row.cells) if cell}
-    numbers = Numbers(None, (), None)
+    numbers = NumberParser(None, (), None)
 
     def merit(row: Row) -> tuple[bool, bool, bool, bool, int]:
         headings = _headings(row, known)
@@ -216,45 +225,32 @@ def _header(above: list[Row], known: list[Row], key: int) -> Row | None:
     return max(wide, key=merit, default=None)
 
 
-def with_sample_sheet(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> ParsedTable:
-    """Rows are matched to samples by name. A sample that has no row gets "" for each column."""
-    table = parsed.table
-    try:
-        samples = SampleNames(table.index)
-        sheet = read_sample_rows(Path(path).expanduser(), samples, settings.encoding)
-        added = _for_samples(sheet, _columns(sheet, settings), table.index)
-    except InputError as error:
-        _check_orientation(parsed, path, settings)
-        raise InputError(f"the sample sheet {path}: ", message_of(error)) from None
-    except OSError as error:
-        cause = error.strerror or error
-        raise InputError(f"the sample sheet {path} cannot be read: {cause}") from None
-    _notice_unmatched(path, sheet, table.index)
-    _notice_replaced(path, table, added)
-    note = _note(sheet, table.index, list(added))
-    table = replace(table, annotations={**table.annotations, **added})
-    return replace(parsed, table=table, notes=(*parsed.notes, note))
+def _headings(header: Row, known: list[Row]) -> list[str]:
+    headings = ["" if cell.startswith("Unnamed: ") else cell for cell in header.cells]
+    headings[0] = headings[0].lstrip("# ")
+    # R leaves out the cell above the rows' names. A separator at the end of each row looks alike.
+    longer = all(len(row.cells) == len(headings) + 1 for row in known)
+    if longer and any(row.cells[-1] for row in known):
+        return ["", *headings]
+    return headings
 
 
-def _check_orientation(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> None:
-    """A sheet that names most of the variables shows that the table was read the wrong way."""
-    variables = parsed.table.columns
-    try:
-        sheet = read_sample_rows(Path(path).expanduser(), SampleNames(variables), settings.encoding)
-    except InputError:
-        return
-    named = list(sheet.matches)
-    if 2 * len(named) > len(variables) and not SampleNames(parsed.table.index).match(named):
-        other = "columns" if parsed.variables == "rows" else "rows"
+def _is_data(row: Row, header: Row | None) -> bool:
+    """As opposed to a comment, QIIME 2's row of types, a footnote, or the header again."""
+    repeated = header is not None and row.cells == header.cells
+    return not (repeated or has_remark_sign(row)) and sum(map(bool, row.cells)) > 1
+
+
+def _fitted(row: Row, width: int) -> Row:
+    if any(row.cells[width:]):
         raise InputError(
-            f"the sample sheet {path} names what were read as the table's variables "
-            f"({listed(variables, 3)}). If those are its samples, set ",
-            Setting("variables"),
-            f" to {other}",
-        ) from None
+            f"line {row.line}: {counted(len(row.cells), 'field')}, but the header has {width}. "
+            "Is a separator inside a cell that has no quotes?"
+        )
+    return Row(row.line, row.cells[:width] + [""] * (width - len(row.cells)))
 
 
-def _columns(sheet: SampleRows, settings: ReadSettings) -> _Annotations:
+def _sheet_annotations(sheet: _SampleRows, settings: ReadSettings) -> _Annotations:
     """Each annotation, with a text for each row of the sheet."""
     fields: Fields = {}
     for at, heading in enumerate(sheet.headings):
@@ -267,7 +263,7 @@ def _columns(sheet: SampleRows, settings: ReadSettings) -> _Annotations:
 
 
 def _for_samples(
-    sheet: SampleRows, columns: _Annotations, samples: tuple[str, ...]
+    sheet: _SampleRows, columns: _Annotations, samples: tuple[str, ...]
 ) -> _Annotations:
     wanted = set(sheet.matches.values())
     row_of: dict[str, int] = {}
@@ -282,7 +278,7 @@ def _for_samples(
     }
 
 
-def _check_same(sheet: SampleRows, columns: _Annotations, first: int, second: int) -> None:
+def _check_same(sheet: _SampleRows, columns: _Annotations, first: int, second: int) -> None:
     for heading, texts in columns.items():
         if texts[first] != texts[second]:
             one, other = sheet.rows[first], sheet.rows[second]
@@ -293,7 +289,27 @@ def _check_same(sheet: SampleRows, columns: _Annotations, first: int, second: in
             )
 
 
-def _notice_unmatched(path: PathLike, sheet: SampleRows, samples: tuple[str, ...]) -> None:
+def _check_orientation(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> None:
+    """A sheet that names most of the variables shows that the table was read the wrong way."""
+    variables = parsed.table.columns
+    try:
+        sheet = _read_sample_rows(
+            Path(path).expanduser(), SampleNames(variables), settings.encoding
+        )
+    except InputError:
+        return
+    named = list(sheet.matches)
+    if 2 * len(named) > len(variables) and not SampleNames(parsed.table.index).match(named):
+        other = "columns" if parsed.variables == "rows" else "rows"
+        raise InputError(
+            f"the sample sheet {path} names what were read as the table's variables "
+            f"({listed(variables, 3)}). If those are its samples, set ",
+            Setting("variables"),
+            f" to {other}",
+        ) from None
+
+
+def _notice_unmatched(path: PathLike, sheet: _SampleRows, samples: tuple[str, ...]) -> None:
     used = set(sheet.matches.values())
     bare = [sample for sample in samples if sample not in sheet.matches]
     spare = [row.cells[sheet.key] for row in sheet.rows if row.cells[sheet.key] not in used]
@@ -322,7 +338,7 @@ def _notice_replaced(path: PathLike, table: Table, added: _Annotations) -> None:
             )
 
 
-def _note(sheet: SampleRows, samples: tuple[str, ...], added: list[str]) -> str:
+def _note(sheet: _SampleRows, samples: tuple[str, ...], added: list[str]) -> str:
     matched = [sample for sample in samples if sample in sheet.matches]
     respelt = [sample for sample in matched if sheet.matches[sample] != sample]
     note = f"sample sheet matched {len(matched)} of {counted(len(samples), 'sample', 'd')}"

@@ -7,11 +7,9 @@ from pathlib import Path
 from lvgg.errors import InputError, message_of
 from lvgg.io.formats import delimited
 from lvgg.io.formats.workbook import visible_sheets
-from lvgg.io.grid import Row
 from lvgg.io.opening import rereadable
-from lvgg.io.text.body import filled_rows
-from lvgg.io.text.cells import tidy
-from lvgg.io.text.decoding import Text
+from lvgg.io.text.cells import Row, filled_rows, tidy
+from lvgg.io.text.decoding import TextFile
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import listed
@@ -29,7 +27,7 @@ def side_rows(path: PathLike, least: int, *, stray_quotes: bool = False) -> Iter
             elif binary:
                 raise InputError(f"its format is {binary}, but must be text or xlsx")
             else:
-                yield from _text_rows(Text(file), path, least, stray_quotes)
+                yield from _text_rows(TextFile(file), path, least, stray_quotes)
     except InputError as error:
         raise InputError(f"{path}: ", message_of(error)) from None
 
@@ -49,7 +47,7 @@ def _only_sheet(path: Path) -> Iterator[Row]:
     return iter(sheets[filled[0]] if filled else ())
 
 
-def _text_rows(text: Text, path: PathLike, least: int, stray_quotes: bool) -> Iterator[Row]:
+def _text_rows(text: TextFile, path: PathLike, least: int, stray_quotes: bool) -> Iterator[Row]:
     text.count_lines()
     separator = _separator(delimited.first_lines(text), least)
     if stray_quotes and separator == "\t":

@@ -1,71 +1,26 @@
-"""Prior weights on pairs, as a user lists them in Python or in a file, or as a matrix in a file."""
+"""Reading prior weights on pairs from a file, which lists the pairs or is a square matrix."""
 
 import math
 import re
-from array import array
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
-import numpy as np
-
 from lvgg.errors import InputError
-from lvgg.io.grid import Row
+from lvgg.io.listed_weights import COLUMNS, ListedWeights
 from lvgg.io.side_file import side_rows
-from lvgg.io.text.header import has_remark_sign
+from lvgg.io.text.cells import Row, has_remark_sign
 from lvgg.model.pair_weights import PairWeights
-from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import listed
 
-COLUMNS = ("source", "target", "weight")
 _TOP_ROWS = 50
 # Databases give more to a likelier pair, and a weight does the opposite.
 _CONFIDENCE = re.compile(r"combined.?score|confidence|evidence|probability")
 
 # A line's number, two names, and a weight as it is written.
-_Entry = tuple[int, str, str, str]
-
-
-class ListedWeights:
-    """Gathers and checks the pairs. `where` begins a message with a pair's place in the list."""
-
-    def __init__(self, names: Sequence[str | int], where: str) -> None:
-        self._names, self._where = names, where
-        # Python's own numbers would take four times the memory, and a database lists millions.
-        self._ends, self._places, self._values = array("q"), array("q"), array("d")
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def add(self, place: int, i: int, j: int, weight: float) -> None:
-        if i == j and math.isinf(weight):
-            raise InputError(
-                f"{self._where} {place}: the weight of {self._names[i]!r} with itself is infinite, "
-                "but a precision cannot be zero on the diagonal"
-            )
-        self._ends.extend((i, j))
-        self._places.append(place)
-        self._values.append(weight)
-
-    def weights(self) -> PairWeights:
-        """A pair may repeat, either way round, if its weight is the same."""
-        first, second = np.array(self._ends).reshape(-1, 2).T
-        values = np.array(self._values)
-        weights = PairWeights.of(len(self._names), first, second, values)
-        self._check_repeats(first, second, weights.at(first, second), values)
-        return weights
-
-    def _check_repeats(self, first: Array, second: Array, earliest: Array, values: Array) -> None:
-        conflicts = np.flatnonzero(~np.isclose(earliest, values, rtol=1e-8, atol=0))
-        if len(conflicts):
-            at = conflicts[0]
-            raise InputError(
-                f"{self._where} {self._places[at]}: weights must be symmetric and given once, but "
-                f"{self._names[first[at]]!r} and {self._names[second[at]]!r} have both "
-                f"{earliest[at]:.9g} and {values[at]:.9g}"
-            )
+_WrittenPair = tuple[int, str, str, str]
 
 
 def read_weights(
@@ -80,7 +35,7 @@ def read_weights(
     position |= {name: index for index, name in enumerate(names)}
     pairs = ListedWeights(names, f"{path}, line")
     outside: set[str] = set()
-    for line, source, target, text in _entries(side_rows(path, 3), path, position):
+    for line, source, target, text in _written_pairs(side_rows(path, 3), path, position):
         weight = _number(text)
         if not weight >= 0:
             raise InputError(
@@ -98,20 +53,22 @@ def read_weights(
     return weights
 
 
-def _entries(rows: Iterator[Row], path: PathLike, known: Collection[str]) -> Iterator[_Entry]:
+def _written_pairs(
+    rows: Iterator[Row], path: PathLike, known: Collection[str]
+) -> Iterator[_WrittenPair]:
     """A matrix has no more lines than columns, so a long list is never held whole."""
     top = list(islice(rows, _TOP_ROWS))
     top += islice(rows, max((len(row.cells) for row in top), default=0))
     table = [row for row in top if not _is_note(row, known)]
     for at, row in enumerate(table[:_TOP_ROWS], 1):
         if across := _names_across(row, table[at:]):
-            return _matrix(across, table[at:])
+            return _matrix_pairs(across, table[at:])
         # Only titles may lie above a matrix.
         if any(cell in known or _number(cell) >= 0 for cell in row.cells):
             break
     header = _header(top, known)
     below = (row for row in chain(top, rows) if not header or row.line > header.line)
-    return _pairs(header, (row for row in below if not _is_note(row, known)), path, known)
+    return _listed_pairs(header, (row for row in below if not _is_note(row, known)), path, known)
 
 
 def _is_note(row: Row, known: Collection[str]) -> bool:
@@ -130,7 +87,7 @@ def _names_across(header: Row, rows: list[Row]) -> list[str] | None:
     return across if len(down) > 1 and sorted(down) == sorted(across) and all(fitting) else None
 
 
-def _matrix(across: list[str], rows: list[Row]) -> Iterator[_Entry]:
+def _matrix_pairs(across: list[str], rows: list[Row]) -> Iterator[_WrittenPair]:
     for line, (source, *cells) in rows:
         for target, text in zip(across, cells, strict=False):
             if text:
@@ -159,9 +116,9 @@ def _headings(row: Row) -> list[str]:
     return [cell.lower().lstrip("# ") for cell in row.cells]
 
 
-def _pairs(
+def _listed_pairs(
     header: Row | None, rows: Iterator[Row], path: PathLike, known: Collection[str]
-) -> Iterator[_Entry]:
+) -> Iterator[_WrittenPair]:
     top = list(islice(rows, _TOP_ROWS))
     if not top:
         return

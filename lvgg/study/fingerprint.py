@@ -39,7 +39,7 @@ def files_behind(*paths: PathLike) -> list[Path]:
     for path in (Path(each).expanduser() for each in paths):
         if path.is_dir() or ".mtx" in path.name.lower():
             # Imported late, because the readers are slow to load.
-            from lvgg.io.formats.mtx import files_of
+            from lvgg.io.formats.matrix_market import files_of
 
             files += files_of(path)
         else:

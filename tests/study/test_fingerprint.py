@@ -31,6 +31,7 @@ def changed_by(edited, package, scripts):
         ("report/templates/page.html", {"report", "analysis"}),
         ("report/static/vendor/d3-force/d3-force.min.js", {"report", "analysis"}),
         ("io/read.py", {"normalise", "infer", "analysis"}),
+        ("io/formats/proteomics.py", {"normalise", "infer", "analysis"}),
         ("study/report/study.html", {"report"}),
         ("study/report/two_networks.html", {"report"}),
         ("study/infer/samples.py", {"infer"}),

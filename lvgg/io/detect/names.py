@@ -1,30 +1,24 @@
-"""What the names of rows and columns tell, and matching one list of samples to another."""
+"""What headings and names say, and matching two lists of samples that are spelt differently.
+
+Most tests of a heading ignore its case, and all but its letters and digits. `heads_genes(name)`
+reads as "this heading stands above genes".
+"""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
-from lvgg.errors import InputError, Setting
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
 
-_MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
-_DAY = (
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|(\d\d?[-/.]){2}(\d\d){1,2}|\d{4}[-/ ]?q[1-4]|(19|20)\d\d-[01]\d"
-    rf"|\d\d?[-/. ]+{_MONTH}([-/, ]+\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(,? \d{{4}})?"
-)
-_CLOCK = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?"
-_DATE = re.compile(rf"({_DAY})([ t]{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
-# SEPT2 as a day's number, and the clone 2310009E13 as a float.
-_MANGLED_NUMBER = re.compile(r"(3[6-9]|4\d)\d{3}|\d[.,]\d+E\+\d+")
 _GENE = (
     r"(gene|probe(set)?|feature|transcript|protein|otu|asv|taxon|metabolite|variable|y?orf|symbol"
     r"|entrez(gene)?|ensembl)s?(id|name|symbol)?|idref|uid"
 )
+_COMPOUND = r"(compound|lipid|peptide|analyte|biochemical|mirna|clade|pathway|assay)s?(id|name)?"
 _SAMPLE = r"(sample|subject|patient|participant|respondent|mouse|animal|cell|obs(ervation)?)s?"
-_ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED][A-Z]?)\d{4,}.*|(TCGA|GTEX)-\w+-.*")
-_GROUP = r"(patient|subject|donor|batch|replicate|condition|treatment)(id)?"
 _INDIVIDUAL = rf"{_SAMPLE}|donor|individual|specimen|case|model|depmap|cellline|mice|rat|person"
+_GROUP = r"(patient|subject|donor|batch|replicate|condition|treatment)(id)?"
 _CLASS = r"class(es|label)?|group|label|type|category"
 _TRAIT = (
     rf"\w*(status|subtype|genotype|phenotype|condition|treatment|batch|diagnosis|timepoint)|{_CLASS}"
@@ -36,7 +30,8 @@ _CODE = (
     rf"({_INDIVIDUAL}|family|cage|litter|plate|run|well|batch)(id|no|nr|num|number|code)"
     r"|id|number|index|code|barcode|parents?|father|mother|sire|cage|litter|well|order"
 )
-_COMPOUND = r"(compound|lipid|peptide|analyte|biochemical|mirna|clade|pathway|assay)s?(id|name)?"
+_TIME = r"date|time|datetime|timestamp|year|month|week|day|datum"
+_COUNTER = r"id|index|idx|row(names?|id|number)?|no|nr|number"
 _DESCRIPTION = (
     r"(gene|hgnc|mgi)?(symbol|biotype)s?|gene(name|type|id)s?|protein(name|id)s?|taxon(omy)?"
     r"|phylum|chr(om(osome)?)?|formula|hmdb(id)?|kegg(id)?|uniprot(id)?|entrez(gene)?(id)?"
@@ -47,13 +42,22 @@ _FIGURE = (
 )
 _MASS = r"(row|average)?mz(med|min|max)?"
 _RETENTION = r"(row|average)?(rt|retentiontime)(med|min|max)?"
-_TIME = r"date|time|datetime|timestamp|year|month|week|day|datum"
-_COUNTER = r"id|index|idx|row(names?|id|number)?|no|nr|number"
-_SUMMARY = r"(grand)?totals?|sum(me)?|gesamt|mean|average"
 _ANNOTATION = (
     r"width|(gene|effective)?length|start|end|stop|chr(om(osome)?)?|pos(ition)?|gc|strand"
     r"|mass|mz|retentiontime|score|confidence"
 )
+_SUMMARY = r"(grand)?totals?|sum(me)?|gesamt|mean|average"
+
+_MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_DAY = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|(\d\d?[-/.]){2}(\d\d){1,2}|\d{4}[-/ ]?q[1-4]|(19|20)\d\d-[01]\d"
+    rf"|\d\d?[-/. ]+{_MONTH}([-/, ]+\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(,? \d{{4}})?"
+)
+_CLOCK = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?"
+_DATE = re.compile(rf"({_DAY})([ t]{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
+# SEPT2 as a day's number, and the clone 2310009E13 as a float.
+_MANGLED_NUMBER = re.compile(r"(3[6-9]|4\d)\d{3}|\d[.,]\d+E\+\d+")
+_ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED][A-Z]?)\d{4,}.*|(TCGA|GTEX)-\w+-.*")
 
 # What aligners and sequencers put after a sample's name in the name of its file.
 _FILE_ENDING = re.compile(
@@ -75,58 +79,17 @@ def heads_genes(name: str) -> bool:
     return _is(_GENE, name)
 
 
+def heads_compounds(name: str) -> bool:
+    return _is(_COMPOUND, name)
+
+
 def heads_samples(name: str) -> bool:
     return _is(rf"{_SAMPLE}(id|name|no|number)?", name)
-
-
-def heads_groups(name: str) -> bool:
-    return _is(f"{_GROUP}|group", name)
-
-
-def heads_trait(name: str) -> bool:
-    """Whether this is a usual name for something that is known of each sample."""
-    return _is(_TRAIT, re.split(r"[(\[]", name)[0])
-
-
-def heads_classes(name: str) -> bool:
-    return _is(_CLASS, name)
 
 
 def heads_individuals(name: str) -> bool:
     """As `heads_samples`, with the words that head samples' names but may also head counts."""
     return _is(f"({_INDIVIDUAL})(id|name|no|number|code|barcode)?", name)
-
-
-def heads_compounds(name: str) -> bool:
-    return _is(_COMPOUND, name)
-
-
-def heads_codes(name: str) -> bool:
-    return _is(_CODE, name) or bool(re.search(r"(?i)[ _.-]id$", name))
-
-
-def describes_variables(name: str) -> bool:
-    return _is(_DESCRIPTION, name)
-
-
-def figures_of_variables(names: Sequence[str]) -> list[int]:
-    """The positions of limits of detection, statistics, and masses with their retention times."""
-    masses, times, others = (
-        [at for at, name in enumerate(names) if _is(pattern, name)]
-        for pattern in (_MASS, _RETENTION, _FIGURE)
-    )
-    # Alone, RT may be a sample kept at room temperature.
-    return sorted(others + masses + times) if masses and times else others
-
-
-def describes_samples(name: str) -> bool:
-    """Whether a column with this heading can only be about samples. Genes have groups too."""
-    return _is(f"{_GROUP}|sex|gender|diagnosis|timepoint", name)
-
-
-def are_accessions(names: Sequence[str]) -> bool:
-    """Of samples, in GEO, the read archives, BioSample, TCGA or GTEx."""
-    return all(_ACCESSION.fullmatch(name) for name in names)
 
 
 def heads_times(name: str) -> bool:
@@ -145,12 +108,53 @@ def heads_names(name: str) -> bool:
     return any(test(name) for test in tests) or _is(f"{_COUNTER}|name|label|country|modelid", name)
 
 
+def heads_codes(name: str) -> bool:
+    return _is(_CODE, name) or bool(re.search(r"(?i)[ _.-]id$", name))
+
+
+def heads_groups(name: str) -> bool:
+    return _is(f"{_GROUP}|group", name)
+
+
+def heads_classes(name: str) -> bool:
+    return _is(_CLASS, name)
+
+
+def heads_trait(name: str) -> bool:
+    """Whether this is a usual name for something that is known of each sample."""
+    return _is(_TRAIT, re.split(r"[(\[]", name)[0])
+
+
+def describes_samples(name: str) -> bool:
+    """Whether a column with this heading can only be about samples. Genes have groups too."""
+    return _is(f"{_GROUP}|sex|gender|diagnosis|timepoint", name)
+
+
+def describes_variables(name: str) -> bool:
+    return _is(_DESCRIPTION, name)
+
+
 def heads_annotation(name: str) -> bool:
     return _is(f"{_ANNOTATION}|{_SUMMARY}", name)
 
 
 def is_summary(name: str) -> bool:
     return _is(_SUMMARY, name)
+
+
+def figures_of_variables(names: Sequence[str]) -> list[int]:
+    """The positions of limits of detection, statistics, and masses with their retention times."""
+    masses, times, others = (
+        [at for at, name in enumerate(names) if _is(pattern, name)]
+        for pattern in (_MASS, _RETENTION, _FIGURE)
+    )
+    # Alone, RT may be a sample kept at room temperature.
+    return sorted(others + masses + times) if masses and times else others
+
+
+def are_accessions(names: Sequence[str]) -> bool:
+    """Of samples, in GEO, the read archives, BioSample, TCGA or GTEx."""
+    return all(_ACCESSION.fullmatch(name) for name in names)
 
 
 def are_dates(names: Sequence[str]) -> bool:
@@ -182,31 +186,6 @@ def notice_mangled(names: Sequence[str]) -> None:
             f"a spreadsheet seems to have turned {counted(len(mangled), 'name')} into dates or "
             f"numbers, as it does with the genes SEPT2 and MARCH1: {listed(mangled, 5)}. They are "
             "kept as they stand; export the table again with the names as text"
-        )
-
-
-def check_guessed_letters(
-    names: Sequence[str], guessed: Collection[str], file: str = "the file"
-) -> None:
-    """`guessed` are the characters that came from bytes that are not UTF-8, read as cp1252."""
-    if not guessed:
-        return
-    letter = f"[{re.escape(''.join(guessed))}]"
-    touched = [name for name in names if re.search(letter, name)]
-    # Other scripts show as long runs of accented letters, or as signs that no name has.
-    garbled = [name for name in touched if re.search(f"{letter}{{3}}|[\x80-\x9fƒ†‡¤¦¬¯]", name)]
-    if garbled:
-        raise InputError(
-            f"it is not UTF-8, and as Western European text a name reads {listed(garbled[:1])}: "
-            "set ",
-            Setting("encoding"),
-            " to the one it was saved in, such as cp1251, gbk, cp932 or cp949",
-        )
-    if touched:
-        warn(
-            f"{file} is not UTF-8, so it was read as cp1252. If {listed(touched[:1])} is spelt "
-            "wrongly, set ",
-            Setting("encoding"),
         )
 
 

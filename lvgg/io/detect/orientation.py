@@ -16,57 +16,15 @@ from lvgg.data.annotations import are_lineages
 from lvgg.errors import Message, Setting
 from lvgg.io.detect import names as naming
 from lvgg.io.detect.name_kinds import DECISIVE, FAINT, FAIR, SLIGHT, STRONG, like_variables
+from lvgg.io.detect.unmeasured import find_codes
 from lvgg.io.grid import Fields, Grid
 from lvgg.utils.arrays import Array
 from lvgg.utils.wording import listed
-
-_SHORTEST_RUN, _MOST_LEVELS = 8, 12
-_EDGE = 30
 
 # A table with fewer rows or columns is too small to analyse the wrong way round unawares.
 _FEWEST_LINES = 4
 _FEWEST_VALUES, _MOST_LINES = 24, 400
 _UNITS = re.compile(r"units?\b|line \d|q2:", re.IGNORECASE)
-
-
-def edges(count: int) -> list[int]:
-    """Facts about the samples stand before or after the measurements, not among them."""
-    return [*range(min(_EDGE, count)), *range(max(_EDGE, count - _EDGE), count)]
-
-
-def find_codes(names: list[str], lines: Array, is_labelled: bool = False) -> list[int]:
-    """The variables that have the name of a design's factor, and its few levels or its order.
-
-    In MetaboAnalyst's layouts the classes follow the samples' names, under any heading.
-    """
-    codes = []
-    for at in edges(len(names)):
-        line = lines[at]
-        if naming.heads_trait(names[at]):
-            is_code = _has_levels(line) or is_running(np.sort(line))
-        else:
-            is_code = is_labelled and at == 0 and _stands_out(lines[:_EDGE])
-        if is_code:
-            codes.append(at)
-    return codes
-
-
-def _stands_out(lines: Array) -> bool:
-    """Whether the first has a few whole levels, each repeated, and the others are continuous."""
-    first, others = lines[0], lines[1:]
-    if not (_has_levels(first) and (first % 1 == 0).all()):
-        return False
-    is_balanced = np.unique(first, return_counts=True)[1].min() > 1
-    return is_balanced and bool((others % 1 > 0).any()) and not any(map(_has_levels, others))
-
-
-def _has_levels(line: Array) -> bool:
-    given = line[~np.isnan(line)]
-    return 1 < len(np.unique(given)) <= min(len(given) / 2, _MOST_LEVELS)
-
-
-def is_running(line: Array) -> bool:
-    return len(line) >= _SHORTEST_RUN and line[0] % 1 == 0 and bool((np.diff(line) == 1).all())
 
 
 @dataclass(frozen=True)
@@ -80,20 +38,20 @@ class Orientation:
 
 def find_orientation(grid: Grid) -> Orientation:
     """It takes more evidence to leave the custom than to confirm it. In doubt, it holds."""
-    custom = _custom(grid)
-    sign = 1 if custom == "rows" else -1
+    convention = _convention(grid)
+    sign = 1 if convention == "rows" else -1
     written = [sign * clue for clue in _written_clues(grid)]
-    clues = [*written, sign * _levels(grid.values)]
+    clues = [*written, sign * _level_clue(grid.values)]
     if max(map(abs, written)) < FAIR:
-        clues.append(sign * _shape(grid))
+        clues.append(sign * _shape_clue(grid))
     pro, contra = sum(max(clue, 0) for clue in clues), sum(max(-clue, 0) for clue in clues)
     if _outweighs(pro, contra, SLIGHT) or (not contra and min(grid.values.shape) < _FEWEST_LINES):
-        return Orientation(custom)
-    other = "columns" if custom == "rows" else "rows"
+        return Orientation(convention)
+    other = "columns" if convention == "rows" else "rows"
     # The values and the shape alone never turn a table, nor is one with no names turned.
     if _outweighs(contra, pro, STRONG) and min(written) < 0 and grid.rows and grid.columns:
         return Orientation(other, is_turned=True)
-    return Orientation(custom, _doubt(grid, custom, other))
+    return Orientation(convention, _doubt(grid, convention, other))
 
 
 def _outweighs(points: int, others: int, margin: int) -> bool:
@@ -113,10 +71,10 @@ def _doubt(grid: Grid, taken: str, other: str) -> Message:
     )
 
 
-def _custom(grid: Grid) -> str:
+def _convention(grid: Grid) -> str:
     """Genes go down the side, and so do the observations of a data frame or a time series."""
     if grid.rows is None:
-        return grid.custom or "columns"
+        return grid.convention or "columns"
     if naming.heads_genes(grid.corner):
         return "rows"
     numbered = all(re.fullmatch(r"[\d.,-]+", name) for name in grid.rows)
@@ -147,7 +105,7 @@ def _written_clues(grid: Grid) -> Iterator[int]:
     yield groups_above
     yield -STRONG if _has_sample_fields(grid) else -_about_samples(beside)
     yield _about_variables(beside) - _about_variables(grid.above)
-    yield _corner(grid, heads_header=down >= FAIR or groups_above >= SLIGHT)
+    yield _corner_clue(grid, heads_header=down >= FAIR or groups_above >= SLIGHT)
 
 
 def _has_row_of_classes(grid: Grid) -> bool:
@@ -162,7 +120,7 @@ def _has_groups(cells: list[str]) -> bool:
     return 2 <= len(set(cells) - {""}) <= len(cells) / 2
 
 
-def _corner(grid: Grid, heads_header: bool) -> int:
+def _corner_clue(grid: Grid, heads_header: bool) -> int:
     """`Sample` may head the header's row and not the first column, as MetaboAnalyst has it."""
     if naming.heads_genes(grid.corner):
         return DECISIVE
@@ -173,7 +131,7 @@ def _corner(grid: Grid, heads_header: bool) -> int:
     if naming.heads_individuals(grid.corner) and not heads_header:
         return -SLIGHT if grid.corner.lower() in ("sample", "samples") else -STRONG
     if grid.rows is None:
-        return 0 if grid.custom else -SLIGHT
+        return 0 if grid.convention else -SLIGHT
     return -SLIGHT if naming.are_row_numbers(grid.rows) else 0
 
 
@@ -193,7 +151,7 @@ def _about_variables(fields: Fields) -> int:
     return FAIR if any(described) else 0
 
 
-def _shape(grid: Grid) -> int:
+def _shape_clue(grid: Grid) -> int:
     """Few studies have thousands of samples, but a survey or a sensor has thousands of rows."""
     n_rows, n_columns = grid.values.shape
     if n_columns >= max(500, 3 * n_rows):
@@ -203,7 +161,7 @@ def _shape(grid: Grid) -> int:
     return FAINT if grid.rows[0].isdigit() else SLIGHT
 
 
-def _levels(values: Array) -> int:
+def _level_clue(values: Array) -> int:
     """A variable keeps its level across samples, far more than a sample does across variables."""
     if min(values.shape) < 2 or values.size < _FEWEST_VALUES:
         return 0

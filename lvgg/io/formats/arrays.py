@@ -1,6 +1,10 @@
-"""What the readers of binary formats share: checking a stored matrix, and making it dense."""
+"""Stored arrays: what the readers of binary formats share, and NumPy's npy.
 
-from collections.abc import Iterator
+A matrix is checked before it is loaded and made dense. h5py and SciPy are imported only when a file
+needs them.
+"""
+
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,7 +12,10 @@ import numpy as np
 
 from lvgg.errors import InputError
 from lvgg.io import limits
+from lvgg.io.grid import Grid
+from lvgg.io.settings import ReadSettings
 from lvgg.utils.arrays import Array
+from lvgg.utils.files import PathLike
 
 
 @contextmanager
@@ -55,3 +62,45 @@ def by_rows(values: Array, columns: Array, starts: Array, shape: tuple[int, int]
     matrix = csr_array((values, columns, starts), shape)
     matrix.check_format(full_check=True)
     return matrix
+
+
+@contextmanager
+def open_hdf5(path: PathLike, what: str) -> Iterator[Any]:
+    import h5py
+
+    with reading(what), h5py.File(path, "r", locking=False) as file:
+        yield file
+
+
+def hdf5_members(path: PathLike) -> set[str]:
+    with open_hdf5(path, "an HDF5 file") as file:
+        return set(hdf5_texts(file))
+
+
+def hdf5_texts(items: Iterable[Any]) -> list[str]:
+    return [
+        item.decode(errors="replace") if isinstance(item, bytes) else str(item) for item in items
+    ]
+
+
+def hdf5_names(dataset: Any, count: int, what: str) -> list[str]:
+    check_names(dataset.size, count, what)
+    return hdf5_texts(dataset[()].ravel())
+
+
+def hdf5_sparse_rows(group: Any, shape: tuple[int, int]) -> Any:
+    """The matrix in the datasets `data`, `indices` and `indptr`, whose shape is already checked."""
+    parts = [group[name] for name in ("data", "indices", "indptr")]
+    if max(part.size for part in parts) > shape[0] * shape[1] + 1:
+        raise InputError("it is damaged: its matrix has more entries than cells")
+    values, columns, starts = (part[()] for part in parts)
+    return by_rows(values, columns, starts, shape)
+
+
+def read_npy(path: PathLike, settings: ReadSettings) -> Grid:
+    try:
+        stored = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, EOFError) as error:
+        raise InputError(f"it cannot be read as an npy array of numbers: {error}") from None
+    check_shape(getattr(stored, "shape", ()))
+    return Grid(floats(stored), "npy")

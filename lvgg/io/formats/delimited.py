@@ -9,12 +9,11 @@ from itertools import chain, islice
 
 from lvgg.errors import InputError
 from lvgg.io import limits
-from lvgg.io.detect.names import check_guessed_letters
-from lvgg.io.grid import Grid, Row
+from lvgg.io.grid import Grid
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.body import read_rows
-from lvgg.io.text.cells import Kind, Numbers
-from lvgg.io.text.decoding import Text
+from lvgg.io.text.cells import Kind, NumberParser, Row
+from lvgg.io.text.decoding import TextFile, check_guessed_letters
 from lvgg.utils.files import PathLike
 
 # Of two that fit equally well, the earlier is less likely to be part of a cell.
@@ -26,7 +25,7 @@ _MWTAB_RECORD = re.compile(r'"?(?:PR|ST|SU|CO|TR|SP|CH|AN|MS|NM):[A-Z_]{4,} *"?(
 
 
 def read_delimited(path: PathLike, settings: ReadSettings) -> Grid:
-    text = Text(path, settings.encoding)
+    text = TextFile(path, settings.encoding)
     sample = first_lines(text)
     separator = settings.separator or _separator(sample)
     width = usual_width(trial(sample, separator))
@@ -37,7 +36,7 @@ def read_delimited(path: PathLike, settings: ReadSettings) -> Grid:
     return grid
 
 
-def first_lines(text: Text) -> list[str]:
+def first_lines(text: TextFile) -> list[str]:
     """The lines from which the separator is found. A file that is plainly no table is refused."""
     sample = _sample(_below_records(text))
     if sum(len(re.findall(r"[\x01-\x08\x0e-\x19]", line[:2000])) for line in sample) > 8:
@@ -112,7 +111,7 @@ def _closes(piece: str, separator: str) -> bool:
     return quotes > 0 if separator == "\t" else quotes % 2 == 1
 
 
-def _below_records(text: Text) -> Iterator[str]:
+def _below_records(text: TextFile) -> Iterator[str]:
     """The lines from GEO's table on, since a record above it may run over many lines."""
     lines = text.lines()
     if next(lines, "").lstrip('"').startswith("!Series_"):
@@ -155,7 +154,7 @@ def _separator(sample: list[str]) -> str:
         return declared[1]
     if record := next(filter(None, map(_MWTAB_RECORD.match, sample[:10])), None):
         return record[1]
-    numbers = Numbers(None, (), None)
+    numbers = NumberParser(None, (), None)
 
     def merit(separator: str) -> tuple[int, int]:
         rows = trial(sample, separator)

@@ -8,8 +8,7 @@ from lvgg.io.detect import names as naming
 from lvgg.io.grid import unknown_name
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.cells import Kind
-from lvgg.io.text.header import Head, key_of
-from lvgg.io.text.layouts import Layout, plain_header
+from lvgg.io.text.layout import Head, Layout, key_of, plain_header
 from lvgg.io.text.pivot import Pivot
 
 _NAMED = r"s?(id|name|no|number|code|accession|symbol)?"
@@ -41,7 +40,7 @@ _VALUE = (
 _MOST_COLUMNS, _MOST_MEASURES, _MOST_REPEATS = 200, 12, 20
 
 
-class _Top:
+class _TopRows:
     """The first rows, column by column. `is_whole` if they are all that the table has."""
 
     def __init__(self, head: Head, header: int) -> None:
@@ -93,7 +92,7 @@ class _Top:
         return not self.is_whole and few <= 2 and bool(self.headed(headings, [first]))
 
 
-def find(head: Head, settings: ReadSettings) -> Layout | None:
+def find_long(head: Head, settings: ReadSettings) -> Layout | None:
     if settings.long:
         return _stated(head, settings)
     told = (settings.variables, settings.labels, settings.covariance_samples)
@@ -102,7 +101,7 @@ def find(head: Head, settings: ReadSettings) -> Layout | None:
     header, _ = plain_header(head, settings)
     if header is None or not 3 <= len(head.rows[header].cells) <= _MOST_COLUMNS:
         return None
-    top = _Top(head, header)
+    top = _TopRows(head, header)
     top.numbers = [at for at in top.numbers if top.names[at] not in settings.ignore]
     if not top.numbers or top.n_rows <= 3:
         return None
@@ -133,7 +132,7 @@ def _stated(head: Head, settings: ReadSettings) -> Layout:
     return Layout("long", header, header + 1, pivot=pivot)
 
 
-def _roles(top: _Top) -> tuple[int, int, int] | None:
+def _roles(top: _TopRows) -> tuple[int, int, int] | None:
     """The columns of the sample, the variable and the value, or None for a wide table."""
     samples = top.headed(_SAMPLE + _SOURCE + _TIME, top.labels)
     # A gene's id is finer than its symbol, and a peptide than its protein.
@@ -167,7 +166,7 @@ def _roles(top: _Top) -> tuple[int, int, int] | None:
     return None
 
 
-def _check_for_split_names(top: _Top) -> None:
+def _check_for_split_names(top: _TopRows) -> None:
     """As in `gene, condition, replicate, value`, where no one column names the samples."""
     traits = [at for at in (*top.labels, *top.numbers) if _describes_samples(top.names[at])]
     values = [at for at in top.numbers if at not in traits]
@@ -183,13 +182,13 @@ def _describes_samples(heading: str) -> bool:
     return naming.heads_trait(heading) or naming.heads_times(heading)
 
 
-def _measures(top: _Top, sample: int, variable: int) -> list[int]:
+def _measures(top: _TopRows, sample: int, variable: int) -> list[int]:
     """The columns of numbers that describe neither the samples nor the variables."""
     sides = [each for each in (sample, variable) if top.distinct(each) < top.n_rows]
     return [at for at in top.numbers if not any(top.follows(at, each) for each in sides)]
 
 
-def _with_value(top: _Top, sample: int, variable: int) -> tuple[int, int, int] | None:
+def _with_value(top: _TopRows, sample: int, variable: int) -> tuple[int, int, int] | None:
     measures = _measures(top, sample, variable) or top.numbers
     headed = top.headed(("value",), measures) or top.headed((_VALUE,), measures)
     is_sure = top.headed(_SAMPLE, [sample]) or top.headed(("value",), measures)
@@ -203,7 +202,7 @@ def _with_value(top: _Top, sample: int, variable: int) -> tuple[int, int, int] |
     raise _unclear(top, [sample], variable, (headed or measures)[0], "holds the values")
 
 
-def _unclear(top: _Top, sample: list[int], variable: int, value: int, role: str) -> InputError:
+def _unclear(top: _TopRows, sample: list[int], variable: int, value: int, role: str) -> InputError:
     parts = "+".join(top.names[each] for each in sample)
     example = f"{parts},{top.names[variable]},{top.names[value]}"
     return InputError(

@@ -12,10 +12,10 @@ from typing import IO, Any
 
 from lvgg.errors import InputError, Setting
 from lvgg.io import limits
-from lvgg.io.grid import Grid, Row, missing_extra, unknown_name
+from lvgg.io.grid import Grid, missing_extra, unknown_name
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.body import read_rows
-from lvgg.io.text.cells import Exact, Kind, Numbers
+from lvgg.io.text.cells import ExactNumber, Kind, NumberParser, Row
 from lvgg.utils.files import PathLike
 from lvgg.utils.wording import listed
 
@@ -23,12 +23,8 @@ from lvgg.utils.wording import listed
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 
 
-def recognises(path: PathLike) -> bool:
-    """Any zip or OLE file, since `read` names what is wrong with one that is no workbook."""
-    return True
-
-
-def read(path: PathLike, settings: ReadSettings) -> Grid:
+def read_workbook(path: PathLike, settings: ReadSettings) -> Grid:
+    """Read one sheet. Any zip or OLE file comes here, so the errors name what is wrong with it."""
     with _opened(path) as (book, worksheets, visible):
         if settings.sheet is None:
             sheet = _only_table(book, visible)
@@ -76,7 +72,7 @@ def _named(book: Any, names: list[str], wanted: str) -> Any:
 def _only_table(book: Any, names: list[str]) -> Any:
     if not names:
         raise InputError("it has no visible sheet: set ", Setting("sheet"), " to read a hidden one")
-    numbers = Numbers(None, (), None)
+    numbers = NumberParser(None, (), None)
     tables: dict[str, Any] = {}
     # A long table has one number in a row, and is looked for only if no sheet has more.
     for fewest_numbers, fewest_rows in ((2, 2), (1, 10)):
@@ -106,7 +102,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
-        return Exact(repr(cell).removesuffix(".0"))
+        return ExactNumber(repr(cell).removesuffix(".0"))
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
     return str(cell)

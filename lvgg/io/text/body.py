@@ -1,8 +1,8 @@
-"""Rows of cells, from text or from a sheet, turned into numbers in one pass."""
+"""Turning rows of cells, from text or from a sheet, into a `Grid` of numbers in one pass."""
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
 import numpy as np
@@ -10,13 +10,20 @@ import numpy as np
 from lvgg.errors import InputError, Setting
 from lvgg.io import limits
 from lvgg.io.detect import names as naming
-from lvgg.io.grid import Fields, Grid, Row, add_field, unknown_name
+from lvgg.io.grid import Fields, Grid, add_field
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.cells import Kind, Numbers, tidy, tidy_value
-from lvgg.io.text.columns import Columns, find_columns
-from lvgg.io.text.header import Head, has_remark_sign
-from lvgg.io.text.layouts import Layout, find_layout
-from lvgg.io.text.pivot import Pivot, Pivoted
+from lvgg.io.text.cells import (
+    Kind,
+    NumberParser,
+    Row,
+    filled_rows,
+    has_remark_sign,
+    tidy,
+    tidy_value,
+)
+from lvgg.io.text.columns import ColumnRoles, find_columns, known_columns
+from lvgg.io.text.layout import Head, Layout, find_layout
+from lvgg.io.text.pivot import Pivot, PivotBuilder
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
@@ -24,51 +31,17 @@ from lvgg.utils.wording import counted, listed
 _SENTENCE = re.compile(r"\W*[^\W\d]+[:.]? +[^\W\d]")
 
 
-def rows_above(head: Head, header: int, columns: Columns) -> Iterator[tuple[str, list[str]]]:
-    """The name and the cells of each such row above the header. Titles are left out."""
-    length = len(head.rows[header].cells)
-    for row in head.rows[:header]:
-        if len(row.cells) == length == len(columns.names) - 1:
-            row = Row(row.line, ["", *row.cells])
-        if found := group_row(row, columns):
-            yield found
-
-
-def group_row(row: Row, columns: Columns) -> tuple[str, list[str]] | None:
-    """The row's name and its cell for each column of data, unless it is a title or a comment."""
-    if has_remark_sign(row) and not re.match(r"\s*#\w", row.cells[0]):
-        return None
-    cells = [tidy_value(cell) for cell in row.cells]
-    cells += [""] * (len(columns.names) - len(cells))
-    groups = unmerged([cells[each] for each in columns.data])
-    filled = sum(map(bool, groups))
-    if filled < 2 or 2 * filled < len(groups):
-        return None
-    before = [cell for cell in cells[: columns.data[0]] if cell]
-    name = before[0].lstrip("#") if before else ""
-    return name or f"line {row.line}", groups
-
-
-def unmerged(cells: list[str]) -> list[str]:
-    """A merged cell is saved as its text and then blanks. Any other blank is a missing value."""
-    starts = [at for at, cell in enumerate(cells) if cell]
-    widths = [end - start for start, end in pairwise([*starts, len(cells)])]
-    if len(starts) < 2 or starts[0] > 0 or min(widths) < 2:
-        return cells
-    return [cells[start] for start, width in zip(starts, widths, strict=True) for _ in range(width)]
-
-
 def read_rows(
     rows: Iterable[Row], most: int, plain: str, settings: ReadSettings, separator: str | None = None
 ) -> Grid:
     """Read at most `most` rows. `plain` is the format to report if no other is recognised."""
     filled = filled_rows(rows)
-    numbers = Numbers(settings.decimal, settings.missing, separator)
+    numbers = NumberParser(settings.decimal, settings.missing, separator)
     head = Head(filled, numbers, settings.header)
     if not head.rows:
         raise InputError("it is empty")
     layout = find_layout(head, plain, settings)
-    numbers.add_gaps(layout.gaps)
+    numbers.add_missing_codes(layout.missing_codes)
     if layout.pivot is None:
         grid = _read_wide(head, filled, most, layout, numbers, settings)
     else:
@@ -79,13 +52,13 @@ def read_rows(
 
 
 def _read_long(
-    head: Head, rest: Iterator[Row], layout: Layout, pivot: Pivot, numbers: Numbers
+    head: Head, rest: Iterator[Row], layout: Layout, pivot: Pivot, numbers: NumberParser
 ) -> Grid:
     top = head.rows[layout.first_row :]
     numbers.settle(
         (row.line, 0, row.cells[pivot.value]) for row in top if pivot.value < len(row.cells)
     )
-    pivoted = Pivoted(pivot, head.headers(layout.first_row - 1), numbers)
+    pivoted = PivotBuilder(pivot, head.headers(layout.first_row - 1), numbers)
     for row in chain(top, rest):
         pivoted.add(row)
     return pivoted.finish(layout.format)
@@ -96,24 +69,24 @@ def _read_wide(
     rest: Iterator[Row],
     most: int,
     layout: Layout,
-    numbers: Numbers,
+    numbers: NumberParser,
     settings: ReadSettings,
 ) -> Grid:
     if layout.data is None:
         columns = find_columns(head, layout, settings)
     else:
-        columns = _known_columns(head, layout, layout.data, settings)
+        columns = known_columns(head, layout, layout.data, settings)
     numbers.settle(
         (row.line, column, row.cells[column])
         for row in head.rows[layout.first_row :]
         for column in columns.data
         if column < len(row.cells)
     )
-    body = _Body(most, layout, columns, numbers, settings)
+    body = _GridBuilder(most, layout, columns, numbers, settings)
     if layout.header is not None:
         body.header = head.rows[layout.header].cells
         if not layout.only_numbers:
-            for name, cells in rows_above(head, layout.header, columns):
+            for name, cells in _rows_above(head, layout.header, columns):
                 add_field(body.above, name, cells)
     rows = chain(head.rows[layout.first_row :], rest)
     for at, row in enumerate(rows, layout.first_row):
@@ -132,30 +105,48 @@ def _read_wide(
     return grid
 
 
-def _known_columns(
-    head: Head, layout: Layout, data: Sequence[int], settings: ReadSettings
-) -> Columns:
-    """The columns that the format names, as far as the settings leave them."""
-    names = head.headers(layout.header or 0)
-    labels: int | None = layout.labels
-    if settings.labels is not None:
-        if settings.labels not in (*names, "none"):
-            raise unknown_name("labels", settings.labels, "column", names)
-        labels = names.index(settings.labels) if settings.labels in names else None
-    ignored = {at for at in data if names[at] in settings.ignore}
-    kept = [at for at in data if at not in ignored and at != labels]
-    if not kept:
-        raise InputError("no column of numbers is left in it")
-    return Columns(names, labels, sorted({*layout.texts, *ignored} - {labels}), kept, set())
+def _rows_above(head: Head, header: int, columns: ColumnRoles) -> Iterator[tuple[str, list[str]]]:
+    """The name and the cells of each such row above the header. Titles are left out."""
+    length = len(head.rows[header].cells)
+    for row in head.rows[:header]:
+        if len(row.cells) == length == len(columns.names) - 1:
+            row = Row(row.line, ["", *row.cells])
+        if found := _group_row(row, columns):
+            yield found
 
 
-def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in rows if any(cell.strip(" \t\xa0\0\x1a") for cell in row.cells))
+def _group_row(row: Row, columns: ColumnRoles) -> tuple[str, list[str]] | None:
+    """The row's name and its cell for each column of data, unless it is a title or a comment."""
+    if has_remark_sign(row) and not re.match(r"\s*#\w", row.cells[0]):
+        return None
+    cells = [tidy_value(cell) for cell in row.cells]
+    cells += [""] * (len(columns.names) - len(cells))
+    groups = _unmerged([cells[each] for each in columns.data])
+    filled = sum(map(bool, groups))
+    if filled < 2 or 2 * filled < len(groups):
+        return None
+    before = [cell for cell in cells[: columns.data[0]] if cell]
+    name = before[0].lstrip("#") if before else ""
+    return name or f"line {row.line}", groups
 
 
-class _Body:
+def _unmerged(cells: list[str]) -> list[str]:
+    """A merged cell is saved as its text and then blanks. Any other blank is a missing value."""
+    starts = [at for at, cell in enumerate(cells) if cell]
+    widths = [end - start for start, end in pairwise([*starts, len(cells)])]
+    if len(starts) < 2 or starts[0] > 0 or min(widths) < 2:
+        return cells
+    return [cells[start] for start, width in zip(starts, widths, strict=True) for _ in range(width)]
+
+
+class _GridBuilder:
     def __init__(
-        self, most: int, layout: Layout, columns: Columns, numbers: Numbers, settings: ReadSettings
+        self,
+        most: int,
+        layout: Layout,
+        columns: ColumnRoles,
+        numbers: NumberParser,
+        settings: ReadSettings,
     ) -> None:
         limits.check_memory(most - 1, len(columns.data))
         self.layout, self.columns, self.numbers, self.settings = layout, columns, numbers, settings
@@ -195,7 +186,7 @@ class _Body:
             return
         if self._is_note(row):
             # NetworkAnalyst, for one, gives the groups in a row that starts with #CLASS.
-            if has_remark_sign(row) and (found := group_row(row, columns)):
+            if has_remark_sign(row) and (found := _group_row(row, columns)):
                 add_field(self.above, *found)
             return
         if not annotation and (len(row.cells) < self.needed or "".join(row.cells[width:]).strip()):
@@ -213,7 +204,7 @@ class _Body:
             title = label or (annotation and tidy(cells[0])) or f"line {row.line}"
             self._set_aside(title, [tidy_value(cell) for cell in data])
         elif self._describes_columns(label, data):
-            groups = unmerged([tidy_value(cell) for cell in data])
+            groups = _unmerged([tidy_value(cell) for cell in data])
             self._set_aside(label or f"line {row.line}", groups)
         else:
             self._add_numbers(data, row)
@@ -282,7 +273,7 @@ class _Body:
         title = self.columns.title(self.columns.data[position])
         place = f"line {line}, column {title!r}: {listed([tidy(cell)])} is not a finite number"
         other = "." if self.numbers.mark == "," else ","
-        if Numbers(other, (), None).one(cell) is not None:
+        if NumberParser(other, (), None).one(cell) is not None:
             return InputError(
                 f"{place} with the decimal mark {self.numbers.mark or '.'!r}. Correct it, or if "
                 "all numbers are written so, set ",

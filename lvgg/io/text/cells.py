@@ -1,10 +1,11 @@
-"""What a cell holds: a number in one of its spellings, a missing value, or words."""
+"""Rows of cells, and what a cell holds: a number in any spelling, a missing value, or words."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from lvgg.errors import InputError, Setting, message_of
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 
-_GAPS = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "-", "--", "."}
-
-
-_GAPS |= {"?", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "\\n"}
+_MISSING_CODES = {
+    *("", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "-", "--", "."),
+    *("?", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "\\n"),
+}
+# The decimal mark is settled once this many cells show it. More would only take longer.
 _ENOUGH_VOTES = 1000
 _SIGNS = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
+_REMARK = re.compile(r"\s*(#|!|//|```|sep=)")
 
 
 def _spelling(mark: str, other: str) -> re.Pattern[str]:
@@ -31,24 +34,36 @@ _SPELLINGS = {".": _spelling(r"\.", ","), ",": _spelling(",", r"\.")}
 # Meant as a number, so its column is data, though it cannot be read as one.
 _NEARLY = re.compile(r"[<>≤≥~≈$€£]=? ?-?[\d.,]+|[+-]?[\d.,]+ ?[%€$£*]|[+-]?(inf|infinity|∞)")
 
-
 # A cell's line, if it is known, its column, and its text.
 _Cell = tuple[int | None, int, str]
 
 
-class Exact(str):
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class ExactNumber(str):
     """A number that a workbook stored as one, so its point says nothing about those in text."""
 
 
-class Label(str):
+class FactorLevel(str):
     """A level of a factor in a data frame, which is a word even if it is spelt as a number."""
 
 
 class Kind(Enum):
     BLANK = 0
-    GAP = 1
+    MISSING = 1
     NUMBER = 2
     WORD = 3
+
+
+def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if any(cell.strip(" \t\xa0\0\x1a") for cell in row.cells))
+
+
+def has_remark_sign(row: Row) -> bool:
+    return bool(_REMARK.match(row.cells[0]))
 
 
 def tidy(cell: str) -> str:
@@ -60,7 +75,7 @@ def tidy(cell: str) -> str:
 
 def tidy_value(cell: str) -> str:
     """As `tidy`, but a workbook's number stays marked as one."""
-    return cell if isinstance(cell, Exact) else tidy(cell)
+    return cell if isinstance(cell, ExactNumber) else tidy(cell)
 
 
 def _plain(cell: str) -> str:
@@ -76,33 +91,44 @@ def _plain(cell: str) -> str:
     return f"-{text[:-1]}" if text[-1:] == "-" else text
 
 
-class Numbers:
+def code_value(code: str) -> float | None:
+    """The number that a missing-value code stands for, if it is one."""
+    try:
+        value = float(code.replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+class NumberParser:
     """Reads cells with one decimal mark, which the first cells that show one settle."""
 
     def __init__(self, mark: str | None, missing: Sequence[str], separator: str | None) -> None:
         self.mark = mark
         self.separator = separator
-        self._gaps = _GAPS | {_plain(code) for code in missing if code_value(code) is None}
+        self._missing = _MISSING_CODES | {
+            _plain(code) for code in missing if code_value(code) is None
+        }
         self._common = dict.fromkeys(("", "NA", "N/A", "null", "NULL", "#N/A"), "nan")
 
-    def add_gaps(self, codes: Iterable[str]) -> None:
-        self._gaps.update(map(_plain, codes))
+    def add_missing_codes(self, codes: Iterable[str]) -> None:
+        self._missing.update(map(_plain, codes))
 
     def kind(self, cell: str) -> Kind:
-        if isinstance(cell, Label):
+        if isinstance(cell, FactorLevel):
             return Kind.WORD
         if _SPELLINGS["."].fullmatch(cell):
             return Kind.NUMBER
         text = _plain(cell)
-        if text in self._gaps:
-            return Kind.GAP if text else Kind.BLANK
+        if text in self._missing:
+            return Kind.MISSING if text else Kind.BLANK
         patterns = (*_SPELLINGS.values(), _NEARLY)
         return Kind.NUMBER if any(each.fullmatch(text) for each in patterns) else Kind.WORD
 
     def one(self, cell: str) -> float | None:
         """NaN for a missing value, and None for anything else that is not a finite number."""
-        text, mark = _plain(cell), "." if isinstance(cell, Exact) else self.mark or "."
-        if text in self._gaps:
+        text, mark = _plain(cell), "." if isinstance(cell, ExactNumber) else self.mark or "."
+        if text in self._missing:
             return math.nan
         if not _SPELLINGS[mark].fullmatch(text):
             return None
@@ -135,7 +161,7 @@ class Numbers:
         votes = dict.fromkeys(_SPELLINGS, 0)
         doubts, wholes = [], []
         for line, column, cell in cells:
-            if isinstance(cell, Exact):
+            if isinstance(cell, ExactNumber):
                 continue
             text = _plain(cell)
             fitting = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
@@ -150,9 +176,9 @@ class Numbers:
         if any(votes.values()):
             self.mark = max(votes, key=votes.__getitem__)
         elif doubts:
-            self.mark = self._by_custom(doubts, wholes)
+            self.mark = self._by_convention(doubts, wholes)
 
-    def _by_custom(self, doubts: list[_Cell], wholes: list[tuple[int, str]]) -> str:
+    def _by_convention(self, doubts: list[_Cell], wholes: list[tuple[int, str]]) -> str:
         """The mark, when each number that has one might have its thousands grouped instead."""
         line, _, text = next((doubt for doubt in doubts if "," in doubt[2]), doubts[0])
         mark = "," if "," in text else "."
@@ -177,15 +203,6 @@ def _has_last_zero(doubts: list[_Cell]) -> bool:
     return any(text.endswith("0") for _, _, text in doubts)
 
 
-def code_value(code: str) -> float | None:
-    """The number that a missing-value code stands for, if it is one."""
-    try:
-        value = float(code.replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
-
-
 def annotations_of(
     fields: Mapping[str, Sequence[str]],
     missing: Sequence[str],
@@ -201,7 +218,7 @@ def annotations_of(
     annotations = {}
     for name, cells in fields.items():
         distinct = list(dict.fromkeys(cells))
-        numbers = Numbers(decimal, missing, separator)
+        numbers = NumberParser(decimal, missing, separator)
         texts = None
         if _are_numbers(distinct, numbers) and _settle(name, distinct, numbers, likely_decimal):
             texts = _as_numbers(distinct, numbers, missing)
@@ -212,19 +229,14 @@ def annotations_of(
     return annotations
 
 
-def _as_labels(cells: list[str], missing: Sequence[str]) -> Sequence[str]:
-    codes = {code.casefold() for code in missing}
-    return ["" if text.casefold() in codes else text for text in annotation_texts(cells)]
-
-
-def _are_numbers(cells: list[str], numbers: Numbers) -> bool:
+def _are_numbers(cells: list[str], numbers: NumberParser) -> bool:
     """Whether there is a number, and all the other cells are numbers or gaps."""
     if any(numbers.kind(cell) is Kind.WORD for cell in cells):
         return False
     return any(numbers.kind(cell) is Kind.NUMBER for cell in cells)
 
 
-def _settle(name: str, cells: list[str], numbers: Numbers, likely_decimal: str | None) -> bool:
+def _settle(name: str, cells: list[str], numbers: NumberParser, likely_decimal: str | None) -> bool:
     """Find the decimal mark. A doubt is no error, since the annotation may never be used."""
     try:
         numbers.settle((None, 0, cell) for cell in cells)
@@ -236,7 +248,9 @@ def _settle(name: str, cells: list[str], numbers: Numbers, likely_decimal: str |
     return True
 
 
-def _as_numbers(cells: list[str], numbers: Numbers, missing: Sequence[str]) -> Sequence[str] | None:
+def _as_numbers(
+    cells: list[str], numbers: NumberParser, missing: Sequence[str]
+) -> Sequence[str] | None:
     """None if one of them, such as <5, has no value."""
     codes = set(map(code_value, missing))
     texts = []
@@ -252,3 +266,8 @@ def _as_numbers(cells: list[str], numbers: Numbers, missing: Sequence[str]) -> S
         else:
             texts.append(repr(value).removesuffix(".0"))
     return texts
+
+
+def _as_labels(cells: list[str], missing: Sequence[str]) -> Sequence[str]:
+    codes = {code.casefold() for code in missing}
+    return ["" if text.casefold() in codes else text for text in annotation_texts(cells)]

@@ -13,29 +13,15 @@ from lvgg.io.detect import names as naming
 from lvgg.io.grid import unknown_name
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.cells import Kind, tidy
-from lvgg.io.text.header import Head
-from lvgg.io.text.layouts import Layout
+from lvgg.io.text.layout import Head, Layout
 from lvgg.utils.notices import warn
 
 # More columns than this that match no pattern are other data, and not facts about the rows.
 MOST_KEPT_ASIDE = 100
 
 
-def matches(name: str, patterns: Sequence[str]) -> bool:
-    """A heading such as `glucose [mM]` is no pattern for itself, but may be given all the same."""
-    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
-
-
-def matching(names: Sequence[str], patterns: Sequence[str]) -> list[bool]:
-    """Whether each name matches. A pattern that matches none is an error."""
-    for pattern in patterns:
-        if not any(matches(name, [pattern]) for name in names):
-            raise unknown_name("columns", pattern, "column of numbers", names)
-    return [matches(name, patterns) for name in names]
-
-
 @dataclass(frozen=True)
-class Columns:
+class ColumnRoles:
     """`names` has "" for a column that the header leaves blank.
 
     Those in `empty` showed nothing in the head, and are taken for data until they show text.
@@ -51,7 +37,24 @@ class Columns:
         return self.names[column] or f"column {column + 1}"
 
 
-def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> Columns:
+def known_columns(
+    head: Head, layout: Layout, data: Sequence[int], settings: ReadSettings
+) -> ColumnRoles:
+    """The columns that the format names, as far as the settings leave them."""
+    names = head.headers(layout.header or 0)
+    labels: int | None = layout.labels
+    if settings.labels is not None:
+        if settings.labels not in (*names, "none"):
+            raise unknown_name("labels", settings.labels, "column", names)
+        labels = names.index(settings.labels) if settings.labels in names else None
+    ignored = {at for at in data if names[at] in settings.ignore}
+    kept = [at for at in data if at not in ignored and at != labels]
+    if not kept:
+        raise InputError("no column of numbers is left in it")
+    return ColumnRoles(names, labels, sorted({*layout.texts, *ignored} - {labels}), kept, set())
+
+
+def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> ColumnRoles:
     body = [
         at
         for at in range(layout.first_row, len(head.rows))
@@ -111,7 +114,7 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> Columns:
         if chosen.count(False) <= MOST_KEPT_ASIDE:
             texts |= set(data) - set(compress(data, chosen))
         data = list(compress(data, chosen))
-        worded = {each for each in worded if matches(titles[each], settings.columns)}
+        worded = {each for each in worded if _matches(titles[each], settings.columns)}
     for each in sorted((worded & texts) - ignored - {labels}):
         found = counts[each]
         is_wanted = each < layout.first_column or titles[each] in settings.labelling
@@ -131,33 +134,7 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> Columns:
             Setting("ignore"),
         )
     empty = {each for each in data if not counts[each][Kind.NUMBER]}
-    return Columns(names, labels, sorted(texts - {labels}), data, empty)
-
-
-def _end_of_taxa(names: list[str]) -> int:
-    """Where the samples' metadata begin in the table of a QIIME 2 bar plot, or 0 if it is none."""
-    taxa = [each for each, name in enumerate(names) if ";" in name or is_lineage(name)]
-    if names[0].lower() != "index" or taxa[:1] != [1]:
-        return 0
-    end = taxa[-1] + 1
-    return end + 1 if names[end : end + 1] in (["Other"], ["Others"]) else end
-
-
-def _is_key(heading: str) -> bool:
-    return naming.heads_codes(heading) or naming.heads_classes(heading)
-
-
-def _holds_ids(heading: str, column: int, cells: list[str]) -> bool:
-    """Whether a column that looks like numbers is one of identifiers."""
-    if not heading:
-        return naming.are_row_numbers(cells)
-    if (
-        column == 1
-        and naming.heads_genes(heading)
-        and any(c[:1].isalpha() and c != "NA" for c in cells)
-    ):
-        return naming.are_labels(heading, cells)
-    return naming.heads_ids(heading) and all(cell.isdigit() or cell in ("", "NA") for cell in cells)
+    return ColumnRoles(names, labels, sorted(texts - {labels}), data, empty)
 
 
 def _names(head: Head, layout: Layout, body: list[int]) -> list[str]:
@@ -197,3 +174,42 @@ def _labels(names: list[str], texts: dict[int, list[str]], first: int, width: in
     }
     fit = [each for each, merit in merits.items() if any(merit[:3])]
     return max(fit, key=merits.__getitem__, default=None)
+
+
+def _end_of_taxa(names: list[str]) -> int:
+    """Where the samples' metadata begin in the table of a QIIME 2 bar plot, or 0 if it is none."""
+    taxa = [each for each, name in enumerate(names) if ";" in name or is_lineage(name)]
+    if names[0].lower() != "index" or taxa[:1] != [1]:
+        return 0
+    end = taxa[-1] + 1
+    return end + 1 if names[end : end + 1] in (["Other"], ["Others"]) else end
+
+
+def _is_key(heading: str) -> bool:
+    return naming.heads_codes(heading) or naming.heads_classes(heading)
+
+
+def _holds_ids(heading: str, column: int, cells: list[str]) -> bool:
+    """Whether a column that looks like numbers is one of identifiers."""
+    if not heading:
+        return naming.are_row_numbers(cells)
+    if (
+        column == 1
+        and naming.heads_genes(heading)
+        and any(c[:1].isalpha() and c != "NA" for c in cells)
+    ):
+        return naming.are_labels(heading, cells)
+    return naming.heads_ids(heading) and all(cell.isdigit() or cell in ("", "NA") for cell in cells)
+
+
+def matching(names: Sequence[str], patterns: Sequence[str]) -> list[bool]:
+    """Whether each name matches. A pattern that matches none is an error."""
+    for pattern in patterns:
+        if not any(_matches(name, [pattern]) for name in names):
+            raise unknown_name("columns", pattern, "column of numbers", names)
+    return [_matches(name, patterns) for name in names]
+
+
+def _matches(name: str, patterns: Sequence[str]) -> bool:
+    """A heading such as `glucose [mM]` is no pattern for itself, but may be given all the same."""
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)

@@ -7,7 +7,7 @@ import io
 import lzma
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from typing import Any
 from lvgg.errors import InputError, Setting, message_of
 from lvgg.io import limits
 from lvgg.utils.files import PathLike
+from lvgg.utils.notices import warn
+from lvgg.utils.wording import listed
 
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -47,7 +49,7 @@ def unpacked(path: PathLike) -> Iterator[Any]:
         yield stream
 
 
-class Text:
+class TextFile:
     """A file that can be read many times, one line at a time.
 
     With no encoding given or marked, a byte that is not UTF-8 is read as cp1252, and the character
@@ -109,7 +111,7 @@ class Text:
 
 def read_text(path: PathLike) -> str:
     try:
-        text = Text(path)
+        text = TextFile(path)
         text.count_lines()
         return "".join(text.lines())
     except InputError as error:
@@ -131,4 +133,29 @@ def _check_line(length: int) -> None:
     if length > limits.MAX_LINE:
         raise InputError(
             f"it is too large: a line is over the limit of {limits.MAX_LINE:,} characters"
+        )
+
+
+def check_guessed_letters(
+    names: Sequence[str], guessed: Collection[str], file: str = "the file"
+) -> None:
+    """`guessed` are the characters that came from bytes that are not UTF-8, read as cp1252."""
+    if not guessed:
+        return
+    letter = f"[{re.escape(''.join(guessed))}]"
+    touched = [name for name in names if re.search(letter, name)]
+    # Other scripts show as long runs of accented letters, or as signs that no name has.
+    garbled = [name for name in touched if re.search(f"{letter}{{3}}|[\x80-\x9fƒ†‡¤¦¬¯]", name)]
+    if garbled:
+        raise InputError(
+            f"it is not UTF-8, and as Western European text a name reads {listed(garbled[:1])}: "
+            "set ",
+            Setting("encoding"),
+            " to the one it was saved in, such as cp1251, gbk, cp932 or cp949",
+        )
+    if touched:
+        warn(
+            f"{file} is not UTF-8, so it was read as cp1252. If {listed(touched[:1])} is spelt "
+            "wrongly, set ",
+            Setting("encoding"),
         )

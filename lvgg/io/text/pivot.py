@@ -10,9 +10,8 @@ import numpy as np
 
 from lvgg.errors import InputError, Setting
 from lvgg.io import limits
-from lvgg.io.grid import Fields, Grid, Row, add_field
-from lvgg.io.text.cells import Numbers, tidy, tidy_value
-from lvgg.io.text.header import has_remark_sign
+from lvgg.io.grid import Fields, Grid, add_field
+from lvgg.io.text.cells import NumberParser, Row, has_remark_sign, tidy, tidy_value
 from lvgg.utils.wording import counted, listed
 
 
@@ -29,12 +28,12 @@ class Pivot:
     variable: int
     value: int
     others: Sequence[int]
-    reason_to_skip: Callable[[list[str], Numbers], str | None] | None = None
+    reason_to_skip: Callable[[list[str], NumberParser], str | None] | None = None
     samples_repeat: bool = False
     qualifiers: Sequence[int] = ()
 
 
-class _Side:
+class _Axis:
     """The samples or the variables, with the columns that have had one text for each so far."""
 
     def __init__(self, columns: Iterable[int]) -> None:
@@ -68,10 +67,10 @@ class _Side:
         return fields
 
 
-class Pivoted:
+class PivotBuilder:
     """The cells so far. Each sample's arrays reach as far as the last variable that it has."""
 
-    def __init__(self, pivot: Pivot, header: list[str], numbers: Numbers) -> None:
+    def __init__(self, pivot: Pivot, header: list[str], numbers: NumberParser) -> None:
         self.pivot, self.numbers = pivot, numbers
         self.names = [name or f"column {at}" for at, name in enumerate(header, 1)]
         self.header = header
@@ -80,7 +79,7 @@ class Pivoted:
         self.sample_heading = "+".join(self.names[at] for at in (pivot.sample, *pivot.qualifiers))
         if pivot.qualifiers:
             others.insert(0, pivot.sample)
-        self.samples, self.variables = _Side(others), _Side(others)
+        self.samples, self.variables = _Axis(others), _Axis(others)
         self.values: list[array[float]] = []
         self.counts: list[array[int]] = []
         self.skipped: Counter[str] = Counter()

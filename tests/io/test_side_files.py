@@ -14,7 +14,7 @@ from lvgg.io.weights import read_weights
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parents[1] / "data/files"
 NAMES = ("a", "b", "c")
 WEIGHTS = [[1, 0.5, 1], [0.5, 1, np.inf], [1, np.inf, 1]]
 SETS = {"pump": {"A", "B"}, "ring": {"B", "C"}}

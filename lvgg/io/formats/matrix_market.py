@@ -8,14 +8,14 @@ from typing import Any
 
 from lvgg.errors import InputError, Setting, message_of
 from lvgg.io import limits
-from lvgg.io.detect.names import check_guessed_letters, heads_names
+from lvgg.io.detect.names import heads_names
 from lvgg.io.formats.arrays import reading
 from lvgg.io.formats.delimited import split_rows
 from lvgg.io.formats.single_cell import feature_grid, kept_features
 from lvgg.io.grid import Fields, Grid, add_field
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.cells import tidy
-from lvgg.io.text.decoding import Text, unpacked
+from lvgg.io.text.decoding import TextFile, check_guessed_letters, unpacked
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
@@ -33,7 +33,7 @@ _FEATURE_TYPES = {"Gene Expression", "Antibody Capture", "Peaks"}
 _Rows = list[list[str]]
 
 
-def recognises(path: PathLike) -> bool:
+def is_matrix_market(path: PathLike) -> bool:
     if Path(path).is_dir():
         return bool(_matrices(Path(path)))
     with unpacked(path) as stream:
@@ -43,14 +43,14 @@ def recognises(path: PathLike) -> bool:
 def files_of(path: PathLike) -> list[Path]:
     """The files that are read for a table's path. Only a Matrix Market table has several."""
     given = Path(path).expanduser()
-    if not (given.is_dir() or given.is_file()) or not recognises(given):
+    if not (given.is_dir() or given.is_file()) or not is_matrix_market(given):
         return [given]
     matrices = _matrices(given) if given.is_dir() else [given]
     lists = [_list_beside(each, words) for each in matrices for words in (_FEATURES, _BARCODES)]
     return [*matrices, *filter(None, lists)]
 
 
-def read(path: PathLike, settings: ReadSettings) -> Grid:
+def read_matrix_market(path: PathLike, settings: ReadSettings) -> Grid:
     file = _only_matrix(Path(path)) if Path(path).is_dir() else Path(path)
     shape = _shape(file)
     lists = [_list_beside(file, words) for words in (_FEATURES, _BARCODES)]
@@ -113,7 +113,7 @@ def _words(name: str) -> Counter[str]:
 
 def _lines(path: Path, encoding: str | None) -> _Rows:
     try:
-        text = Text(path, encoding)
+        text = TextFile(path, encoding)
         text.count_lines()
         separator = _separator(path.name, "".join(islice(text.lines(), 2)))
         rows = [list(map(tidy, row.cells)) for row in split_rows(text.lines(), separator)]
@@ -200,7 +200,7 @@ def _symbols_and_types(fields: Fields) -> tuple[list[str] | None, list[str] | No
 
 def _shape(file: Path) -> tuple[int, int]:
     """SciPy would take memory for whatever the header promises."""
-    lines = Text(file).lines()
+    lines = TextFile(file).lines()
     sizes = next((line.split() for line in lines if line.strip() and line[0] != "%"), [])
     if len(sizes) not in (2, 3) or not all(re.fullmatch(r"\d{1,18}", size) for size in sizes):
         raise InputError("a Matrix Market file needs its sizes on the line below its comments")

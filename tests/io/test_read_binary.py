@@ -13,13 +13,13 @@ import pytest
 from scipy import io, sparse
 
 from lvgg.errors import InputError
-from lvgg.io.formats.mtx import files_of
+from lvgg.io.formats.matrix_market import files_of
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parents[1] / "data/files"
 WRITTEN = FILES / "written"
 IDS = tuple(f"ENSG0000000000{number}" for number in range(1, 5))
 SAMPLES = tuple(f"S{number}" for number in range(1, 7))
@@ -70,7 +70,7 @@ def test_a_file_that_its_own_program_wrote_gives_the_table(name, shown, annotate
     assert parsed.table.annotations.get("tissue") == (TISSUES if annotated else None)
 
 
-def test_factors_dates_and_logicals_are_annotations_and_an_integer_na_is_a_gap():
+def test_factors_dates_and_logicals_are_annotations_and_an_integer_na_is_missing():
     table = read(WRITTEN / "samples_in_rows.rds").table
     assert (table.index[-1], table.columns) == ("Müller", IDS)
     assert table.annotations["batch"] == ("7", "7", "8", "8", "9", "")

@@ -13,11 +13,11 @@ from numpy.testing import assert_array_equal
 
 from lvgg.errors import DataWarning, InputError
 from lvgg.io import limits
-from lvgg.io.formats.registry import FORMATS, LAYOUTS
+from lvgg.io.formats.registry import BINARY, FORMATS, LAYOUTS, load
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parents[1] / "data/files"
 # The format, the shape, the first variable, its value in the first sample, and the scale.
 EXPECTED = {
     "olink_wide.xlsx": ("olink", (12, 5), "PRA", 5.35, "logs"),
@@ -49,9 +49,11 @@ def assert_holds(reading, samples, variables, values):
     assert_array_equal(reading.table.values, values)
 
 
-def test_each_layout_in_the_table_has_its_module():
+def test_every_function_that_the_registry_names_exists():
     assert len(set(FORMATS)) == len(FORMATS)
-    assert all(callable(each.load().find) for each in LAYOUTS.values())
+    named = [each.finder for each in LAYOUTS.values()]
+    named += [name for each in BINARY.values() for name in (each.reader, each.recogniser) if name]
+    assert all(callable(load(name)) for name in named)
 
 
 @pytest.mark.parametrize("name", EXPECTED)

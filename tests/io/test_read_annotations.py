@@ -107,7 +107,7 @@ def test_a_wide_gct_file_may_have_many_rows_of_metadata(read):
     assert (table.values.shape, len(table.annotations)) == ((3000, 1), 20)
 
 
-def test_a_variable_becomes_an_annotation_with_its_gaps_empty(read):
+def test_a_variable_becomes_an_annotation_with_its_missing_values_empty(read):
     table = read("dose|x\n1|2.5\nNA|3\n0.5|4\n").with_annotation("dose").table
     assert (table.columns, table.annotations) == (("x",), {"dose": ("1", "", "0.5")})
 
@@ -118,7 +118,7 @@ def test_an_ignored_column_of_an_array_is_kept(tmp_path):
     assert table.annotations == {"2": ("0.5", "", "")}
 
 
-def test_h5ad_gives_its_obs_with_gaps_empty_and_its_var_s_symbols(tmp_path):
+def test_h5ad_gives_its_obs_with_missing_values_empty_and_its_var_s_symbols(tmp_path):
     import anndata
 
     obs = {

@@ -1,22 +1,34 @@
-"""The mwTab files of the Metabolomics Workbench."""
+"""Tables of metabolites: the mwTab files of the Metabolomics Workbench."""
 
 import re
 from collections import defaultdict
 
 from lvgg.errors import InputError
-from lvgg.io.formats.intensities import are_intensities
+from lvgg.io.formats.proteomics import are_intensities
 from lvgg.io.grid import Fields, Grid
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.header import Head
-from lvgg.io.text.layouts import Layout
+from lvgg.io.text.layout import Head, Layout
 from lvgg.utils.wording import listed
 
 _START = re.compile(r"((MS|NMR)_METABOLITE|NMR_BINNED)_DATA_START")
-_GAPS = ("nd", "n.d.", "n/d", "nf", "n/f", "bdl", "blq", "bloq", "<lod", "<loq", "< lod", "< loq")
+_MISSING_CODES = (
+    "nd",
+    "n.d.",
+    "n/d",
+    "nf",
+    "n/f",
+    "bdl",
+    "blq",
+    "bloq",
+    "<lod",
+    "<loq",
+    "< lod",
+    "< loq",
+)
 _MOST_RECORDS = 100_000
 
 
-def find(head: Head, settings: ReadSettings) -> Layout | None:
+def find_mwtab(head: Head, settings: ReadSettings) -> Layout | None:
     start = _start(head)
     if start is None:
         return None
@@ -36,7 +48,7 @@ def find(head: Head, settings: ReadSettings) -> Layout | None:
         only_numbers=True,
         data=[at for at, name in enumerate(samples) if at and name],
         above=_sample_fields(samples, records, factors),
-        gaps=_GAPS,
+        missing_codes=_MISSING_CODES,
         end=end,
         ragged=True,
         finish=lambda grid: _finish(grid, units),

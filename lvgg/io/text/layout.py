@@ -1,25 +1,32 @@
-"""Finding the header among titles, comments, group names and units."""
+"""Where a table lies among a file's cells.
+
+Each layout in `formats/registry.py` is tried on the first rows. If none fits, the table is a plain
+one, and its header is found among titles, comments, group names and units.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, pairwise
 
 from lvgg.errors import InputError, Setting
 from lvgg.io.detect.names import heads_names
-from lvgg.io.grid import Row
-from lvgg.io.text.cells import Kind, Numbers, tidy
+from lvgg.io.formats.registry import BINARY, LAYOUTS, load
+from lvgg.io.grid import Fields, Grid
+from lvgg.io.settings import ReadSettings
+from lvgg.io.text.cells import Kind, NumberParser, Row, has_remark_sign, tidy
+from lvgg.io.text.pivot import Pivot
 
 _MOST_ROWS, _MOST_CELLS, _FEWEST_ROWS = 5000, 30_000, 12
 _SEARCHED, _MOST_HEADINGS = 300, 30
-_REMARK = re.compile(r"\s*(#|!|//|```|sep=)")
 
 
 class Head:
     """The first rows that are not empty, with the kind of each cell. `is_whole` if that is all."""
 
-    def __init__(self, rows: Iterator[Row], numbers: Numbers, header_line: int | None) -> None:
+    def __init__(self, rows: Iterator[Row], numbers: NumberParser, header_line: int | None) -> None:
         self.rows: list[Row] = []
         self.kinds: list[list[Kind]] = []
         self._rest, self._numbers = rows, numbers
@@ -102,11 +109,68 @@ def key_of(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.lower())
 
 
-def has_remark_sign(row: Row) -> bool:
-    return bool(_REMARK.match(row.cells[0]))
+@dataclass(frozen=True)
+class Layout:
+    """Where the table lies. Rows count in the head, and columns in the header.
+
+    `variables` is None for a plain table. `first_column` is the first that may hold data. A format
+    that knows its columns lists them instead: `data`, and the `texts` that are worth keeping.
+    `pivot` is set if the table has a row for each value.
+
+    `annotation_rows` are below the header, and so are the rows whose name passes `is_aside`.
+    `above` has a cell for each column. `missing_codes` are the format's own codes for a missing
+    value. `shape` and `end` reveal a file that was cut short. If it is `ragged`, a row may lack its
+    last cells. `finish` does what is left to do once the numbers are read.
+    """
+
+    format: str
+    header: int | None
+    first_row: int
+    variables: str | None = "rows"
+    labels: int = 0
+    first_column: int = 1
+    only_numbers: bool = False
+    data: Sequence[int] | None = None
+    texts: Collection[int] = ()
+    pivot: Pivot | None = None
+    annotation_rows: Collection[int] = ()
+    is_aside: Callable[[str], object] | None = None
+    above: Fields = field(default_factory=dict)
+    missing_codes: Collection[str] = ()
+    shape: tuple[int, int] | None = None
+    end: str | None = None
+    ragged: bool = False
+    finish: Callable[[Grid], None] | None = None
 
 
-def find_header(head: Head) -> tuple[int | None, int]:
+def find_layout(head: Head, plain: str, settings: ReadSettings) -> Layout:
+    """The layout of the stated or the recognised format, or else that of a `plain` table."""
+    stated = "long" if settings.long else settings.format
+    if stated in (None, *BINARY) and settings.header != 0:
+        candidates = list(LAYOUTS.values())
+    else:
+        candidates = [each for each in LAYOUTS.values() if each.name == stated]
+    for each in candidates:
+        layout: Layout | None = load(each.finder)(head, settings)
+        if layout and (settings.header is None or layout.header == plain_header(head, settings)[0]):
+            return layout
+    if stated in LAYOUTS:
+        raise InputError(Setting("format"), f" is {stated}, but it lacks {LAYOUTS[stated].mark}")
+    header, first = plain_header(head, settings)
+    return Layout(plain, header, first, variables=None, first_column=0)
+
+
+def plain_header(head: Head, settings: ReadSettings) -> tuple[int | None, int]:
+    """The positions of the header and of the first row below it, with no format to go by."""
+    if settings.header is None:
+        return _find_header(head)
+    if settings.header == 0:
+        return None, 0
+    header = head.at_line(settings.header)
+    return header, header + 1
+
+
+def _find_header(head: Head) -> tuple[int | None, int]:
     """The positions in `head` of the header, if there is one, and of the first row below it."""
     rows = [at for at in range(len(head.rows)) if not head.is_remark(at)]
     numeric = [at for at in rows if Kind.NUMBER in head.kinds[at]]

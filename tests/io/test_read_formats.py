@@ -176,7 +176,7 @@ def test_a_missing_extra_gives_its_install_command(tmp_path, monkeypatch):
 
 def test_reading_text_loads_no_heavy_library(tmp_path):
     code = (
-        "import sys, lvgg.data.prepare; from lvgg.data.readers.formats import read_file; "
+        "import sys, lvgg.preprocessing.prepare; from lvgg.io.read import read_file; "
         "read_file(sys.argv[1]); "
         "print(*{'pandas', 'scipy', 'h5py', 'anndata', 'python_calamine'} & set(sys.modules))"
     )

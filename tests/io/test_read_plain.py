@@ -16,7 +16,7 @@ from lvgg.io.settings import ReadSettings
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.errors.DataWarning")
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parents[1] / "data/files"
 WORDS = ["oak", "elm", "ash", "fir", "yew", "box", "bay", "fig", "gum", "may", "asp", "ivy"]
 PLACES = [f"{word}ford" for word in WORDS]
 SYMBOLS = ["TP53", "MYC", "CD4", "IL6", "GNAS", "RPL3", "XIST", "NRF1", "JUN", "FOS", "ALB", "LYZ"]
@@ -262,7 +262,7 @@ def test_blanks_and_zeros_follow_the_counts_or_the_settings(read, text, options,
     [(1, 7), (5000, 900_000), ([1, 20, 60, 100], [3, 50, 90, 180])],
     ids=["ratings", "peak areas", "clinical"],
 )
-def test_blanks_among_other_whole_numbers_stay_gaps(read, low, high):
+def test_blanks_among_other_whole_numbers_stay_missing(read, low, high):
     rng = np.random.default_rng(2)
     frame = pd.DataFrame(rng.integers(low, high, (40, 4)), columns=WORDS[:4])
     frame = frame.mask(rng.random(frame.shape) < 0.2)
