@@ -1,4 +1,8 @@
-"""The data as the tests see them: free of units and known effects, with missing values marked."""
+"""The data as the tests see them: free of units and known effects, with missing values marked.
+
+A table becomes `CentredData`, which shows the variables that can be tested. Those become
+`StandardisedData`, whose `AdjustedData` is what every later step works on.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -24,11 +28,11 @@ _SKEWED = 1.0
 
 @dataclass(frozen=True, eq=False)
 class AdjustedData:
-    """Y'Y is the covariance, which has `dof` degrees of freedom.
+    """The data matrix Y, less its known effects. Y'Y is the covariance.
 
-    The rows of Y are the samples, and `known` is an orthonormal basis of their mean and covariates.
-    If that is None, Y is only a root of a covariance. Where `missing` is set, Y holds a guess.
-    `groups` numbers each sample's group.
+    That has `dof` degrees of freedom. The rows of Y are the samples, and `known` is an orthonormal
+    basis of their mean and covariates. If that is None, Y is only a root of a covariance. Where
+    `missing` is set, Y holds an imputed value. `groups` numbers each sample's group.
     """
 
     Y: Array
@@ -47,12 +51,15 @@ class AdjustedData:
 
     @property
     def narrow(self) -> bool:
-        """With so few variables that factors mimic edges, and that more tries cost little."""
+        """Whether variables are so few that factors mimic edges, and more tries cost little."""
         return not self.wide and self.p <= 100
 
     @property
     def most_factors(self) -> int:
-        """Beyond a third of the variables or samples, factors and edges cannot be told apart."""
+        """The highest rank that is looked for.
+
+        Beyond a third of the variables or samples, factors and edges cannot be told apart.
+        """
         return min(self.dof, self.p - 1) // 3
 
     @property
@@ -76,7 +83,10 @@ class AdjustedData:
 
 @dataclass(frozen=True, eq=False)
 class StandardisedData:
-    """The variables at `positions`, less their `mean` and divided by their `deviations`."""
+    """The variables that are tested, with what takes them back to the table's units.
+
+    `data` holds those at `positions`, less their `mean` and divided by their `deviations`.
+    """
 
     data: AdjustedData
     n_samples: int
@@ -102,6 +112,7 @@ class CentredData:
 
     @classmethod
     def of(cls, table: Table, mean: Array, known: Array, groups: Array | None) -> Self:
+        """Centre the table on `mean`, and regress out the orthonormal basis `known`."""
         n = len(table.index)
         centred = np.where(np.isnan(table.values), 0.0, table.values - mean)
         sizes = np.abs(centred).max(axis=0)
@@ -113,6 +124,7 @@ class CentredData:
         return cls(table, mean, replace(data, Y=Y), sizes, usable)
 
     def standardised(self, positions: Array, covariates: tuple[Covariate, ...]) -> StandardisedData:
+        """The variables at `positions`, each scaled to a variance of 1."""
         values, lengths = self.table.values[:, positions], np.linalg.norm(self.data.Y, axis=0)
         missing, names = np.isnan(values), [self.table.columns[each] for each in positions]
         return StandardisedData(
@@ -126,7 +138,7 @@ class CentredData:
             deviations=(self.sizes * lengths)[positions] / math.sqrt(self.data.dof),
             mean=self.mean[positions],
             covariates=covariates,
-            cautions=tuple(cautions_of_values(values, names)),
+            cautions=tuple(_cautions_of_values(values, names)),
         )
 
 
@@ -146,12 +158,12 @@ def testable_positions(table: Table, usable: Array) -> Array:
     return np.flatnonzero(usable)
 
 
-def cautions_of_values(values: Array, names: Sequence[str]) -> Iterator[str]:
-    """Of samples that the tests' model fits badly. Each variable must vary."""
+def _cautions_of_values(values: Array, names: Sequence[str]) -> Iterator[str]:
+    """Warnings of values that the tests' model fits badly. Each variable must vary."""
     if tied := list(compress(names, _mostly_tied(values))):
         yield Message(
             f"{counted(len(tied), 'variable')} had one value in over half of the samples, as rare "
-            f"counts and filled gaps do: {listed(tied, 3)}. The tests assume continuous values, "
+            f"counts and imputed values do: {listed(tied, 3)}. The tests assume continuous values, "
             "so doubt the edges of those variables, or leave them out"
         )
     if not (values < 0).any() and np.median(skewness(values)) > _SKEWED:

@@ -11,11 +11,11 @@ from lvgg.inference.pairs import PairList, Pairs, Tile, TopPairs, largest, tiles
 from lvgg.utils.arrays import Array
 
 BIN, _BINS = 1 / 256, 256 * 40
-# The statistics of a scan are in single precision.
+# How far a scan may be out in |z|, since its statistics are in single precision.
 SCAN_ERROR = 1e-3
 
 
-class Statistics(Protocol):
+class PairTest(Protocol):
     """A test that gives any pair of p variables a normal deviate.
 
     Its copy in `single_precision` is quick enough to scan all pairs.
@@ -25,7 +25,7 @@ class Statistics(Protocol):
     def p(self) -> int: ...
 
     @property
-    def single_precision(self) -> "Statistics": ...
+    def single_precision(self) -> "PairTest": ...
 
     def z(self, pairs: PairList) -> Array: ...
 
@@ -36,7 +36,7 @@ def p_values(z: Array) -> Array:
     return np.asarray(special.erfc(np.abs(z) / math.sqrt(2)))
 
 
-def adjusted(sizes: Array, ranks: Array, n_pairs: int) -> Array:
+def benjamini_hochberg(sizes: Array, ranks: Array, n_pairs: int) -> Array:
     """The q-values of falling `sizes` of z, each of which `ranks` of the pairs reach."""
     ratios = p_values(sizes) * n_pairs / np.maximum(ranks, 1)
     return np.minimum(np.minimum.accumulate(ratios[::-1])[::-1], 1)
@@ -44,10 +44,11 @@ def adjusted(sizes: Array, ranks: Array, n_pairs: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Discoveries:
-    """A pair whose |z| is at least `sizes[k]`, which rise, has a q-value of at most `q[k]`.
+    """The q-value of every size of statistic, and the best pairs.
 
-    The best pairs include all above `floor`, whose q-values are exact. The others' come from
-    `histogram`, which counts all pairs by |z| in bins of `BIN`.
+    A pair whose |z| is at least `sizes[k]`, which rise, has a q-value of at most `q[k]`. The best
+    pairs include all above `floor`, whose q-values are exact. The others' come from `histogram`,
+    which counts all pairs by |z| in bins of `BIN`.
     """
 
     sizes: Array
@@ -69,7 +70,7 @@ class Discoveries:
         """The least |z| that can pass."""
         return float(self.sizes[self.q <= fdr].min(initial=math.inf))
 
-    def passing(self, statistics: Statistics, fdr: float) -> PairList:
+    def passing(self, statistics: PairTest, fdr: float) -> PairList:
         """The pairs with a q-value of at most `fdr`."""
         floor = self.threshold(fdr) - SCAN_ERROR
         pairs = self.best_above(floor)
@@ -79,8 +80,8 @@ class Discoveries:
         return pairs.take(self.q_values(statistics.z(pairs)) <= fdr)
 
 
-def discoveries_of(statistics: Statistics, count: int) -> Discoveries:
-    """One pass over all pairs, after which the best `count` are worked out exactly."""
+def discoveries_of(statistics: PairTest, count: int) -> Discoveries:
+    """The q-values from one pass over all pairs. The best `count` are then worked out exactly."""
     found, histogram = TopPairs(count), np.zeros(_BINS, np.int64)
     for tile, squares in tiles(statistics.p, statistics.single_precision.squared_bound):
         found.add(tile, squares)
@@ -94,13 +95,13 @@ def discoveries_of(statistics: Statistics, count: int) -> Discoveries:
     below = (bins < floor) | (bins == 0)
     steps = np.r_[exact, bins[below]]
     ranks = np.r_[np.arange(1, len(exact) + 1), np.cumsum(histogram[::-1])[below]]
-    steps, q = steps[::-1], adjusted(steps, ranks, math.comb(statistics.p, 2))[::-1]
+    steps, q = steps[::-1], benjamini_hochberg(steps, ranks, math.comb(statistics.p, 2))[::-1]
     first = np.r_[True, q[1:] < q[:-1]]
     return Discoveries(steps[first], q[first], best.i, best.j, sizes, floor, histogram)
 
 
 def tile_counts(tile: Tile, squares: Array) -> Array:
-    """A tile's pairs by |z|, in bins of `BIN`."""
+    """The histogram of a tile's pairs by |z|, in bins of `BIN`."""
     return _counts(np.sqrt(squares[squares >= 0] if tile.i == tile.j else squares.ravel()))
 
 

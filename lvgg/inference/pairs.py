@@ -29,9 +29,11 @@ class PairList:
         return PairList(self.i[which], self.j[which])
 
     def dot(self, left: Array, right: Array) -> Array:
+        """The product of row i of `left` and row j of `right`, for each pair."""
         return row_products(left, right, self.i, self.j)
 
     def ends(self, values: Array) -> tuple[Array, Array]:
+        """The `values` of each pair's first variable, and those of its second."""
         return values[self.i], values[self.j]
 
     def entries(self, matrix: sparse.csr_array) -> tuple[tuple[Array, ...], Array]:
@@ -42,7 +44,7 @@ class PairList:
 
 @dataclass(frozen=True)
 class Tile:
-    """Every pair of one of the variables `i` and one of `j`."""
+    """Every pair of one of the variables `i` and one of `j`. Its methods are as a `PairList`'s."""
 
     i: slice
     j: slice
@@ -105,6 +107,7 @@ class TopPairs:
 
 
 def largest(p: int, measure: Callable[[Tile], Array], count: int, floor: float = -0.5) -> TopPairs:
+    """The `count` pairs of largest measure above `floor`, from one pass over all pairs."""
     found = TopPairs(count, floor)
     for tile, values in tiles(p, measure):
         found.add(tile, values)

@@ -16,23 +16,29 @@ from lvgg.utils.arrays import Array
 
 # This many leading components are cut down to the size of the next.
 _DOMINANT = 5
+# The weight of the bonus beside |z|, where the factors are clearly modules.
 _FULL_WEIGHT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """`profiles` has a unit row for each variable, and `weights` gives each its scale."""
+    """The correlations among all variables, against which CLR judges those of one pair.
+
+    `profiles` has a unit row for each variable, and `weights` gives each its scale.
+    """
 
     profiles: Array
     weights: Array
 
     def clr_bonus(self, pairs: Pairs) -> Array:
+        """What each pair's score gains from a correlation that stands out."""
         information = -np.log1p(-np.minimum(pairs.dot(self.profiles, self.profiles) ** 2, 0.9999))
         first, second = pairs.ends(self.weights)
         return np.asarray(np.sqrt(information) * first * second)
 
 
 def context_of(model: RefittedModel) -> Context:
+    """The model's context, which gives no bonus unless its faint factors look like modules."""
     data, p = model.data, model.data.p
     weight = _FULL_WEIGHT * _modularity(model)
     if not weight:
@@ -47,9 +53,10 @@ def context_of(model: RefittedModel) -> Context:
 
 
 def _modularity(model: RefittedModel) -> float:
-    """From 0 to 1: whether there are several faint factors, and factors rest on few variables.
+    """How much the factors look like modules, from 0 to 1.
 
-    Dependent samples give faint factors too, but their loadings are Gaussian.
+    They do if several are faint, and if they rest on few variables. Dependent samples give faint
+    factors too, but their loadings are Gaussian.
     """
     data, values = model.data, model.eigenvalues
     edge = bulk_after(values, model.rank, data.p, data.dof).edge

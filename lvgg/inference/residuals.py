@@ -1,4 +1,8 @@
-"""From a refitted model to the residuals that all pairs are tested on."""
+"""From a refitted model to the residuals that all pairs are tested on.
+
+Each variable is regressed on its neighbours once, which serves every pair that is not linked. A
+linked pair needs regressions that leave the other out, so `linked_pairs` makes those for each.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +17,7 @@ from lvgg.utils.arrays import Array
 # A variable that is nearly a factor itself is tested as if it had at least this share of its noise.
 _LEAST_SEEN_NOISE = 0.25
 _ENTRIES_AT_A_TIME = 2**21
+# The most entries of S whose Fisher information is inverted, at a cost that grows as their cube.
 _MOST_JOINT_ENTRIES = 500
 
 
@@ -42,9 +47,10 @@ def residuals_of(model: RefittedModel) -> Residuals:
 
 
 def _ranked(model: RefittedModel, values: Array, seen: Array) -> Array:
-    """Normal scores, free of the factors once more. A covariance has no samples to rank.
+    """The normal scores of residuals, made free of the factors once more.
 
-    An outlier leaks into every sample when the factors are taken out, and ranks keep that leak.
+    An outlier leaks into every sample when the factors are taken out, and ranks keep that leak. A
+    covariance has no samples to rank, so its residuals stay as they are.
     """
     if model.data.known is None:
         return values
@@ -53,7 +59,10 @@ def _ranked(model: RefittedModel, values: Array, seen: Array) -> Array:
 
 
 def normal_scores(values: Array, seen: Array) -> Array:
-    """Of each unit column's seen values, by Blom's formula, centred. Ties share a rank."""
+    """The centred normal scores of each unit column's seen values, by Blom's formula.
+
+    Ties share a rank.
+    """
     # Rounding keeps ties tied, whatever the units were.
     keys = np.ascontiguousarray(np.where(seen, np.round(values, 11), np.inf).T)
     order = np.argsort(keys, axis=1)
@@ -90,30 +99,32 @@ def _between_groups(model: RefittedModel, ranked: Array) -> tuple[Array | None, 
 
 
 def _offsets(model: RefittedModel, seen: Array, size: Array) -> sparse.csr_array | None:
-    """Two neighbours of a missing value both take up its noise. This is minus that correlation."""
+    """What to add to the correlation of two variables whose common neighbour has missing values.
+
+    Both take up the noise of a missing value. This is minus the correlation that it gives them.
+    """
     if model.imputation_root is None:
         return None
-    imputation_root = _imputation_root_where(model, model.regressions, seen) @ sparse.diags_array(
-        1 / size
-    )
-    return sparse.csr_array(imputation_root.T @ imputation_root)
+    root = _imputation_root_where(model, model.regressions, seen) @ sparse.diags_array(1 / size)
+    return sparse.csr_array(root.T @ root)
 
 
 def _imputation_root_where(
     model: RefittedModel, weights: sparse.csc_array, seen: Array
 ) -> sparse.csr_array:
-    """The gaps' doubt in each combination of variables, in the samples where that is `seen`."""
+    """A root of the imputation's covariance in each combination `weights` of the variables.
+
+    Only the samples in which that combination is `seen` count.
+    """
     assert model.imputation_root is not None
     assert model.imputation_rows is not None
-    imputation_root = (model.imputation_root @ weights).tocoo()
-    values = (
-        imputation_root.data * seen[model.imputation_rows[imputation_root.row], imputation_root.col]
-    )
-    return sparse.csr_array((values, imputation_root.coords), shape=imputation_root.shape)
+    root = (model.imputation_root @ weights).tocoo()
+    values = root.data * seen[model.imputation_rows[root.row], root.col]
+    return sparse.csr_array((values, root.coords), shape=root.shape)
 
 
 def _links(model: RefittedModel, seen: Array) -> tuple[sparse.csr_array, Array]:
-    """`Residuals.linked` and `Residuals.links`."""
+    """The statistics of the linked pairs, as `Residuals.linked` and `Residuals.links`."""
     p, degrees = model.data.p, np.diff(model.support.indptr)
     ends, links = [np.zeros((2, 0), int)], [np.zeros((5, 0))]
     for each in linked_pairs(model, seen):
@@ -137,26 +148,71 @@ def _links(model: RefittedModel, seen: Array) -> tuple[sparse.csr_array, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class LinkedPairs:
-    """Some linked pairs (a, b), and the samples in which `both` were seen.
+class ResidualPairs:
+    """Pairs of residuals as unit columns, whose correlation is `offset` + `scale` u'v.
 
-    With no edge, a and b are independent given the other neighbours of either one. The `test`
-    takes those of a, which leave b more of its variance, and so give more power: `left` times the
-    variance that its own neighbours leave. The `full` pairing is given the neighbours of both, as
-    a partial correlation must be. The information of neither exceeds `limit`.
+    `information` is the share of a correlation that stays when the factors are taken out.
+    """
+
+    u: Array
+    v: Array
+    scale: Array
+    offset: Array
+    information: Array
+
+    @classmethod
+    def of(
+        cls, model: RefittedModel, first: sparse.csc_array, second: sparse.csc_array, both: Array
+    ) -> "ResidualPairs":
+        """The residuals that the weights `first` and `second` give, in the samples `both`."""
+        u, v = (model.noise @ first) * both, (model.noise @ second) * both
+        share = np.sqrt(both.mean(axis=0))
+        hidden = [model.hidden_noise @ weights * share for weights in (first, second)]
+        unseen = _products(*hidden)
+        lost = (2 * model.eigenvector_sensitivity - 1) @ np.square(hidden)
+        own = _products(u, v)[:2] + 1e-150
+        information = np.sqrt(np.prod(own / (own + lost), axis=0))
+        if model.imputation_root is not None:
+            unseen += _products(
+                _imputation_root_where(model, first, both),
+                _imputation_root_where(model, second, both),
+            )
+        size = np.sqrt(np.prod(own + unseen[:2], axis=0))
+        scale = np.sqrt(np.prod(own, axis=0)) / size
+        return cls(unit_columns(u), unit_columns(v), scale, unseen[2] / size, information)
+
+    def correlation(self, u: Array | None = None, v: Array | None = None) -> Array:
+        """Each pair's correlation, perhaps with other unit columns in place of the residuals."""
+        products = np.einsum("ij,ij->j", self.u if u is None else u, self.v if v is None else v)
+        return np.asarray(self.offset + self.scale * products)
+
+
+def _products(u: Array | sparse.csr_array, v: Array | sparse.csr_array) -> Array:
+    """u'u, v'v and u'v, for each pair of columns."""
+    return np.array([(u * u).sum(axis=0), (v * v).sum(axis=0), (u * v).sum(axis=0)])
+
+
+@dataclass(frozen=True, eq=False)
+class LinkedPairs:
+    """A batch of linked pairs (a, b), with their residuals in the samples where `both` were seen.
+
+    With no edge, a and b are independent given the other neighbours of either one. The `test` takes
+    those of a, which leave b more of its variance, and so give more power: `left` times the
+    variance that its own neighbours leave. The `full` residuals are given the neighbours of both,
+    as a partial correlation must be. The information of neither exceeds `limit`.
     """
 
     a: Array
     b: Array
     both: Array
-    test: "ResidualPairs"
-    full: "ResidualPairs"
+    test: ResidualPairs
+    full: ResidualPairs
     left: Array
     limit: Array
 
 
 def linked_pairs(model: RefittedModel, seen: Array) -> Iterator[LinkedPairs]:
-    """All of them, in the order of `Residuals.links`."""
+    """All the pairs that the model links, in batches and in the order of `Residuals.links`."""
     support, A = model.support, model.regressions
     i, j = np.repeat(np.arange(model.data.p), np.diff(support.indptr)), support.indices
     if not len(i):
@@ -199,46 +255,3 @@ def _joint_information(model: RefittedModel, i: Array, j: Array) -> Array:
 
     seen = whole - model.hidden_noise.T @ model.hidden_noise
     return np.sqrt(np.clip(variances(whole * scale) / variances(seen * scale), 1e-6, 1))
-
-
-@dataclass(frozen=True, eq=False)
-class ResidualPairs:
-    """Pairs of residuals as unit columns, whose correlation is `offset` + `scale` u'v."""
-
-    u: Array
-    v: Array
-    scale: Array
-    offset: Array
-    information: Array
-
-    @classmethod
-    def of(
-        cls, model: RefittedModel, first: sparse.csc_array, second: sparse.csc_array, both: Array
-    ) -> "ResidualPairs":
-        u, v = (model.noise @ first) * both, (model.noise @ second) * both
-        share = np.sqrt(both.mean(axis=0))
-        hidden = [model.hidden_noise @ weights * share for weights in (first, second)]
-        unseen, lost = (
-            _products(*hidden),
-            (2 * model.eigenvector_sensitivity - 1) @ np.square(hidden),
-        )
-        own = _products(u, v)[:2] + 1e-150
-        information = np.sqrt(np.prod(own / (own + lost), axis=0))
-        if model.imputation_root is not None:
-            unseen += _products(
-                _imputation_root_where(model, first, both),
-                _imputation_root_where(model, second, both),
-            )
-        size = np.sqrt(np.prod(own + unseen[:2], axis=0))
-        scale = np.sqrt(np.prod(own, axis=0)) / size
-        return cls(unit_columns(u), unit_columns(v), scale, unseen[2] / size, information)
-
-    def correlation(self, u: Array | None = None, v: Array | None = None) -> Array:
-        """Perhaps with other unit columns in place of the residuals."""
-        products = np.einsum("ij,ij->j", self.u if u is None else u, self.v if v is None else v)
-        return np.asarray(self.offset + self.scale * products)
-
-
-def _products(u: Array | sparse.csr_array, v: Array | sparse.csr_array) -> Array:
-    """u'u, v'v and u'v, for each pair of columns."""
-    return np.array([(u * u).sum(axis=0), (v * v).sum(axis=0), (u * v).sum(axis=0)])

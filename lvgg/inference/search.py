@@ -1,7 +1,9 @@
 """Choosing the model that pairs are tested under: a certified first fit, then rounds of refits.
 
 A test is valid if the model has the true neighbours, and a few more do little harm. So the model
-takes in the pairs that pass a lenient test, and only in the first rounds lets weak ones go.
+takes in the pairs that pass a lenient test, and only in the first rounds lets weak ones go. Wide
+data have their factors counted from the eigenvalues. Other data get a model for each of several
+ranks, and those are compared.
 """
 
 import math
@@ -14,7 +16,7 @@ from scipy import linalg, sparse
 
 from lvgg.fitting.runner import Options, run_solver
 from lvgg.inference.adjusted import AdjustedData
-from lvgg.inference.discoveries import adjusted
+from lvgg.inference.discoveries import benjamini_hochberg
 from lvgg.inference.pairs import PairList, largest
 from lvgg.inference.refit import RefittedModel, count_strong, refit
 from lvgg.inference.residuals import residuals_of
@@ -27,12 +29,14 @@ from lvgg.utils.arrays import Array
 # The fit gives only its edges and its rank, so it need not be more accurate.
 _OPTIONS = Options(tol=1e-4)
 
+# A pair enters the model at this false discovery rate, and stays while its |z| is above this.
+# Stricter ones would miss true neighbours, and laxer ones spend more samples on false ones.
 _ENTERING_FDR, _STAYING_Z = 0.2, 2.5
 
 
 @dataclass(frozen=True)
 class ReorderedCertificate:
-    """That of the same problem with variable k at position `places[k]`."""
+    """The certificate of a problem that was solved with variable k at position `places[k]`."""
 
     certificate: Certificate
     places: Array
@@ -47,8 +51,9 @@ class ReorderedCertificate:
 
 @dataclass(frozen=True, eq=False)
 class FirstFit:
-    """`data` was multiplied by `scale`, into units of each variable's noise, and `fit` is of it.
+    """The penalised fit from which the search for a model starts.
 
+    `data` was multiplied by `scale`, into units of each variable's noise, and `fit` is of it.
     `edges` are those of the fit, without the ones that outliers made.
     """
 
@@ -59,6 +64,7 @@ class FirstFit:
 
 
 def first_fit(data: AdjustedData, rank: int | None, n_samples: int) -> FirstFit:
+    """A certified fit, at penalties that a model with factors and no edges suggests."""
     p = data.p
     if rank and data.narrow:
         rank = None  # `find_model` comes to it from the rank that it finds
@@ -82,25 +88,14 @@ def first_fit(data: AdjustedData, rank: int | None, n_samples: int) -> FirstFit:
         loadings=fit.loadings[places],
         certificate=fit.certificate and ReorderedCertificate(fit.certificate, places),
     )
-    return FirstFit(
-        data, scale, fit, _robust_to_ranks(PairList(*sparse.triu(fit.sparse, 1).nonzero()), model)
-    )
-
-
-def _robust_to_ranks(edges: PairList, model: RefittedModel) -> PairList:
-    """The edges that keep three quarters of their correlation in ranks.
-
-    Three variables with an outlier in one sample would otherwise stay linked: regressing two of
-    them on the third makes their ranks correlate. A true edge that is dropped here can enter later.
-    """
-    residuals = residuals_of(model)
-    plain, ranked = (edges.dot(each, each) for each in (residuals.plain, residuals.ranked))
-    return edges.take(np.sign(plain) * ranked > 0.75 * np.abs(plain))
+    edges = _robust_to_ranks(PairList(*sparse.triu(fit.sparse, 1).nonzero()), model)
+    return FirstFit(data, scale, fit, edges)
 
 
 def _lambda1(data: AdjustedData, model: RefittedModel) -> float:
-    """About the largest correlation that chance gives, or more if that would let in many pairs.
+    """The first fit's penalty on edges.
 
+    It is about the largest correlation that chance gives, or more if that would let in many pairs.
     The fit leaves each factor's eigenvalue at the edge of the bulk, and on real data that alone
     would give tens of thousands of edges.
     """
@@ -116,72 +111,63 @@ def _lambda1(data: AdjustedData, model: RefittedModel) -> float:
     return float(f"{found.floor:.3g}")
 
 
-def deviance(model: RefittedModel) -> float:
-    """Minus twice the Gaussian log-likelihood of the values that were seen, less a constant."""
-    data, S = model.data, model.S.toarray()
-    values, vectors = linalg.eigh(S, check_finite=False)
-    if values[0] <= 0:
-        return math.inf
-    root = vectors * np.sqrt(values)
-    C = data.compressed[1].T @ data.compressed[1]
-    whole = C if model.neighbourhoods.extra is None else C + model.neighbourhoods.extra
-    theta, axes = linalg.eigh(root.T @ whole @ root, check_finite=False)
-    theta = np.where(np.arange(data.p)[::-1] < model.rank, np.maximum(theta, 1), 1)
-    K = ((root @ axes) / theta) @ (root @ axes).T
-    total = data.dof * (np.sum(K * C) - np.sum(np.log(values)) + np.sum(np.log(theta)))
-    if data.missing is not None:
-        total += _unseen(K, data.Y * math.sqrt(data.dof), data.missing)
-    return float(total)
+def _robust_to_ranks(edges: PairList, model: RefittedModel) -> PairList:
+    """The edges that keep three quarters of their correlation in ranks.
 
-
-def _unseen(K: Array, Y: Array, missing: Array) -> float:
-    """What integrating the gaps out adds to the deviance of Y, in which they are filled."""
-    total, counts, pulls = 0.0, missing.sum(axis=1), Y @ K
-    for row in np.flatnonzero(counts):
-        gaps = np.flatnonzero(missing[row])
-        lower = np.linalg.cholesky(K[np.ix_(gaps, gaps)])
-        total += 2 * np.log(lower.diagonal()).sum()
-        total -= np.sum(np.linalg.solve(lower, pulls[row, gaps]) ** 2)
-    return total
+    Three variables with an outlier in one sample would otherwise stay linked: regressing two of
+    them on the third makes their ranks correlate. A true edge that is dropped here can enter later.
+    """
+    residuals = residuals_of(model)
+    plain, ranked = (edges.dot(each, each) for each in (residuals.plain, residuals.ranked))
+    return edges.take(np.sign(plain) * ranked > 0.75 * np.abs(plain))
 
 
 @dataclass(frozen=True, eq=False)
 class SelectedModel:
+    """The model that the rounds of refits ended with, and the empirical null of its tests."""
+
     model: RefittedModel
     null: EmpiricalNull
 
     @property
     def cost(self) -> float:
-        """A factor must gain what it would on noise, and a few edges' worth besides."""
+        """The misfit plus a price for each factor, by which ranks are compared.
+
+        A factor must gain what it would on noise, and a few edges' worth besides.
+        """
         p, dof = self.model.data.p, self.model.data.dof
         on_noise = dof * ((1 + math.sqrt(p / dof)) ** 2 - 1) ** 2 / 2
         return self.null.misfit + self.model.rank * (on_noise + 4 * edge_price(p))
 
     @cached_property
     def priced_deviance(self) -> float:
+        """The deviance plus a price for each edge, which is no more than the edge's own z^2."""
         residuals = self.null.residuals
         z = residuals.z(PairList(*sparse.triu(residuals.linked).nonzero()))
-        return deviance(self.model) + float(np.minimum(z**2, edge_price(residuals.p)).sum())
+        return _deviance(self.model) + float(np.minimum(z**2, edge_price(residuals.p)).sum())
 
 
 def find_model(
     first: FirstFit, rank: int | None, progress: Callable[[str], object]
 ) -> SelectedModel:
-    """If `rank` is None, it is found too."""
+    """Select the edges to test under, from the first fit's. If `rank` is None, select it too."""
     data, fit, edges = first.data, first.fit, first.edges
     scale = np.sqrt(np.prod(edges.ends(fit.sparse.diagonal()), axis=0))
     strengths = np.abs(edges.entries(fit.sparse)[1]) / scale
 
     def afresh(start: int, fixed: bool = True) -> SelectedModel:
         support = support_of(edges, strengths, data.p, data.dof - start)
-        return _settle(data, support, fit.sparse, start, fixed, progress)
+        return _select_edges(data, support, fit.sparse, start, fixed, progress)
 
-    def settle(rank: int, best: SelectedModel) -> SelectedModel:
-        """A fresh start can miss strong edges, which a model with surplus factors has found."""
+    def at_rank(rank: int, best: SelectedModel) -> SelectedModel:
+        """The model of this rank, from a fresh start or else from the `best` so far.
+
+        A fresh start can miss strong edges, which a model with surplus factors has found.
+        """
         trial, model = afresh(rank), best.model
         if model.rank < rank or not data.narrow:
             return trial
-        lowered = _settle(model.data, model.support, model.S, rank, True, progress)
+        lowered = _select_edges(model.data, model.support, model.S, rank, True, progress)
         return min(trial, lowered, key=lambda each: each.priced_deviance)
 
     if rank is not None and not (rank and data.narrow):
@@ -192,58 +178,11 @@ def find_model(
     root = data.compressed[1]
     values = eigen((root @ fit.sparse) @ root.T)[0]
     start = count_strong(values, most, data.p, data.dof)
-    best = _best_rank(settle, afresh(start), min(most + 1, data.most_factors))
-    return best if rank is None or rank == best.model.rank else settle(rank, best)
+    best = _best_rank(at_rank, afresh(start), min(most + 1, data.most_factors))
+    return best if rank is None or rank == best.model.rank else at_rank(rank, best)
 
 
-def _best_rank(
-    settle: Callable[[int, SelectedModel], SelectedModel], best: SelectedModel, most: int
-) -> SelectedModel:
-    """With few variables a factor can stand in for strong edges, so eigenvalues cannot count them.
-
-    Ranks are tried in steps that grow while they gain and shrink when they do not. The last pass
-    tries the rank above the best, which a long step down may have skipped. A model with one factor
-    too many can fit worse than both of its neighbours, so narrow data also look beyond it.
-    """
-    tried = {best.model.rank}
-    for direction in (1, -1, 1):
-        step = 1
-        while step:
-            rank = min(max(best.model.rank + direction * step, 0), most)
-            trial = None if rank in tried else settle(rank, best)
-            tried.add(rank)
-            if trial is not None and _is_better(trial, best):
-                best, step = trial, 2 * step if len(tried) > 2 else 1
-            else:
-                step //= 2
-    if best.model.data.narrow:
-        for rank in (best.model.rank - 2, best.model.rank - 3):
-            if rank >= 0 and _is_better(lower := settle(rank, best), best):
-                best = lower
-    return best
-
-
-def _is_better(trial: SelectedModel, best: SelectedModel) -> bool:
-    fewer, more = sorted((trial, best), key=lambda each: each.model.rank)
-    return trial is (more if more.cost < fewer.cost or _far_more_likely(more, fewer) else fewer)
-
-
-def _far_more_likely(more: SelectedModel, fewer: SelectedModel) -> bool:
-    """Whether the likelihood calls for the added factors, which a few false edges can hide.
-
-    It also favours factors that stand in for true edges. So their gain must be thrice their price,
-    unless they explain away most of the edges.
-    """
-    p, dof = more.model.data.p, more.model.data.dof
-    edge = (1 + math.sqrt(p / dof)) ** 2
-    price = dof * (edge - 1 - math.log(edge)) + 2 * edge_price(p)
-    price *= max(more.model.rank - fewer.model.rank, 1) * max(more.null.residuals.width, 1) ** 2
-    if more.model.support.nnz > 0.4 * fewer.model.support.nnz:
-        price *= 3
-    return price < fewer.priced_deviance - more.priced_deviance < math.inf
-
-
-def _settle(
+def _select_edges(
     data: AdjustedData,
     support: sparse.csr_array,
     S: sparse.csr_array,
@@ -251,6 +190,10 @@ def _settle(
     fixed: bool,
     progress: Callable[[str], object],
 ) -> SelectedModel:
+    """Refit, test all pairs and update the `support`, until few pairs enter or leave it.
+
+    Unless the `rank` is `fixed`, it holds for the first round alone, and is counted after that.
+    """
     rounds, turns = (3, 3) if data.wide else (7, 10)
     for round in range(rounds):
         progress(f"{support.nnz // 2:,} links")
@@ -281,16 +224,16 @@ def _entering(found: EmpiricalNull, support: sparse.csr_array) -> tuple[PairList
 
 
 def _passing(sizes: Array, n_pairs: int) -> Array:
+    """The positions of the `sizes` of z that pass the lenient test, largest first."""
     order = np.argsort(-sizes, kind="stable")
-    return order[adjusted(sizes[order], np.arange(1, len(order) + 1), n_pairs) <= _ENTERING_FDR]
+    q_values = benjamini_hochberg(sizes[order], np.arange(1, len(order) + 1), n_pairs)
+    return order[q_values <= _ENTERING_FDR]
 
 
 def support_of(pairs: PairList, sizes: Array, p: int, dof: int) -> sparse.csr_array:
     """The pairs as a symmetric pattern. No variable spends over a fifth of the samples on them."""
-    ends, order = (
-        np.r_[pairs.i, pairs.j],
-        np.lexsort((-np.r_[sizes, sizes], np.r_[pairs.i, pairs.j])),
-    )
+    ends = np.r_[pairs.i, pairs.j]
+    order = np.lexsort((-np.r_[sizes, sizes], ends))
     places = np.empty(len(ends), int)
     places[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
     kept = pairs.take(places.reshape(2, -1).max(axis=0) < dof // 5)
@@ -298,3 +241,80 @@ def support_of(pairs: PairList, sizes: Array, p: int, dof: int) -> sparse.csr_ar
     support = sparse.csr_array(upper + upper.T)
     support.sort_indices()
     return support
+
+
+def _best_rank(
+    at_rank: Callable[[int, SelectedModel], SelectedModel], best: SelectedModel, most: int
+) -> SelectedModel:
+    """The best model of any rank up to `most`, by a search from `best`.
+
+    With few variables a factor can stand in for strong edges, so eigenvalues cannot count them.
+    Ranks are tried in steps that grow while they gain and shrink when they do not. The last pass
+    tries the rank above the best, which a long step down may have skipped. A model with one factor
+    too many can fit worse than both of its neighbours, so narrow data also look beyond it.
+    """
+    tried = {best.model.rank}
+    for direction in (1, -1, 1):
+        step = 1
+        while step:
+            rank = min(max(best.model.rank + direction * step, 0), most)
+            trial = None if rank in tried else at_rank(rank, best)
+            tried.add(rank)
+            if trial is not None and _is_better(trial, best):
+                best, step = trial, 2 * step if len(tried) > 2 else 1
+            else:
+                step //= 2
+    if best.model.data.narrow:
+        for rank in (best.model.rank - 2, best.model.rank - 3):
+            if rank >= 0 and _is_better(lower := at_rank(rank, best), best):
+                best = lower
+    return best
+
+
+def _is_better(trial: SelectedModel, best: SelectedModel) -> bool:
+    fewer, more = sorted((trial, best), key=lambda each: each.model.rank)
+    return trial is (more if more.cost < fewer.cost or _far_more_likely(more, fewer) else fewer)
+
+
+def _far_more_likely(more: SelectedModel, fewer: SelectedModel) -> bool:
+    """Whether the likelihood calls for the added factors, which a few false edges can hide.
+
+    It also favours factors that stand in for true edges. So their gain must be thrice their price,
+    unless they explain away most of the edges.
+    """
+    p, dof = more.model.data.p, more.model.data.dof
+    edge = (1 + math.sqrt(p / dof)) ** 2
+    price = dof * (edge - 1 - math.log(edge)) + 2 * edge_price(p)
+    price *= max(more.model.rank - fewer.model.rank, 1) * max(more.null.residuals.width, 1) ** 2
+    if more.model.support.nnz > 0.4 * fewer.model.support.nnz:
+        price *= 3
+    return price < fewer.priced_deviance - more.priced_deviance < math.inf
+
+
+def _deviance(model: RefittedModel) -> float:
+    """Minus twice the Gaussian log-likelihood of the values that were seen, less a constant."""
+    data, S = model.data, model.S.toarray()
+    values, vectors = linalg.eigh(S, check_finite=False)
+    if values[0] <= 0:
+        return math.inf
+    root = vectors * np.sqrt(values)
+    C = data.compressed[1].T @ data.compressed[1]
+    whole = C if model.neighbourhoods.extra is None else C + model.neighbourhoods.extra
+    theta, axes = linalg.eigh(root.T @ whole @ root, check_finite=False)
+    theta = np.where(np.arange(data.p)[::-1] < model.rank, np.maximum(theta, 1), 1)
+    K = ((root @ axes) / theta) @ (root @ axes).T
+    total = data.dof * (np.sum(K * C) - np.sum(np.log(values)) + np.sum(np.log(theta)))
+    if data.missing is not None:
+        total += _missing_deviance(K, data.Y * math.sqrt(data.dof), data.missing)
+    return float(total)
+
+
+def _missing_deviance(K: Array, Y: Array, missing: Array) -> float:
+    """What integrating out the missing values adds to the deviance of Y, where they are imputed."""
+    total, counts, pulls = 0.0, missing.sum(axis=1), Y @ K
+    for row in np.flatnonzero(counts):
+        absent = np.flatnonzero(missing[row])
+        lower = np.linalg.cholesky(K[np.ix_(absent, absent)])
+        total += 2 * np.log(lower.diagonal()).sum()
+        total -= np.sum(np.linalg.solve(lower, pulls[row, absent]) ** 2)
+    return total

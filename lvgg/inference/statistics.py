@@ -1,7 +1,8 @@
 """The statistic, estimate and scatter plot of any pair, and their empirical null (Efron 2004).
 
 The residuals of two variables that are not linked are uncorrelated. The pairs that the model links
-were worked out beforehand, since each needs regressions that leave the other out.
+were worked out beforehand, since each needs regressions that leave the other out. Nearly all pairs
+have no edge, so the spread of their statistics gives the width of the null.
 """
 
 import math
@@ -21,23 +22,24 @@ _SLACK = 0.5
 _FEW_DOF = 20
 NEARLY_ONE = 1 - 1e-7
 
-# A statistic counts as at most this large, so that the few true edges hardly count.
+# In the null's width a statistic counts as at most this, so that the few true edges hardly count.
 CAP = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """`plain` residuals and their `ranked` normal scores have a unit row for each variable.
+    """The residuals of all variables, from which any pair can be tested.
 
-    A gap is 0 in those and in `seen`. `hidden` is the noise that left with the factors, and
-    `offsets` the correlation that left with the gaps. `between` is the share of each variable
-    that lies between groups, and has `dof_between` of the degrees of freedom.
-    `stretch` gives back the correlation that whitening the samples took.
+    `plain` residuals and their `ranked` normal scores have a unit row for each variable. A missing
+    value is 0 in those and in `seen`. `hidden` is the noise that left with the factors, and
+    `offsets` the correlation that left with the missing values. `between` is the share of each
+    variable that lies between groups, and has `dof_between` of the degrees of freedom. `stretch`
+    gives back the correlation that whitening the samples took.
 
     `linked` numbers the linked pairs from 1, as columns of `links`, whose rows are their plain and
-    ranked correlation, their estimate, and its information and excess variance.
-    `widths` is the spread of each variable's statistics, and `width` that of all. Each
-    statistic is also divided by `caution`.
+    ranked correlation, their estimate, and its information and excess variance. `widths` is the
+    spread of each variable's statistics, and `width` that of all. Each statistic is also divided by
+    `caution`.
     """
 
     plain: Array
@@ -61,7 +63,7 @@ class Residuals:
 
     @cached_property
     def single_precision(self) -> "Residuals":
-        """In single precision, for scanning all pairs."""
+        """A copy in single precision, for scanning all pairs."""
         names = ("ranked", "hidden", "seen", "between", "widths")
         arrays = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         return replace(self, **{name: each.astype(np.float32) for name, each in arrays.items()})
@@ -75,7 +77,10 @@ class Residuals:
         return np.asarray(1 / (1 + np.einsum("ij,ij->i", self.hidden, self.hidden)))
 
     def z(self, pairs: PairList) -> Array:
-        """Standard normal for a pair with no edge, and of the sign of its partial correlation."""
+        """Each pair's test statistic, which has the sign of its partial correlation.
+
+        It is standard normal for a pair with no edge.
+        """
         dof = self.pair_dof(pairs)
         ranked, plain = self.correlation(pairs, "ranked"), self.correlation(pairs, "plain")
         cap = np.sign(ranked * plain) * np.sqrt(_squared_z(plain, dof))
@@ -85,11 +90,12 @@ class Residuals:
         return np.asarray(np.sign(ranked) * size)
 
     def squared_bound(self, pairs: Pairs) -> Array:
-        """At least z^2, and nearly always equal to it, at half the cost."""
+        """An upper bound on z^2, which is nearly always equal to it, at half the cost."""
         values = _squared_z(self.correlation(pairs, "ranked"), self.pair_dof(pairs))
         return values if self.widths is None else values / self.null_width(pairs) ** 2
 
     def null_width(self, pairs: Pairs) -> Array | float:
+        """The standard deviation of each pair's empirical null, which is never less than 1."""
         if self.widths is None:
             return 1.0
         first, second = pairs.ends(self.widths)
@@ -118,6 +124,7 @@ class Residuals:
         return np.clip(estimate, -NEARLY_ONE, NEARLY_ONE), np.sqrt(variance) / information
 
     def correlation(self, pairs: Pairs, kind: str) -> Array:
+        """The correlation of each pair's "plain" or "ranked" residuals, with its corrections."""
         values = getattr(self, kind)
         r = pairs.dot(values, values)
         if self.seen is not None:
@@ -139,7 +146,7 @@ class Residuals:
         return r
 
     def pair_dof(self, pairs: Pairs) -> Array | float:
-        """One over the variance of a correlation where there is no edge."""
+        """Each pair's degrees of freedom: one over its correlation's variance if it has no edge."""
         dof: Array | float = float(self.dof)
         if self.seen is not None:
             dof = pairs.dot(self.seen, self.seen) - (self.seen.shape[1] - self.dof)
@@ -170,8 +177,9 @@ def excess_variance(u: Array, v: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class EmpiricalNull:
-    """`residuals` with their widths set, and the pairs with the largest `bounds` on |z|.
+    """The tests as calibrated on all pairs, and the best pairs that were met on the way.
 
+    `residuals` have their widths set, and the `candidates` have the largest `bounds` on |z|.
     `misfit` sums z^2 over all pairs, each up to the price of an edge.
     """
 
@@ -182,12 +190,12 @@ class EmpiricalNull:
 
 
 def edge_price(p: int) -> float:
-    """About the largest z^2 that chance gives among all pairs."""
+    """What an edge must gain: about the largest z^2 that chance gives among all pairs."""
     return 2 * math.log(p * p / 2 + 5)
 
 
 def empirical_null(residuals: Residuals, count: int) -> EmpiricalNull:
-    """One pass over all pairs."""
+    """Measure the null's widths and gather the best `count` pairs, in one pass over all pairs."""
     p, single_precision = residuals.p, residuals.single_precision
     sums, found, misfit = np.zeros(p), TopPairs(count), 0.0
     for tile, squares in tiles(p, single_precision.squared_bound):
@@ -231,10 +239,10 @@ def _spread(mean: Array | float, df: int) -> Array:
 
 
 def profiles(residuals: Residuals, variables: Array) -> Array:
-    """A row for each of `variables` and a column for each sample.
+    """The residuals of `variables` for a scatter plot: a row for each, and a column per sample.
 
     They are free of covariates, factors and all neighbours, in units of their sd, with NaN for a
-    gap. `mixing` gives a pair's two rows back what they took from each other.
+    missing value. `mixing` gives a pair's two rows back what they took from each other.
     """
     rows = residuals.plain[variables]
     seen = np.ones(rows.shape, bool) if residuals.seen is None else residuals.seen[variables] > 0
@@ -242,9 +250,9 @@ def profiles(residuals: Residuals, variables: Array) -> Array:
 
 
 def mixing(residuals: Residuals, pairs: PairList) -> Array:
-    """An m for each pair, whose points are then a + m b and b + m a.
+    """The weight m with which each pair's two `profiles` a and b are mixed for its scatter plot.
 
-    Here a and b are its two `profiles`. The points' correlation is the pair's estimate.
+    The points are a + m b and b + m a, and their correlation is the pair's estimate.
     """
     before = np.clip(pairs.dot(residuals.plain, residuals.plain), -NEARLY_ONE, NEARLY_ONE)
     # Mixing adds 2 artanh(m) to the Fisher transform of a correlation.

@@ -23,7 +23,10 @@ _WIDER = 2.5
 
 @dataclass(frozen=True, eq=False)
 class Overlaps:
-    """An entry for each factor of each condition in turn. See `Changes.factors`."""
+    """How far each factor is `shared` with the other conditions, and whether it `differs`.
+
+    There is an entry for each factor of each condition in turn. See `Changes.factors`.
+    """
 
     shared: Array
     differs: Array
@@ -31,10 +34,10 @@ class Overlaps:
 
 @dataclass(frozen=True, eq=False)
 class _Factors:
-    """Samples `Y` and loadings in units of each variable's `noise`.
+    """One condition's factors, with its samples `Y`, in units of each variable's `noise`.
 
-    `spare` has the components that come after the factors. A strength is a factor's variance,
-    over that of the noise in one direction.
+    `spare` has the components that come after the factors. A strength is a factor's variance, over
+    that of the noise in one direction.
     """
 
     Y: Array
@@ -66,40 +69,45 @@ class _Factors:
         )
 
 
-def _edge_between(Y: Array, groups: Array) -> float:
-    """The largest eigenvalue that the groups' own noise gives."""
-    sums = np.zeros((groups.max() + 1, Y.shape[1]))
-    np.add.at(sums, groups, Y / np.sqrt(np.bincount(groups))[groups, None])
-    dof, p = len(sums) - 1, Y.shape[1]
-    return find_bulk(np.linalg.svdvals(sums) ** 2, p, dof, min(dof, p - 1) // 3).edge
-
-
 def overlaps_of(networks: Sequence[Network], models: Sequence[RefittedModel]) -> Overlaps:
+    """Compare each condition's factors with those of every other, and keep the worst match."""
     most = max(model.rank for model in models)
     factors = [_Factors.of(*each, most) for each in zip(networks, models, strict=True)]
     shared, differs = [], []
     for own in factors:
-        others = [_sought(own, other) for other in factors if other is not own]
+        others = [_overlaps_with(own, other) for other in factors if other is not own]
         shared.append(np.min([each.shared for each in others], axis=0))
         differs.append(np.any([each.differs for each in others], axis=0))
     return Overlaps(np.concatenate(shared), np.concatenate(differs))
 
 
-def _sought(own: _Factors, other: _Factors) -> Overlaps:
-    """Among as many components as `own` has, since a count of factors can fall short."""
+def _overlaps_with(own: _Factors, other: _Factors) -> Overlaps:
+    """Look for `own`'s factors in the span of the `other` condition's.
+
+    That span has at least as many components as `own` has, since a count of factors can fall short.
+    """
     p, rank = own.loadings.shape
     span = np.hstack([other.loadings, other.spare])[:, : max(rank, other.loadings.shape[1])]
     # A variable's unit may have changed, or only its noise. Neither is a change of the factors.
     spans = span, span * (other.noise / own.noise)[:, None]
     overlap = np.max([_overlap(own.loadings, each) for each in spans], axis=0)
-    expected = _fidelity(own.strengths, p / own.dof) * _fidelity(own.strengths, p / other.dof)
+    expected = _squared_cosine(own.strengths, p / own.dof) * _squared_cosine(
+        own.strengths, p / other.dof
+    )
     return Overlaps(
         shared=np.clip(overlap / np.maximum(expected, _SHORTFALL), 0, 1),
-        differs=(expected - overlap > _SHORTFALL) & (_wider(own, other) > _WIDER),
+        differs=(expected - overlap > _SHORTFALL) & (_mann_whitney(own, other) > _WIDER),
     )
 
 
-def _wider(own: _Factors, other: _Factors) -> Array:
+def _overlap(loadings: Array, span: Array) -> Array:
+    """The share of each column that lies in the span, beyond what a random span would hold."""
+    inside = np.sum((np.linalg.qr(span)[0].T @ loadings) ** 2, axis=0)
+    chance = span.shape[1] / len(span)
+    return np.maximum(inside / np.sum(loadings**2, axis=0) - chance, 0) / (1 - chance)
+
+
+def _mann_whitney(own: _Factors, other: _Factors) -> Array:
     """Mann and Whitney's z for the sizes of the two conditions' scores on `own`'s factors.
 
     By ranks, since in real tables a few samples can make a factor, wherever chance puts them.
@@ -116,19 +124,23 @@ def _wider(own: _Factors, other: _Factors) -> Array:
     return np.asarray(excess / np.sqrt(m * n * (m + n + 1) / 12))
 
 
-def _overlap(loadings: Array, span: Array) -> Array:
-    """The share of each column that lies in the span, beyond what a random span would hold."""
-    inside = np.sum((np.linalg.qr(span)[0].T @ loadings) ** 2, axis=0)
-    chance = span.shape[1] / len(span)
-    return np.maximum(inside / np.sum(loadings**2, axis=0) - chance, 0) / (1 - chance)
+def _edge_between(Y: Array, groups: Array) -> float:
+    """The largest eigenvalue that the groups' own noise gives."""
+    sums = np.zeros((groups.max() + 1, Y.shape[1]))
+    np.add.at(sums, groups, Y / np.sqrt(np.bincount(groups))[groups, None])
+    dof, p = len(sums) - 1, Y.shape[1]
+    return find_bulk(np.linalg.svdvals(sums) ** 2, p, dof, min(dof, p - 1) // 3).edge
 
 
 def _strengths(eigenvalues: Array, ratio: float) -> Array:
-    """A factor of strength s has the eigenvalue (1 + s) (1 + `ratio` / s), where that is p / n."""
+    """The strengths of the factors that have these eigenvalues.
+
+    A factor of strength s has the eigenvalue (1 + s) (1 + `ratio` / s), where that is p / n.
+    """
     half = np.maximum((eigenvalues - 1 - ratio) / 2, np.sqrt(ratio))
     return np.asarray(half + np.sqrt(np.maximum(half**2 - ratio, 0)))
 
 
-def _fidelity(strengths: Array, ratio: float) -> Array:
+def _squared_cosine(strengths: Array, ratio: float) -> Array:
     """The squared cosine between true and estimated loadings (Paul 2007)."""
     return np.maximum(1 - ratio / strengths**2, 0) / (1 + ratio / strengths)
