@@ -49,6 +49,7 @@ def _text(item: Any) -> str:
 
 
 def heads_symbols(heading: str) -> bool:
+    """Whether this is a usual heading for gene symbols."""
     return bool(re.fullmatch(_SYMBOL, _letters(heading)))
 
 
@@ -92,6 +93,7 @@ def _symbol(text: str, id: str) -> str:
 
 
 def _are_names(symbols: list[str], heading: str) -> bool:
+    """Whether the texts under a heading are short names, and not sentences or a filler."""
     given = [symbol for symbol in symbols if symbol]
     if heading in _VAGUE and 2 * len(set(given)) <= len(given):
         return False
@@ -104,10 +106,12 @@ def _is_short(text: str, most_words: int) -> bool:
 
 
 def is_lineage(name: str) -> bool:
+    """Whether a name is a taxonomic lineage, such as `k__Bacteria;p__Firmicutes`."""
     return bool(_TOP.match(name))
 
 
 def are_lineages(names: Sequence[str]) -> bool:
+    """Whether most of the names are taxonomic lineages."""
     some = names[:: len(names) // 1000 + 1]
     return 2 * sum(map(is_lineage, some)) > len(some)
 

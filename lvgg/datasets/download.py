@@ -48,6 +48,7 @@ def fetch(
 
 
 def _fault(path: Path, sha256: str | None) -> str | None:
+    """What is wrong with the file, as the end of a sentence, or None if nothing is."""
     if not path.is_file():
         return "is missing"
     if sha256 is not None and (found := pooch.file_hash(path)) != sha256:
@@ -56,6 +57,7 @@ def _fault(path: Path, sha256: str | None) -> str | None:
 
 
 def _download(source: Source, waits: Sequence[float], timeout: float) -> None:
+    """Download the source to the cache, and try again after a failure that may pass."""
     logger.info("downloading %s to %s", source.url, source.path)
     # pooch would print its own account, past the job's log.
     pooch.get_logger().setLevel(logging.WARNING)
@@ -87,7 +89,7 @@ def _download(source: Source, waits: Sequence[float], timeout: float) -> None:
 
 
 def _transfer(url: str, draft: str, _: object, *, sha256: str | None, timeout: float) -> None:
-    """Fill the draft, which pooch moves into the cache unless this raises."""
+    """Download to the draft and check it. pooch moves it into the cache unless this raises."""
     path = Path(draft)
     # pooch made the draft private. Made anew it follows the umask, so a cache can be shared.
     path.unlink()
@@ -146,6 +148,7 @@ def table_bytes(path: Path, member: str | None) -> bytes:
 
 
 def _member_entry(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
+    """The zip's file of that name, in any of its folders, or with no name its only file."""
     files = {
         entry.filename: entry
         for entry in archive.infolist()

@@ -68,7 +68,9 @@ def source_of(
     format: str | None = None,
     cache: PathLike | None = None,
 ) -> Source:
-    """A named data set, an http(s) URL or a file. A keyword overrides a named set's own value.
+    """The source of a named data set, an http(s) URL or a file.
+
+    A keyword overrides a named set's own value.
 
     `cache` is the folder for downloads: by default $LVGG_CACHE, or else the user's cache folder.
     """

@@ -53,6 +53,11 @@ def simulate(p: int, n: int, seed: int, *, hidden: int = 10, density: float = 0.
 def _model(
     p: int, seed: int, hidden: int, density: float
 ) -> tuple[Array, Array, np.random.Generator]:
+    """The sparse part S, the loadings H, and the generator that drew them.
+
+    With K the joint precision, the observed variables have the precision S - H H'. S is K's
+    observed block, and H H' = K_oh K_hh^-1 K_ho.
+    """
     p, hidden = checks.count(p, "p"), checks.count(hidden, "hidden")
     if checks.positive(density, "density") > 1:
         raise InputError(f"density must be at most 1, not {density!r}")
@@ -63,10 +68,12 @@ def _model(
 
 
 def _correlated(noise: Array, S: Array, H: Array) -> Array:
+    """Rows of white noise, turned into draws with the precision S - H H'."""
     return np.ascontiguousarray(linalg.solve_triangular(linalg.cholesky(S - H @ H.T), noise.T).T)
 
 
 def _joint_precision(p: int, hidden: int, density: float, random: np.random.Generator) -> Array:
+    """A random precision of the observed variables and then the hidden ones."""
     size = p + hidden
     # If a share d of W is non-zero, an entry of W'W is zero with probability (1 - d^2)^size.
     share = math.sqrt(1 - (1 - density) ** (1 / size))

@@ -33,6 +33,7 @@ from lvgg.utils.names import unique
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
 
+# A smaller share of blanks is more likely to be missing values than zeros that were left out.
 _MANY_BLANKS = 0.05
 # Counts reach down to a few reads, and whole-numbered intensities do not.
 _FEW_READS = 50
@@ -42,6 +43,7 @@ _RANKS = ("domain", "kingdom", "phylum", "class", "order", "family", "genus", "s
 
 
 def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
+    """The grid as a table of samples by variables, or as a covariance. The grid is changed."""
     _drop_ignored(grid, settings.ignore)
     if settings.columns:
         _keep_matching(grid, settings.columns)
@@ -85,11 +87,15 @@ def arrange(grid: Grid, settings: ReadSettings) -> ParsedTable:
 
 
 def _named(names: list[str] | None, count: int) -> list[str]:
+    """The names, with its number from 1 for a row or a column that has none."""
     return [name or str(number) for number, name in enumerate(names or [""] * count, 1)]
 
 
 def _drop_ignored(grid: Grid, ignore: tuple[str, ...]) -> None:
-    """Text and sheets have lost theirs already, before those cells could fail as numbers."""
+    """Set aside the rows and columns that the setting `ignore` names.
+
+    Text and sheets have lost theirs already, before those cells could fail as numbers.
+    """
     left = [name for name in ignore if name not in (*grid.ignored, grid.corner)]
     if not left:
         return
@@ -109,7 +115,10 @@ def _drop_ignored(grid: Grid, ignore: tuple[str, ...]) -> None:
 
 
 def _keep_matching(grid: Grid, patterns: tuple[str, ...]) -> None:
-    """Text and sheets have lost the others already, before those cells could fail as numbers."""
+    """Keep only the columns that match a pattern of the setting `columns`.
+
+    Text and sheets have lost the others already, before those cells could fail as numbers.
+    """
     names = _named(grid.columns, grid.values.shape[1])
     kept = matching(names, patterns)
     if kept.count(False) <= MOST_KEPT_ASIDE:
@@ -122,7 +131,10 @@ def _keep_matching(grid: Grid, patterns: tuple[str, ...]) -> None:
 
 
 def _settle_missing(grid: Grid, settings: ReadSettings) -> None:
-    """Each setting is about the cells as the file has them, so a filled blank stays zero."""
+    """Decide which codes, zeros and blanks are missing values, and which blanks are zeros.
+
+    Each setting is about the cells as the file has them, so a filled blank stays zero.
+    """
     values = grid.values
     codes = [code for code in map(code_value, settings.missing) if code is not None]
     zeros_are_missing = (
@@ -173,7 +185,10 @@ def _lack_their_zeros(values: Array, blanks: Array) -> bool:
 
 
 def _covariance(grid: Grid, n_samples: int) -> ParsedTable:
-    """One triangle is enough, and the rows may come in another order than the columns."""
+    """The grid as a covariance matrix.
+
+    One triangle is enough, and the rows may come in another order than the columns.
+    """
     values, beside = grid.values, grid.beside
     rows, columns = map(_named, (grid.rows, grid.columns), values.shape)
     if len(rows) != len(columns):
@@ -216,6 +231,7 @@ def _orientation(grid: Grid, settings: ReadSettings) -> Orientation:
 
 
 def _sample_fields(grid: Grid, variables: str) -> Fields:
+    """The texts that describe the samples."""
     if variables == "rows":
         return grid.above
     # The column that names the rows may be a date or a group.
@@ -228,7 +244,10 @@ def _sample_fields(grid: Grid, variables: str) -> Fields:
 def _shown_names(
     grid: Grid, variables: str, names: Sequence[str], ids: tuple[str, ...]
 ) -> tuple[str, ...] | None:
-    """`names` are as the file has them, and `ids` are those made distinct."""
+    """The variables' symbols or taxa, or None if there is nothing better to show than their ids.
+
+    `names` are as the file has them, and `ids` are those made distinct.
+    """
     fields = grid.beside if variables == "rows" else grid.above
     if grid.shown:
         found = [grid.shown.get(name, "") for name in names]
@@ -242,7 +261,10 @@ def _shown_names(
 
 
 def _taxa(names: Sequence[str], fields: Fields) -> list[str]:
-    """From lineages in the names or in one field, or from a field for each rank."""
+    """Each variable's lowest named rank, or nothing if the variables are not taxa.
+
+    It comes from lineages in the names or in one field, or from a field for each rank.
+    """
     ranks = {heading.lower(): cells for heading, cells in fields.items()}
     columns = [annotation_texts(ranks[rank]) for rank in _RANKS if rank in ranks]
     # One heading alone, such as `class` or `family`, may be about metabolites or genes.
@@ -257,7 +279,7 @@ def _taxa(names: Sequence[str], fields: Fields) -> list[str]:
 def _note_symbol_field(
     grid: Grid, ids: tuple[str, ...], shown: tuple[str, ...] | None, fields: Fields
 ) -> None:
-    """The field that gave the names to show was not ignored."""
+    """Note which field gave the names to show, and take it off the list of what was ignored."""
     for name, cells in fields.items():
         if shown and name in grid.ignored and display_names(ids, {name: cells}) == shown:
             grid.ignored.remove(name)
@@ -266,6 +288,7 @@ def _note_symbol_field(
 
 
 def _notice_annotations(samples: list[str]) -> None:
+    """Warn of samples whose names, such as `length`, suggest a fact about the genes."""
     if suspects := [name for name in samples if naming.heads_annotation(name)]:
         warn(
             f"read as samples: {listed(suspects)}. If one describes the genes, add it to ",
@@ -274,7 +297,10 @@ def _notice_annotations(samples: list[str]) -> None:
 
 
 def _notice_code(values: Array) -> None:
-    """A negative whole number that recurs, far below every other value."""
+    """Warn of a likely code for a missing value.
+
+    That is a negative whole number that recurs, far below every other value.
+    """
     some = values[:: values.size // 1_000_000 + 1]
     lowest = np.fmin.reduce(some, axis=None)
     others = some[some > lowest]

@@ -17,17 +17,19 @@ Fields = dict[str, list[str]]
 
 @dataclass
 class Grid:
-    """`rows` and `columns` are None if the file does not name them. `corner` heads the rows' names.
+    """The numbers as they lie in a file, with the names and the text around them.
 
+    `rows` and `columns` are None if the file does not name them. `corner` heads the rows' names.
     `variables` is set if the format fixes it. `beside` holds texts that have an entry for each row,
-    and `above` those with one for each column. `late` names those of `beside` that began with gaps
-    and were first taken for data. `decimal` and `separator` say how the texts spell numbers.
+    and `above` those with one for each column. `late` names those of `beside` that began with
+    missing values and were first taken for data. `decimal` and `separator` say how the texts spell
+    numbers.
 
     The rest is what a format may know. `convention` is where its variables lie if no names tell.
-    `scale` is "counts", "intensities", "shares" or "logs".
-    `zeros_are_missing` holds unless the setting `zeros` is given. `shown` maps a variable's name to
-    the name to show for it. `blanks` marks the gaps that are empty cells, as opposed to NA and the
-    like, and is None if the format has only one kind of gap.
+    `scale` is "counts", "intensities", "shares" or "logs". `zeros_are_missing` holds unless the
+    setting `zeros` is given. `shown` maps a variable's name to the name to show for it. `blanks`
+    marks the missing values that are empty cells, as opposed to NA and the like, and is None if the
+    format has only one kind of missing value.
     """
 
     values: Array
@@ -87,6 +89,7 @@ def add_field(fields: Fields, name: str, cells: list[str]) -> str:
 
 
 def unknown_name(setting: str, name: str, what: str, known: Collection[str]) -> InputError:
+    """The error for a setting that names something the file lacks, with the closest names."""
     names = list(known)
     close = get_close_matches(name, names[:5000])
     hint = f"the closest: {listed(close)}" if close else f"it has {listed(names) or 'none'}"
@@ -94,4 +97,5 @@ def unknown_name(setting: str, name: str, what: str, known: Collection[str]) -> 
 
 
 def missing_extra(package: str, extra: str) -> InputError:
+    """The error for an optional library that is not installed."""
     return InputError(f'reading {extra} files needs {package}: pip install "lvgg[{extra}]"')

@@ -37,7 +37,10 @@ def check_memory(rows: int, columns: int) -> None:
 
 
 def check_loading(size: int, growth: int) -> None:
-    """For what a library loads whole, taking `growth` bytes for each of `size` bytes or entries."""
+    """Refuse what a library would load whole, if it is too large or would not fit in memory.
+
+    The library takes `growth` bytes for each of `size` bytes or entries.
+    """
     check_bytes(size)
     if not memory.fits(growth * size):
         raise InputError(

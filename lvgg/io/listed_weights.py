@@ -38,7 +38,10 @@ class ListedWeights:
         self._values.append(weight)
 
     def weights(self) -> PairWeights:
-        """A pair may repeat, either way round, if its weight is the same."""
+        """The weights of the pairs so far.
+
+        A pair may repeat, either way round, if its weight is the same.
+        """
         first, second = np.array(self._ends).reshape(-1, 2).T
         values = np.array(self._values)
         weights = PairWeights.of(len(self._names), first, second, values)

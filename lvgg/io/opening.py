@@ -14,11 +14,15 @@ from lvgg.io.formats.arrays import hdf5_members
 from lvgg.io.formats.registry import BINARY, BinaryFormat, load
 from lvgg.io.text.decoding import unpacked
 
+# How many bytes are read to tell the format.
 _START = 2**16
 
 
 class _Unread(NamedTuple):
-    """`start` matches its first bytes, and `member` the name of something inside it."""
+    """A format that is known but not read, with advice on how to get a table from it.
+
+    `start` matches its first bytes, and `member` the name of something inside it.
+    """
 
     what: str
     advice: str
@@ -181,9 +185,9 @@ _BY_SUFFIX = {".fst": _Unread("an fst file", _RDS.format("fst::read_fst(path)"),
 
 @contextmanager
 def rereadable(path: Path) -> Iterator[tuple[Path, str | None]]:
-    """The file and its binary format, if any. A pipe or a packed binary file is copied first.
+    """A path at which the file can be read many times, and its binary format, if any.
 
-    A format that is known but not read is refused.
+    A pipe or a packed binary file is copied first. A format that is known but not read is refused.
     """
     if path.is_dir():
         fitting = [each for each in BINARY.values() if each.in_place]
@@ -209,7 +213,7 @@ def rereadable(path: Path) -> Iterator[tuple[Path, str | None]]:
 
 
 def looks_binary(file: Path) -> bool:
-    """By its first bytes alone, without loading any reader."""
+    """Whether the file starts as a binary format does. No reader is loaded to tell."""
     with unpacked(file) as stream:
         return bool(_formats_that_start(stream.read(_START)))
 
@@ -219,6 +223,7 @@ def _formats_that_start(start: bytes) -> list[BinaryFormat]:
 
 
 def _recognised(path: Path, fitting: list[BinaryFormat], start: bytes) -> str | None:
+    """The first of the `fitting` formats that the file has, or None for text."""
     found = (each for each in fitting if not each.recogniser or load(each.recogniser)(path))
     name = next((each.name for each in found), None)
     # Any zip file starts as a workbook does.
@@ -228,7 +233,10 @@ def _recognised(path: Path, fitting: list[BinaryFormat], start: bytes) -> str | 
 
 
 def _refuse_known(path: Path, start: bytes) -> None:
-    """`start` is the file's first bytes, once it is unpacked."""
+    """Refuse a file of a format that is known but not read.
+
+    `start` is the file's first bytes, once it is unpacked.
+    """
     start = b"\0folder" if path.is_dir() else start
     fitting = [each for each in _UNREAD if re.match(each.start, start)]
     if path.suffix in _BY_SUFFIX and b"\0" in start:
@@ -240,6 +248,7 @@ def _refuse_known(path: Path, start: bytes) -> None:
 
 
 def _members(path: Path, start: bytes) -> list[str]:
+    """The names inside a folder, an HDF5 file, or a zip that is no xlsx workbook."""
     if path.is_dir():
         return [each.name for each in path.iterdir()]
     if re.match(_HDF5, start):

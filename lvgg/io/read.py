@@ -26,7 +26,7 @@ _CHOICES = {
 
 
 def read_file(path: PathLike, settings: ReadSettings | None = None) -> ParsedTable:
-    """Samples by variables, with gaps and constant variables left in."""
+    """Read a file as samples by variables, with missing values and constant variables left in."""
     settings = settings or ReadSettings()
     if settings.samples is None:
         return _read_table(path, settings)

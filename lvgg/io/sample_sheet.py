@@ -21,7 +21,7 @@ from lvgg.io.opening import rereadable
 from lvgg.io.parsed import ParsedTable
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.cells import (
-    Kind,
+    CellKind,
     NumberParser,
     Row,
     annotations_of,
@@ -34,6 +34,7 @@ from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
 
+# How many rows are searched for the header.
 _TOP_ROWS = 200
 
 _Annotations = Mapping[str, tuple[str, ...]]
@@ -41,7 +42,10 @@ _Annotations = Mapping[str, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class _SampleRows:
-    """`key` is the column of names, and `matches` gives a sample's name in it."""
+    """A sample sheet's headings and rows, matched to the samples.
+
+    `key` is the column of names, and `matches` gives a sample's name in it.
+    """
 
     headings: list[str]
     rows: list[Row]
@@ -51,7 +55,10 @@ class _SampleRows:
 
 
 def with_sample_sheet(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> ParsedTable:
-    """Rows are matched to samples by name. A sample that has no row gets "" for each column."""
+    """The table with a sample sheet's columns among its annotations.
+
+    Rows are matched to samples by name. A sample that has no row gets "" for each column.
+    """
     table = parsed.table
     try:
         samples = SampleNames(table.index)
@@ -71,7 +78,10 @@ def with_sample_sheet(parsed: ParsedTable, path: PathLike, settings: ReadSetting
 
 
 def _read_sample_rows(path: Path, samples: SampleNames, encoding: str | None) -> _SampleRows:
-    """`encoding` is tried if the sheet is text that is not in a Unicode encoding."""
+    """Read a sample sheet from text or a workbook, and match its rows to the samples.
+
+    `encoding` is tried if the sheet is text that is not in a Unicode encoding.
+    """
     separator = None
     with rereadable(path) as (file, binary):
         if binary == "xlsx":
@@ -90,6 +100,7 @@ def _tidied(rows: Iterator[Row]) -> list[Row]:
 
 
 def _text_rows(path: Path, samples: SampleNames, encoding: str | None) -> tuple[list[Row], str]:
+    """The rows of a text file and its separator, which is the one that names the most samples."""
     text = TextFile(path)
     top = delimited.first_lines(text)
 
@@ -141,6 +152,7 @@ def _most_matches(rows: list[Row], samples: SampleNames) -> int:
 
 
 def _find_table(rows: list[Row], samples: SampleNames, separator: str | None) -> _SampleRows:
+    """The table among the rows, keyed by the column that names the most samples."""
     matches = _matches_by_column(rows, samples)
     most = max(map(len, matches))
     if any(len(samples.match(row.cells)) > max(most, 1) for row in rows[:_TOP_ROWS]):
@@ -167,6 +179,7 @@ def _merit_as_key(table: _SampleRows) -> tuple[bool, int, bool]:
 
 
 def _only_counts_rows(table: _SampleRows) -> bool:
+    """Whether the column of names is only the rows' numbers, with no heading."""
     return not table.headings[table.key] and naming.are_row_numbers(_column(table.rows, table.key))
 
 
@@ -210,7 +223,7 @@ def _header(above: list[Row], known: list[Row], key: int) -> Row | None:
     def merit(row: Row) -> tuple[bool, bool, bool, bool, int]:
         headings = _headings(row, known)
         heads_names = key < len(headings) and naming.heads_names(headings[key])
-        like_data = Kind.NUMBER in map(numbers.kind, headings) or (
+        like_data = CellKind.NUMBER in map(numbers.kind, headings) or (
             not heads_names and not values.isdisjoint(enumerate(headings))
         )
         is_comment = row.cells[0].startswith("# ") and not heads_names
@@ -236,12 +249,16 @@ def _headings(header: Row, known: list[Row]) -> list[str]:
 
 
 def _is_data(row: Row, header: Row | None) -> bool:
-    """As opposed to a comment, QIIME 2's row of types, a footnote, or the header again."""
+    """Whether a row is a sample's.
+
+    It may instead be a comment, QIIME 2's row of types, a footnote, or the header again.
+    """
     repeated = header is not None and row.cells == header.cells
     return not (repeated or has_remark_sign(row)) and sum(map(bool, row.cells)) > 1
 
 
 def _fitted(row: Row, width: int) -> Row:
+    """The row, padded or trimmed to the header's width. Text beyond that is an error."""
     if any(row.cells[width:]):
         raise InputError(
             f"line {row.line}: {counted(len(row.cells), 'field')}, but the header has {width}. "
@@ -265,6 +282,7 @@ def _sheet_annotations(sheet: _SampleRows, settings: ReadSettings) -> _Annotatio
 def _for_samples(
     sheet: _SampleRows, columns: _Annotations, samples: tuple[str, ...]
 ) -> _Annotations:
+    """The annotations in the order of the table's samples, with "" for one that has no row."""
     wanted = set(sheet.matches.values())
     row_of: dict[str, int] = {}
     for at, row in enumerate(sheet.rows):
@@ -279,6 +297,7 @@ def _for_samples(
 
 
 def _check_same(sheet: _SampleRows, columns: _Annotations, first: int, second: int) -> None:
+    """Refuse two rows for one sample if they differ."""
     for heading, texts in columns.items():
         if texts[first] != texts[second]:
             one, other = sheet.rows[first], sheet.rows[second]
@@ -290,7 +309,7 @@ def _check_same(sheet: _SampleRows, columns: _Annotations, first: int, second: i
 
 
 def _check_orientation(parsed: ParsedTable, path: PathLike, settings: ReadSettings) -> None:
-    """A sheet that names most of the variables shows that the table was read the wrong way."""
+    """Refuse a table that was read the wrong way, as shown by a sheet that names its variables."""
     variables = parsed.table.columns
     try:
         sheet = _read_sample_rows(
@@ -339,6 +358,7 @@ def _notice_replaced(path: PathLike, table: Table, added: _Annotations) -> None:
 
 
 def _note(sheet: _SampleRows, samples: tuple[str, ...], added: list[str]) -> str:
+    """The part of the account that says how the sheet was matched, and what it added."""
     matched = [sample for sample in samples if sample in sheet.matches]
     respelt = [sample for sample in matched if sheet.matches[sample] != sample]
     note = f"sample sheet matched {len(matched)} of {counted(len(samples), 'sample', 'd')}"

@@ -18,7 +18,9 @@ _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 @dataclass(frozen=True, kw_only=True)
 class ReadSettings:
-    """None leaves a setting to the reader. `lvgg.read_table` describes each.
+    """How to read a file.
+
+    `lvgg.read_table` describes each setting, and None leaves one to the reader.
 
     `labelling` is no setting: it has the names that a command takes as groups, conditions or
     covariates. A column or a row of such a name may mix numbers and text.
@@ -98,7 +100,7 @@ def _texts(given: Any) -> tuple[str, ...]:
 
 
 def _long_headings(given: Any) -> tuple[str, ...]:
-    """They may also come as one text, with commas between them."""
+    """The three headings in the setting `long`, which may come as one text with commas."""
     headings = _texts(given)
     if len(headings) == 1:
         headings = _texts(headings[0].split(","))

@@ -71,7 +71,7 @@ def _text_rows(text: TextFile, path: PathLike, least: int, stray_quotes: bool) -
 
 
 def _separator(sample: list[str], least: int) -> str:
-    """The one that splits the most lines. These files may hold no number to tell it by."""
+    """The separator that splits the most lines. These files may hold no number to tell it by."""
 
     def merit(separator: str) -> float:
         if separator == "\t":

@@ -15,6 +15,7 @@ from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import listed
 
+# How many rows are looked at to find the header and the columns.
 _TOP_ROWS = 50
 # Databases give more to a likelier pair, and a weight does the opposite.
 _CONFIDENCE = re.compile(r"combined.?score|confidence|evidence|probability")
@@ -26,9 +27,10 @@ _WrittenPair = tuple[int, str, str, str]
 def read_weights(
     path: PathLike, names: Sequence[str], shown: Sequence[str] | None = None
 ) -> PairWeights:
-    """A pair that the file does not give has the weight 1.
+    """Read the weights on pairs of the variables `names`.
 
-    A variable may also go by its name in `shown`, unless another has that name too.
+    A pair that the file does not give has the weight 1. A variable may also go by its name in
+    `shown`, unless another has that name too.
     """
     uses = Counter(shown or ())
     position = {name: index for index, name in enumerate(shown or ()) if uses[name] == 1}
@@ -56,7 +58,10 @@ def read_weights(
 def _written_pairs(
     rows: Iterator[Row], path: PathLike, known: Collection[str]
 ) -> Iterator[_WrittenPair]:
-    """A matrix has no more lines than columns, so a long list is never held whole."""
+    """The pairs in the file, whether it is a matrix or a list.
+
+    A matrix has no more lines than columns, so a long list is never held whole.
+    """
     top = list(islice(rows, _TOP_ROWS))
     top += islice(rows, max((len(row.cells) for row in top), default=0))
     table = [row for row in top if not _is_note(row, known)]
@@ -72,7 +77,7 @@ def _written_pairs(
 
 
 def _is_note(row: Row, known: Collection[str]) -> bool:
-    """A comment, or a title or footnote that has a line to itself."""
+    """Whether the row is a comment, or a title or footnote that has a line to itself."""
     filled = [cell for cell in row.cells if cell]
     if row.cells[0] in known:
         return False
@@ -95,7 +100,7 @@ def _matrix_pairs(across: list[str], rows: list[Row]) -> Iterator[_WrittenPair]:
 
 
 def _header(top: list[Row], known: Collection[str]) -> Row | None:
-    """The last row of three or more words before the first pair."""
+    """The header of a list of pairs: the last row of three or more words before the first pair."""
     header = None
     for row in top:
         filled = [cell for cell in row.cells if cell]
@@ -149,14 +154,14 @@ def _listed_pairs(
 
 
 def _width(cells: list[str]) -> int:
-    """Without the separators at the end of the line."""
+    """The number of cells, without the separators at the end of the line."""
     return max(at for at, cell in enumerate(cells, 1) if cell or at == 1)
 
 
 def _columns(
     headings: list[str], rows: list[list[str]], width: int, known: Collection[str]
 ) -> tuple[int, int, int] | None:
-    """Those of the two names and of the weight, or None if that is in doubt."""
+    """The columns of the two names and of the weight, or None if that is in doubt."""
     if set(COLUMNS) <= set(headings):
         source, target, weight = map(headings.index, COLUMNS)
         return source, target, weight

@@ -94,7 +94,7 @@ def test_names_show_which_way_a_table_runs(read, names, samples, variables):
     assert (parsed.variables, parsed.doubt, list(parsed.table.columns)) == (variables, None, names)
 
 
-def test_levels_confirm_the_custom_but_alone_do_not_overrule_it(read):
+def test_levels_confirm_the_convention_but_alone_do_not_overrule_it(read):
     frame = made(WORDS, PLACES, spread=3)
     assert read(frame).doubt is None
     assert (read(frame.T).variables, bool(read(frame.T).doubt)) == ("rows", True)

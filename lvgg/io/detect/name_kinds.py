@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from lvgg.data.annotations import are_lineages
 from lvgg.io.detect.names import are_dates
 
-# How much a sign counts, here and in `orientation`.
+# The points of evidence that a clue is worth, here and in `orientation`.
 DECISIVE, STRONG, FAIR, SLIGHT, FAINT = 5, 4, 3, 2, 1
 
+# A sample of the names, each cut short, bounds the time that the patterns take.
 _MOST_NAMES, _LONGEST, _MOST_GROUPS = 500, 200, 12
 _VARIABLE_ID = re.compile(
     r"ENS[A-Z]*\d{11}.*|FB(gn|tr)\d{7}|WBGene\d{8}|AT[1-5CM]G\d{5}.*|[NX][MRP]_\d{6,}.*"  # genes
@@ -75,7 +76,10 @@ _LONGEST_PAIR = 100
 
 
 def like_variables(names: Sequence[str]) -> int:
-    """Positive for names of variables, negative for names of samples, and 0 if they do not tell."""
+    """How much the names look like those of variables, in points of evidence.
+
+    It is negative for names of samples, and 0 if the names do not tell.
+    """
     some = [name[:_LONGEST] for name in names[:: len(names) // _MOST_NAMES + 1]]
     if _share(_SAMPLE_ID, some) > 0.6 or are_dates(some):
         return -DECISIVE
@@ -105,17 +109,24 @@ def _share(pattern: re.Pattern[str], names: list[str], *, anywhere: bool = False
 
 
 def _stems(names: list[str]) -> set[str]:
+    """The distinct beginnings of the names, up to a digit or a separator."""
     return {re.split(r"[\d_ .-]", name)[0] for name in names}
 
 
 def _has_known_genes(names: list[str]) -> bool:
-    """Of several families, since CD1, CD2 and so on may be patients with Crohn's disease."""
+    """Whether enough of the names are well-known genes.
+
+    They must be of several families, since CD1, CD2 and so on may be patients with Crohn's disease.
+    """
     known = [name for name in names if _KNOWN_GENE.fullmatch(name.partition("_")[0])]
     return len(_stems(known)) > 1 and len(known) >= 0.03 * len(names)
 
 
 def _are_like_symbols(names: list[str]) -> bool:
-    """Symbols differ in their letters, and samples in their numbers. Words have no digits."""
+    """Whether the names have the form of gene symbols.
+
+    Symbols differ in their letters, and samples in their numbers. Words have no digits.
+    """
     symbols = [name for name in names if _GENE_SYMBOL.fullmatch(name)]
     return (
         len(symbols) >= max(0.6 * len(names), 3)

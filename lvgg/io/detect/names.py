@@ -72,10 +72,12 @@ _AFFIX = re.compile(
 
 
 def _is(pattern: str, name: str) -> bool:
+    """Whether the name's letters and digits, in lower case, match the pattern."""
     return bool(re.fullmatch(pattern, re.sub(r"[\W_]", "", name.lower())))
 
 
 def heads_genes(name: str) -> bool:
+    """Whether this is a usual heading for genes or other variables, such as probes or OTUs."""
     return _is(_GENE, name)
 
 
@@ -109,6 +111,7 @@ def heads_names(name: str) -> bool:
 
 
 def heads_codes(name: str) -> bool:
+    """Whether this is a usual heading for codes that measure nothing, such as a cage's number."""
     return _is(_CODE, name) or bool(re.search(r"(?i)[ _.-]id$", name))
 
 
@@ -131,14 +134,17 @@ def describes_samples(name: str) -> bool:
 
 
 def describes_variables(name: str) -> bool:
+    """Whether a column with this heading, such as `biotype`, can only be about variables."""
     return _is(_DESCRIPTION, name)
 
 
 def heads_annotation(name: str) -> bool:
+    """Whether this is a usual heading for numbers about each gene, such as its length or total."""
     return _is(f"{_ANNOTATION}|{_SUMMARY}", name)
 
 
 def is_summary(name: str) -> bool:
+    """Whether this is the name of a total or a mean."""
     return _is(_SUMMARY, name)
 
 
@@ -153,16 +159,18 @@ def figures_of_variables(names: Sequence[str]) -> list[int]:
 
 
 def are_accessions(names: Sequence[str]) -> bool:
-    """Of samples, in GEO, the read archives, BioSample, TCGA or GTEx."""
+    """Whether all are samples' accessions, in GEO, the read archives, BioSample, TCGA or GTEx."""
     return all(_ACCESSION.fullmatch(name) for name in names)
 
 
 def are_dates(names: Sequence[str]) -> bool:
+    """Whether nearly all the names are dates or times of day."""
     some = names[:: len(names) // 1000 + 1]
     return sum(bool(_DATE.fullmatch(name)) for name in some) >= 0.9 * len(some)
 
 
 def are_row_numbers(names: Sequence[str]) -> bool:
+    """Whether the names count up from 0 or 1."""
     first = 0 if names[0] in ("0", "0.0") else 1
     return all(name.removesuffix(".0") == str(each) for each, name in enumerate(names, first))
 
@@ -178,6 +186,7 @@ def are_labels(heading: str, cells: Sequence[str]) -> bool:
 
 
 def notice_mangled(names: Sequence[str]) -> None:
+    """Warn of names that a spreadsheet has turned into dates or numbers."""
     mangled = [name for name in names if _DATE.fullmatch(name)]
     if 2 * sum(name[:1].isdigit() for name in names) < len(names):
         mangled += [name for name in names if _MANGLED_NUMBER.fullmatch(name)]
@@ -220,7 +229,10 @@ class SampleNames:
         }
 
     def _alike(self, name: str) -> set[str]:
-        """One side must be a respelling of the other: CD4+ and CD4- only share one, CD4."""
+        """The samples that may go by this name.
+
+        One side must be a respelling of the other: CD4+ and CD4- only share one, CD4.
+        """
         found = set(self._by_respelling.get(name.casefold(), ()))
         for respelling in _respellings(name):
             found.update(self._by_folded.get(respelling, ()))
@@ -228,18 +240,19 @@ class SampleNames:
 
 
 def _respellings(name: str) -> set[str]:
+    """The name as it is, and as R or a pipeline would spell it, all in lower case."""
     spellings = (name, _as_in_r(name), _AFFIX.sub("", name), *_without_path(name))
     return {each.casefold() for each in spellings}
 
 
 def _as_in_r(name: str) -> str:
-    """What make.names gives."""
+    """The name as R's make.names gives it."""
     start = "" if re.match(r"[^\W\d_]|\.(?!\d)", name) else "X"
     return start + re.sub(r"[^\w.]", ".", name)
 
 
 def _without_path(name: str) -> list[str]:
-    """For the path of a sample's file: the file's name, and that without its endings."""
+    """The names that a sample may have if this is its file's path: with and without the endings."""
     if not _FILE_ENDING.search(name):
         return []
     *folders, file = re.split(r"[/\\]", name)

@@ -1,9 +1,8 @@
 """Which way a plain table runs, from all the evidence, and whether that leaves a doubt.
 
-Each clue is a number of points: positive for variables in rows, and negative for columns.
-
 The clues are the first heading, the names on each side, where the text lies, the shape and the
-values. A table with neutral names, whose samples differ more than its variables, can fool them.
+values. Each is a number of points: positive for variables in rows, and negative for columns. A
+table with neutral names, whose samples differ more than its variables, can fool them.
 """
 
 import re
@@ -23,13 +22,17 @@ from lvgg.utils.wording import listed
 
 # A table with fewer rows or columns is too small to analyse the wrong way round unawares.
 _FEWEST_LINES = 4
+# Fewer values give no clue, and more rows or columns are thinned, to save time.
 _FEWEST_VALUES, _MOST_LINES = 24, 400
 _UNITS = re.compile(r"units?\b|line \d|q2:", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Orientation:
-    """`is_turned` says that the evidence overruled the custom for such a table."""
+    """Whether the variables are in "rows" or "columns", with a warning if that is in doubt.
+
+    `is_turned` says that the evidence overruled the convention for such a table.
+    """
 
     variables: str
     doubt: Message | None = None
@@ -37,7 +40,10 @@ class Orientation:
 
 
 def find_orientation(grid: Grid) -> Orientation:
-    """It takes more evidence to leave the custom than to confirm it. In doubt, it holds."""
+    """Weigh the clues to which way the table runs against the convention for such a table.
+
+    It takes more evidence to leave the convention than to confirm it. In doubt, it holds.
+    """
     convention = _convention(grid)
     sign = 1 if convention == "rows" else -1
     written = [sign * clue for clue in _written_clues(grid)]
@@ -72,7 +78,10 @@ def _doubt(grid: Grid, taken: str, other: str) -> Message:
 
 
 def _convention(grid: Grid) -> str:
-    """Genes go down the side, and so do the observations of a data frame or a time series."""
+    """Where a table of this kind usually has its variables.
+
+    Genes go down the side, and so do the observations of a data frame or a time series.
+    """
     if grid.rows is None:
         return grid.convention or "columns"
     if naming.heads_genes(grid.corner):
@@ -89,7 +98,10 @@ def _convention(grid: Grid) -> str:
 
 
 def _has_sample_fields(grid: Grid) -> bool:
-    """A column such as `batch`, of text or of a few codes. A sample may be called `treatment`."""
+    """Whether a column such as `batch` describes the rows as samples.
+
+    It must hold text or a few codes, since a sample may be called `treatment`.
+    """
     named = [at for at, name in enumerate(grid.columns or ()) if naming.describes_samples(name)]
     coded = (len(np.unique(grid.values[:, at])) <= min(5, len(grid.values) / 4) for at in named)
     texts = (name for name in grid.beside if name not in grid.late)
@@ -97,6 +109,7 @@ def _has_sample_fields(grid: Grid) -> bool:
 
 
 def _written_clues(grid: Grid) -> Iterator[int]:
+    """The clues in the table's text: its names, its annotations and its corner."""
     down = like_variables(grid.rows) if grid.rows else 0
     yield down
     yield -like_variables(grid.columns) if grid.columns else 0
@@ -109,7 +122,10 @@ def _written_clues(grid: Grid) -> Iterator[int]:
 
 
 def _has_row_of_classes(grid: Grid) -> bool:
-    """Beside the header, in words or in numbers. A row of units would look alike."""
+    """Whether a row next to the header gives the samples' classes, in words or in numbers.
+
+    A row of units would look alike.
+    """
     if any(_has_groups(cells) for name, cells in grid.above.items() if not _UNITS.match(name)):
         return True
     is_labelled = naming.heads_individuals(grid.corner)
@@ -117,11 +133,15 @@ def _has_row_of_classes(grid: Grid) -> bool:
 
 
 def _has_groups(cells: list[str]) -> bool:
+    """Whether the cells fall into a few groups, of two or more on average."""
     return 2 <= len(set(cells) - {""}) <= len(cells) / 2
 
 
 def _corner_clue(grid: Grid, heads_header: bool) -> int:
-    """`Sample` may head the header's row and not the first column, as MetaboAnalyst has it."""
+    """The clue in the heading of the rows' names.
+
+    `Sample` may head the header's row and not the first column, as MetaboAnalyst has it.
+    """
     if naming.heads_genes(grid.corner):
         return DECISIVE
     if naming.heads_compounds(grid.corner):
@@ -147,12 +167,16 @@ def _about_samples(fields: Fields) -> int:
 
 
 def _about_variables(fields: Fields) -> int:
+    """How surely the texts along one side describe variables."""
     described = (naming.describes_variables(name) or are_lineages(fields[name]) for name in fields)
     return FAIR if any(described) else 0
 
 
 def _shape_clue(grid: Grid) -> int:
-    """Few studies have thousands of samples, but a survey or a sensor has thousands of rows."""
+    """The clue in the numbers of rows and columns.
+
+    Few studies have thousands of samples, but a survey or a sensor has thousands of rows.
+    """
     n_rows, n_columns = grid.values.shape
     if n_columns >= max(500, 3 * n_rows):
         return -SLIGHT
@@ -162,7 +186,10 @@ def _shape_clue(grid: Grid) -> int:
 
 
 def _level_clue(values: Array) -> int:
-    """A variable keeps its level across samples, far more than a sample does across variables."""
+    """The clue in whether the rows' means or the columns' explain more of the values.
+
+    A variable keeps its level across samples, far more than a sample does across variables.
+    """
     if min(values.shape) < 2 or values.size < _FEWEST_VALUES:
         return 0
     some = values[:: len(values) // _MOST_LINES + 1, :: values.shape[1] // _MOST_LINES + 1]

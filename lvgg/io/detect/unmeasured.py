@@ -21,7 +21,9 @@ from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import counted, listed
 
+# A shorter run of consecutive numbers may be chance, and a variable with more levels is no factor.
 _SHORTEST_RUN, _MOST_LEVELS = 8, 12
+# How far from either end codes are looked for. More takes longer, and suspects more true variables.
 _END_LINES = 30
 
 # The tallies of unassigned reads that HTSeq and STAR put among the genes.
@@ -40,7 +42,10 @@ _PREFERRED_RANKS = ("total", "species", *_RANKS[5::-1], "domain", "strain")
 
 
 def keep_one_rank(grid: Grid, settings: ReadSettings) -> None:
-    """Lineages may name the rows or the columns, and are the variables either way."""
+    """Keep one taxonomic rank of a table that has several, or the totals of HUMAnN's strata.
+
+    Lineages may name the rows or the columns, and are the variables either way.
+    """
     level = settings.level and settings.level.lower()
     if level == "all" or settings.covariance_samples is not None:
         return
@@ -99,6 +104,7 @@ def _children(names: Sequence[str], mark: str) -> dict[int, list[int]]:
 
 
 def _stratum(name: str) -> str:
+    """The rank of HUMAnN's row: a function's "total", a "species" of it, or "" if unassigned."""
     function, stratified, _ = name.partition("|")
     if _UNASSIGNED_FUNCTION.fullmatch(function):
         return ""
@@ -125,6 +131,7 @@ def _are_sums(children: dict[int, list[int]], values: Array, exactly: bool) -> b
 def _keep_rank(
     grid: Grid, side: str, names: list[str], ranks: list[str], level: str | None
 ) -> None:
+    """Drop the rows or columns of all ranks but the chosen one, and note that."""
     present = [rank for rank in dict.fromkeys(ranks) if rank]
     rank = _chosen_rank(present, level)
     kept = [each == rank for each in ranks]
@@ -141,7 +148,10 @@ def _keep_rank(
 
 
 def _chosen_rank(present: list[str], level: str | None) -> str:
-    """Without prefixes, the parts of a lineage are taken to run from the kingdom down."""
+    """The rank that the setting `level` asks for, or else the most useful that is present.
+
+    Without prefixes, the parts of a lineage are taken to run from the kingdom down.
+    """
     if level is None:
         numbered = (f"level {depth}" for depth in range(_RANKS.index("species") + 1, 0, -1))
         return next(
@@ -160,7 +170,7 @@ def _chosen_rank(present: list[str], level: str | None) -> str:
 
 
 def drop_tallies_and_totals(grid: Grid) -> None:
-    """Tallies of unassigned reads, and the footnotes and totals below the table."""
+    """Drop the tallies of unassigned reads, and the footnotes and totals below the table."""
     if grid.rows is None:
         return
     kept = [not _READ_TALLIES.fullmatch(name) for name in grid.rows]
@@ -188,6 +198,7 @@ def drop_tallies_and_totals(grid: Grid) -> None:
 
 
 def _summarises(row: Array, above: Array) -> bool:
+    """Whether the row is empty, or mostly the sum or the mean of those above it."""
     shown = ~np.isnan(row)
     sums = np.nansum(above, axis=0)
     means = sums / np.maximum((~np.isnan(above)).sum(axis=0), 1)
@@ -202,7 +213,8 @@ def set_unmeasured_aside(
     """Make annotations of what is surely not data, and return the variables that may not be.
 
     A data frame's columns are of all kinds, and a user may want `sex` in the network. So where the
-    custom puts the variables in columns, only a leading column of classes is taken out.
+    convention puts the variables in columns, only a leading column of classes is taken out.
+    `is_turned` says that the evidence overruled the convention.
     """
     is_labelled = naming.heads_individuals(grid.corner)
     if variables == "rows":
@@ -225,9 +237,11 @@ def set_unmeasured_aside(
 
 
 def find_codes(names: list[str], lines: Array, is_labelled: bool = False) -> list[int]:
-    """The variables that have the name of a design's factor, and its few levels or its order.
+    """The positions of the variables that are codes for a factor of the design.
 
-    In MetaboAnalyst's layouts the classes follow the samples' names, under any heading.
+    Such a variable has a factor's name, and its few levels or its order. In MetaboAnalyst's layouts
+    the classes follow the samples' names, under any heading, so if the table `is_labelled` the
+    first variable may be one too.
     """
     codes = []
     for at in _near_the_ends(len(names)):
@@ -242,7 +256,10 @@ def find_codes(names: list[str], lines: Array, is_labelled: bool = False) -> lis
 
 
 def _near_the_ends(count: int) -> list[int]:
-    """Facts about the samples stand before or after the measurements, not among them."""
+    """The positions near either end of `count` rows or columns.
+
+    Facts about the samples stand before or after the measurements, not among them.
+    """
     return [*range(min(_END_LINES, count)), *range(max(_END_LINES, count - _END_LINES), count)]
 
 
@@ -261,10 +278,12 @@ def _has_levels(line: Array) -> bool:
 
 
 def _counts_up(line: Array) -> bool:
+    """Whether the values are a long run of consecutive whole numbers."""
     return len(line) >= _SHORTEST_RUN and line[0] % 1 == 0 and bool((np.diff(line) == 1).all())
 
 
 def _suspects(names: list[str], lines: Array) -> list[str]:
+    """The variables that may be codes or ids, on too little evidence to take them out."""
     codes = set(find_codes(names, lines))
     among_molecules = bool(names) and like_variables(names) >= STRONG
     suspects = []
@@ -286,6 +305,7 @@ def _among_taxa(names: list[str]) -> list[str]:
 
 
 def _move_rows(grid: Grid, positions: list[int]) -> None:
+    """Turn these rows into annotations, unless that would leave no data."""
     names = grid.rows or []
     if 0 < len(positions) < len(names):
         for at in positions:
@@ -295,6 +315,7 @@ def _move_rows(grid: Grid, positions: list[int]) -> None:
 
 
 def _move_columns(grid: Grid, positions: list[int]) -> None:
+    """Turn these columns into annotations, unless that would leave no data."""
     names = grid.columns or []
     if 0 < len(positions) < len(names):
         for at in positions:

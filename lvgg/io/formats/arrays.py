@@ -20,7 +20,10 @@ from lvgg.utils.files import PathLike
 
 @contextmanager
 def reading(what: str) -> Iterator[None]:
-    """A library may fail in any way on a damaged file, and its errors share no other base."""
+    """Turn any failure within into an InputError that says the file is no readable `what`.
+
+    A library may fail in any way on a damaged file, and its errors share no other base.
+    """
     try:
         yield
     except InputError:
@@ -33,17 +36,20 @@ def reading(what: str) -> Iterator[None]:
 
 
 def check_shape(shape: tuple[int, ...]) -> None:
+    """Refuse a stored matrix that is not 2-D, is empty, or would not fit in memory."""
     if len(shape) != 2 or min(shape) <= 0:
         raise InputError(f"it must hold a 2-D table with some values, but its shape is {shape}")
     limits.check_memory(*shape)
 
 
 def check_names(count: int, wanted: int, what: str) -> None:
+    """Refuse `count` names for a matrix that has `wanted` rows or columns."""
     if count != wanted:
         raise InputError(f"its matrix has {wanted:,} {what}, but there are names for {count:,}")
 
 
 def floats(stored: Any) -> Array:
+    """A dense or sparse matrix as a dense one of floats. Text and infinities are refused."""
     if stored.dtype.kind not in "biuf":
         raise InputError(f"it must hold real numbers, not {stored.dtype}")
     values = (
@@ -56,7 +62,7 @@ def floats(stored: Any) -> Array:
 
 
 def by_rows(values: Array, columns: Array, starts: Array, shape: tuple[int, int]) -> Any:
-    """A compressed sparse matrix. SciPy would write wherever an unchecked index points."""
+    """A CSR matrix with its indices checked. SciPy would write wherever an unchecked one points."""
     from scipy.sparse import csr_array
 
     matrix = csr_array((values, columns, starts), shape)
@@ -73,6 +79,7 @@ def open_hdf5(path: PathLike, what: str) -> Iterator[Any]:
 
 
 def hdf5_members(path: PathLike) -> set[str]:
+    """The names at the top level of an HDF5 file."""
     with open_hdf5(path, "an HDF5 file") as file:
         return set(hdf5_texts(file))
 
@@ -84,6 +91,7 @@ def hdf5_texts(items: Iterable[Any]) -> list[str]:
 
 
 def hdf5_names(dataset: Any, count: int, what: str) -> list[str]:
+    """The texts in a dataset, which must name `count` rows or columns."""
     check_names(dataset.size, count, what)
     return hdf5_texts(dataset[()].ravel())
 

@@ -21,18 +21,22 @@ from lvgg.io.text.cells import ExactNumber, FactorLevel, Row
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
 
+# Turning more cells into text at once is quicker, and takes more memory.
 _CELLS_AT_ONCE = 500_000
 
 
 class Column(NamedTuple):
-    """`cells` are numbers with NaN for a gap, or texts with "" for one."""
+    """A named column of a data frame.
+
+    `cells` are numbers with NaN for a missing value, or texts with "" for one.
+    """
 
     name: str
     cells: Array | list[str]
 
 
 def categories(texts: list[str]) -> list[str]:
-    """The levels of a factor stay labels if they are whole numbers, such as batches.
+    """A factor's cells, marked to stay labels if they are whole numbers, such as batches.
 
     Other numbers in a factor are measurements that R took for text, and are read as numbers.
     """
@@ -46,7 +50,7 @@ def categories(texts: list[str]) -> list[str]:
 def read_frame(
     index: Column | None, columns: list[Column], format: str, settings: ReadSettings
 ) -> Grid:
-    """`index` names the rows, if the frame does."""
+    """Read a frame's columns as a table of text is read. `index` names the rows, if any."""
     if index is not None and not _is_left_from_a_subset(index, columns):
         columns = [index, *columns]
     height = len(columns[0].cells) if columns else 0
@@ -58,7 +62,10 @@ def read_frame(
 
 
 def _is_left_from_a_subset(index: Column, columns: list[Column]) -> bool:
-    """R and pandas keep the old numbers of the rows, though a first column of text names them."""
+    """Whether the index is only the rows' numbers from before a subset was taken.
+
+    R and pandas keep the old numbers of the rows, though a first column of text names them.
+    """
     numbered = not index.name and isinstance(index.cells, np.ndarray)
     return numbered and bool(columns) and isinstance(columns[0].cells, list)
 
@@ -73,7 +80,10 @@ def _rows(columns: list[Column], has_points: bool) -> Iterator[Row]:
 
 
 def _texts(cells: Array | list[str], has_points: bool) -> list[str]:
-    """`has_points` is False if the numbers in the frame's texts have a decimal comma."""
+    """A column's cells as text.
+
+    `has_points` is False if the numbers in the frame's texts have a decimal comma.
+    """
     if isinstance(cells, list):
         return cells
     missing = np.isnan(cells)
@@ -90,7 +100,10 @@ def _texts(cells: Array | list[str], has_points: bool) -> list[str]:
 
 
 def is_parquet(path: PathLike) -> bool:
-    """PAR1 is also a gene, with which a text may start. No text goes on with this byte."""
+    """Whether a file that starts with PAR1 is Parquet.
+
+    PAR1 is also a gene, with which a text may start. No text goes on with the byte 0x15.
+    """
     with Path(path).open("rb") as stream:
         return stream.read(5) == b"PAR1\x15" or _is_whole(stream)
 
@@ -122,6 +135,7 @@ def read_parquet(path: PathLike, settings: ReadSettings) -> Grid:
 
 
 def _is_whole(stream: Any) -> bool:
+    """Whether the stream has the mark with which a Parquet file ends."""
     stream.seek(-4, 2)
     end = stream.read()
     stream.seek(0)
@@ -145,7 +159,10 @@ def _parquet_column(series: Any) -> Column:
 
 
 def _extension_column(series: Any) -> Column:
-    """pandas stores a month or a quarter as a count from 1970."""
+    """The column for one of Arrow's extension types.
+
+    pandas stores a month or a quarter as a count from 1970.
+    """
     import pandas as pd
 
     stored = series.ext.storage()
@@ -157,7 +174,10 @@ def _extension_column(series: Any) -> Column:
 
 
 def _take_index(columns: dict[str, Column], levels: list[Any], height: int) -> list[Column]:
-    """pandas stores its index after the other columns, or only describes it if it is a range."""
+    """Take the levels of pandas' index out of `columns`.
+
+    pandas stores its index after the other columns, or only describes it if it is a range.
+    """
     index = []
     for level in levels:
         if isinstance(level, str) and level in columns:

@@ -12,12 +12,13 @@ from lvgg.io import limits
 from lvgg.io.grid import Grid
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.body import read_rows
-from lvgg.io.text.cells import Kind, NumberParser, Row
+from lvgg.io.text.cells import CellKind, NumberParser, Row
 from lvgg.io.text.decoding import TextFile, check_guessed_letters
 from lvgg.utils.files import PathLike
 
 # Of two that fit equally well, the earlier is less likely to be part of a cell.
 SEPARATORS = "\t;,| "
+# Each separator is tried on this much text. More is surer and slower.
 _SAMPLE_LINES, _SAMPLE_SIZE = 200, 2**20
 # GEO and mwTab put records of free text above the table, and escape nothing in them.
 _GEO_RECORD = re.compile(r"!(Series|Sample|Platform)_\w+\t")
@@ -25,6 +26,7 @@ _MWTAB_RECORD = re.compile(r'"?(?:PR|ST|SU|CO|TR|SP|CH|AN|MS|NM):[A-Z_]{4,} *"?(
 
 
 def read_delimited(path: PathLike, settings: ReadSettings) -> Grid:
+    """Read a text file, whose separator is found unless the settings give it."""
     text = TextFile(path, settings.encoding)
     sample = first_lines(text)
     separator = settings.separator or _separator(sample)
@@ -49,6 +51,7 @@ def first_lines(text: TextFile) -> list[str]:
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    """The cells of each line. A quoted cell may hold separators and line breaks."""
     numbered = enumerate(lines, 1)
     for number, line in numbered:
         if separator == " ":
@@ -80,7 +83,10 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _split_quoted(lines: Iterator[str], separator: str) -> list[str]:
-    """One row, or none if a quote stays open. The csv module refuses very long cells."""
+    """The cells of one row with quotes, or none if a quote stays open.
+
+    This stands in for the csv module, which refuses very long cells.
+    """
     cells: list[str] = []
     quoted: list[str] = []
     size = 0
@@ -106,7 +112,10 @@ def _split_quoted(lines: Iterator[str], separator: str) -> list[str]:
 
 
 def _closes(piece: str, separator: str) -> bool:
-    """Two quotes stand for one. A cell hardly ever holds a tab, so before one any quote closes."""
+    """Whether this piece of a quoted cell ends the cell.
+
+    Two quotes stand for one. A cell hardly ever holds a tab, so before one any quote closes.
+    """
     quotes = len(piece) - len(piece.rstrip('"'))
     return quotes > 0 if separator == "\t" else quotes % 2 == 1
 
@@ -123,6 +132,7 @@ def _below_records(text: TextFile) -> Iterator[str]:
 
 
 def _sample(lines: Iterator[str]) -> list[str]:
+    """The first lines that are neither empty nor comments."""
     sample: list[str] = []
     size = 0
     for line in islice(lines, 100_000):
@@ -144,12 +154,13 @@ def trial(sample: list[str], separator: str) -> list[list[str]]:
 
 
 def usual_width(rows: list[list[str]]) -> int:
+    """The commonest number of cells in a row. It is 1 only if no row has more."""
     widths = Counter(map(len, rows))
     return max(widths, key=lambda width: (width > 1, widths[width], width), default=1)
 
 
 def _separator(sample: list[str]) -> str:
-    """The one that gives rows of equal length with numbers in them."""
+    """The separator that gives rows of equal length with numbers in them."""
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?\n?', sample[0], re.IGNORECASE)):
         return declared[1]
     if record := next(filter(None, map(_MWTAB_RECORD.match, sample[:10])), None):
@@ -161,7 +172,7 @@ def _separator(sample: list[str]) -> str:
         width = usual_width(rows)
         even = [row for row in rows if len(row) > 1 and width - 1 <= len(row) <= width]
         kinds = [numbers.kind(cell) for row in even[-20:] for cell in row[:50] + row[-50:]]
-        found = kinds.count(Kind.NUMBER)
+        found = kinds.count(CellKind.NUMBER)
         # Spaces occur in all kinds of text, so they need stronger evidence.
         if separator == " " and any("\t" in line for line in sample[-3:]):
             return 0, 0

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from lvgg.errors import InputError
 from lvgg.io.grid import Fields, Grid, add_field
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.cells import Kind
+from lvgg.io.text.cells import CellKind
 from lvgg.io.text.layout import Head, Layout, plain_header
 
 # featureCounts
@@ -27,7 +27,10 @@ def find_featurecounts(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _note_counts(grid: Grid) -> None:
-    """People also normalise the counts and leave the other columns as they were."""
+    """Mark the values as counts if they still are.
+
+    People also normalise the counts and leave the other columns as they were.
+    """
     some = grid.values[:: len(grid.values) // 1000 + 1]
     if (some >= 0).all() and (some == some.round()).all():
         grid.scale = "counts"
@@ -75,12 +78,15 @@ def _has_sizes(head: Head, at: int) -> bool:
 
 
 def _has_row_numbers(head: Head, header: int, first_row: int) -> bool:
-    """GTEx numbers the rows under `id`, from 0, and names the genes under `Name`."""
+    """Whether a GCT file's first column only numbers the rows.
+
+    GTEx numbers the rows under `id`, from 0, and names the genes under `Name`.
+    """
     rows = [row.cells for row in head.rows[first_row:] if len(row.cells) > 1]
     numbers = [row[0].strip().removesuffix(".0") for row in rows]
     if head.starts[header][:2] != ["id", "name"] or not all(map(str.isdecimal, numbers)):
         return False
-    # An extract of the rows has gaps in its numbers. Other numbers may be Entrez ids.
+    # An extract of the rows skips some numbers. Other numbers may be Entrez ids.
     counts_up = numbers == [str(number) for number in range(len(rows))]
     return counts_up or all(row[1].startswith("ENS") for row in rows)
 
@@ -151,6 +157,7 @@ def _by_tag(lines: list[tuple[str, list[str]]]) -> dict[tuple[str, int], list[st
 
 
 def _tag_and_value(name: str, text: str) -> tuple[str, str]:
+    """The two parts of a characteristic such as `tissue: liver`. With no tag, `name` serves."""
     tagged = _TAGGED.fullmatch(text)
     if tagged is None:
         return name, text
@@ -189,6 +196,7 @@ def find_pcl(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _marked_header(head: Head) -> int | None:
+    """The position of the header, if a column or a row that only PCL has shows it."""
     for at, names in enumerate(head.starts):
         if {"gweight", "gorder"} & set(names[1:]):
             return at
@@ -198,7 +206,10 @@ def _marked_header(head: Head) -> int | None:
 
 
 def _is_no_gene(head: Head, at: int, first: int) -> bool:
-    """Where the first column was removed, the arrays' weights have lost their title."""
+    """Whether a row below the header describes the arrays, and is not a gene.
+
+    Where the first column was removed, the arrays' weights have lost their title.
+    """
     cells = head.names(at)
     are_weights = len(set(cells[first:]) - {""}) == 1 or _has_arrays(head, at - 1)
     is_untitled = not any(cells[:first])
@@ -206,10 +217,13 @@ def _is_no_gene(head: Head, at: int, first: int) -> bool:
 
 
 def _is_units(head: Head, at: int) -> bool:
-    """A row with no number, which is so titled or has no title and one text throughout."""
+    """Whether a row gives units.
+
+    It has no number, and is so titled or has no title and one text throughout.
+    """
     title, *cells = (cell.lower() for cell in head.names(at))
     is_alike = title in ("", "-") and len(set(cells) - {""}) == 1
-    return Kind.NUMBER not in head.kinds[at] and (title in ("unit", "units") or is_alike)
+    return CellKind.NUMBER not in head.kinds[at] and (title in ("unit", "units") or is_alike)
 
 
 def _describes_arrays(head: Head, at: int) -> bool:
@@ -217,9 +231,13 @@ def _describes_arrays(head: Head, at: int) -> bool:
 
 
 def _has_arrays(head: Head, at: int) -> bool:
-    """The row AID is told by its cells, since AID is also the name of a gene."""
+    """Whether this is a CDT file's row AID, which names the leaves of the arrays' tree.
+
+    It is told by its cells, since AID is also the name of a gene.
+    """
     return any(re.fullmatch(r"ARRY\d+X", cell.strip()) for cell in head.rows[at].cells[:10])
 
 
 def _has_leaves(head: Head, header: int) -> bool:
+    """Whether the first column names the leaves of a CDT file's tree of genes."""
     return any(re.fullmatch(r"GENE\d+X", row.cells[0].strip()) for row in head.rows[header:])

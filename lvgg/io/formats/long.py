@@ -7,7 +7,7 @@ from lvgg.errors import InputError, Setting
 from lvgg.io.detect import names as naming
 from lvgg.io.grid import unknown_name
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.cells import Kind
+from lvgg.io.text.cells import CellKind
 from lvgg.io.text.layout import Head, Layout, key_of, plain_header
 from lvgg.io.text.pivot import Pivot
 
@@ -37,6 +37,7 @@ _VALUE = (
     r"(value|count|abundance|expr(ession)?|intensity|conc(entration)?|area|quantity|measurement"
     r"|tpm|[rf]pkm|cpm|rpk|npx|c[tq]|read)s?"
 )
+# Past these a table is taken to be wide: its columns, those of measurements, and rows for a pair.
 _MOST_COLUMNS, _MOST_MEASURES, _MOST_REPEATS = 200, 12, 20
 
 
@@ -57,19 +58,25 @@ class _TopRows:
         self.numbers = [
             each
             for each in named
-            if each not in self.labels and any(head.kinds[at][each] is Kind.NUMBER for at in rows)
+            if each not in self.labels
+            and any(head.kinds[at][each] is CellKind.NUMBER for at in rows)
         ]
 
     def _heads_labels(self, column: int) -> bool:
-        """Samples and genes may be numbered. A column of measurements may be called Protein."""
+        """Whether a column of numbers holds names, and not values.
+
+        Samples and genes may be numbered. A column of measurements may be called Protein.
+        """
         headed = self.headed(_SAMPLE + _SOURCE + _VARIABLE, [column])
         whole = all(cell.strip().isdigit() for cell in self.cells[column])
         return whole and bool(headed or naming.heads_ids(self.names[column]))
 
     def headed(self, patterns: tuple[str, ...], columns: list[int]) -> list[int]:
+        """Those of the columns whose heading matches a pattern, in the order of the patterns."""
         return [at for each in patterns for at in columns if re.fullmatch(each, self.keys[at])]
 
     def distinct(self, *columns: int) -> int:
+        """The number of distinct combinations of cells in these columns."""
         return len(set(zip(*(self.cells[each] for each in columns), strict=True)))
 
     def follows(self, column: int, other: int) -> bool:
@@ -113,6 +120,7 @@ def find_long(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _stated(head: Head, settings: ReadSettings) -> Layout:
+    """The layout that the setting `long` gives."""
     sample, variable, value = settings.long
     tops = range(len(head.starts))
     header = next((at for at in tops if {variable, value} <= set(head.headers(at))), None)
@@ -167,7 +175,10 @@ def _roles(top: _TopRows) -> tuple[int, int, int] | None:
 
 
 def _check_for_split_names(top: _TopRows) -> None:
-    """As in `gene, condition, replicate, value`, where no one column names the samples."""
+    """Refuse a long table in which no one column names the samples.
+
+    An example is `gene, condition, replicate, value`.
+    """
     traits = [at for at in (*top.labels, *top.numbers) if _describes_samples(top.names[at])]
     values = [at for at in top.numbers if at not in traits]
     if len(values) != 1 or len(traits) < 2:
@@ -189,6 +200,7 @@ def _measures(top: _TopRows, sample: int, variable: int) -> list[int]:
 
 
 def _with_value(top: _TopRows, sample: int, variable: int) -> tuple[int, int, int] | None:
+    """The sample's and the variable's column with the value's, or None for a wide table."""
     measures = _measures(top, sample, variable) or top.numbers
     headed = top.headed(("value",), measures) or top.headed((_VALUE,), measures)
     is_sure = top.headed(_SAMPLE, [sample]) or top.headed(("value",), measures)
@@ -203,6 +215,7 @@ def _with_value(top: _TopRows, sample: int, variable: int) -> tuple[int, int, in
 
 
 def _unclear(top: _TopRows, sample: list[int], variable: int, value: int, role: str) -> InputError:
+    """The error for a table that seems long, with a guess at the setting that would read it."""
     parts = "+".join(top.names[each] for each in sample)
     example = f"{parts},{top.names[variable]},{top.names[value]}"
     return InputError(

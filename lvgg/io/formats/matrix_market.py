@@ -75,7 +75,10 @@ def read_matrix_market(path: PathLike, settings: ReadSettings) -> Grid:
 
 
 def _matrices(folder: Path) -> list[Path]:
-    """Those in the folder, or else one level down, where Cell Ranger 2 has one for each genome."""
+    """The Matrix Market files in the folder, or else one level down.
+
+    That is where Cell Ranger 2 has one for each genome.
+    """
     for pattern in ("[!.]*", "[!.]*/[!.]*"):
         files = sorted(folder.glob(pattern), reverse=True)
         # A file that was unpacked where it lay is the same matrix.
@@ -94,7 +97,11 @@ def _only_matrix(folder: Path) -> Path:
 
 
 def _list_beside(matrix: Path, marks: tuple[str, ...]) -> Path | None:
-    """GEO puts many in one folder, so but for its mark it has only words of the matrix's name."""
+    """The file of features or of barcodes that goes with a matrix, if there is one.
+
+    GEO puts many in one folder, so apart from one of `marks`, its name has only words of the
+    matrix's.
+    """
     stem = _words(re.sub(rf"(?i)(\.mtx)?(\.txt)?{_PACKED}$", "", matrix.name, count=1))
     files = sorted(each for each in matrix.parent.iterdir() if each != matrix and each.is_file())
     shared: dict[Path, int] = {}
@@ -124,7 +131,7 @@ def _lines(path: Path, encoding: str | None) -> _Rows:
 
 
 def _separator(name: str, start: str) -> str:
-    """A list may have one column, whose names may hold commas and spaces."""
+    """The separator in a list of names, which may be one column with commas and spaces in it."""
     if "\t" in start:
         return "\t"
     if ".csv" in name.lower():
@@ -147,7 +154,10 @@ def _is_turned(
 
 
 def _surplus(lines: _Rows, count: int) -> int:
-    """0 if the list fits, 1 if it would fit with an unlikely header, and 3 if it cannot."""
+    """How badly a list's length fits `count` names.
+
+    It is 0 if the list fits, 1 if it would fit with an unlikely header, and 3 if it cannot.
+    """
     headed = heads_names(lines[0][0]) or lines[0][0] in ("", "x", "barcode")
     if len(lines) == count + headed:
         return 0
@@ -155,7 +165,7 @@ def _surplus(lines: _Rows, count: int) -> int:
 
 
 def _names(path: Path | None, lines: _Rows, count: int) -> tuple[list[str] | None, Fields]:
-    """The first column, and the others under their headings or else their numbers."""
+    """The names in a list's first column, and its other columns under their headings or numbers."""
     if path is None:
         return None, {}
     if len(lines) not in (count, count + 1) or _is_name_too_many(lines, count):
@@ -192,14 +202,20 @@ def _counting(first: int, count: int) -> list[str]:
 
 
 def _symbols_and_types(fields: Fields) -> tuple[list[str] | None, list[str] | None]:
-    """Cell Ranger writes no header. Its columns are the id, the symbol and the feature type."""
+    """The features' symbols and their types, where the list has them.
+
+    Cell Ranger writes no header. Its columns are the id, the symbol and the feature type.
+    """
     types = next((cells for cells in fields.values() if _FEATURE_TYPES & set(cells)), None)
     symbols = fields.get("column 2")
     return None if symbols is types else symbols, types
 
 
 def _shape(file: Path) -> tuple[int, int]:
-    """SciPy would take memory for whatever the header promises."""
+    """The matrix's shape, once its line of sizes is checked.
+
+    SciPy would take memory for whatever the header promises.
+    """
     lines = TextFile(file).lines()
     sizes = next((line.split() for line in lines if line.strip() and line[0] != "%"), [])
     if len(sizes) not in (2, 3) or not all(re.fullmatch(r"\d{1,18}", size) for size in sizes):

@@ -56,7 +56,10 @@ def find_mwtab(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _start(head: Head) -> int | None:
-    """A study of many samples has more records above its table than the head holds."""
+    """The position of the line that opens the table, or None if this is no mwTab file.
+
+    A study of many samples has more records above its table than the head holds.
+    """
     declared = head.starts[0][0].startswith("#metabolomics workbench")
     at = 0
     while at < len(head.rows) or (declared and at < _MOST_RECORDS and head.extend(100)):
@@ -76,7 +79,10 @@ def _no_values() -> InputError:
 
 
 def _sample_fields(samples: list[str], records: list[list[str]], factors: list[str]) -> Fields:
-    """Factors are written `Diet:high | Sex:F`, and further data `age=3; batch=1`."""
+    """The samples' factors and further data, with a cell for each column.
+
+    Factors are written `Diet:high | Sex:F`, and further data `age=3; batch=1`.
+    """
     known: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for key, *cells in records:
         if key == "SUBJECT_SAMPLE_FACTORS":

@@ -28,7 +28,7 @@ from lvgg.io.formats.arrays import (
 )
 from lvgg.io.grid import Fields, Grid
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.cells import Kind
+from lvgg.io.text.cells import CellKind
 from lvgg.io.text.layout import Head, Layout, key_of, plain_header
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
@@ -87,7 +87,7 @@ def find_metaphlan(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _header_above_clades(head: Head, first_clade: int, settings: ReadSettings) -> int | None:
-    """Of the full rows above the clades, the first with the most different cells."""
+    """The header: of the full rows above the clades, the first with the most different cells."""
     if settings.header:
         return head.at_line(settings.header)
     width = len(head.rows[first_clade].cells)
@@ -97,11 +97,11 @@ def _header_above_clades(head: Head, first_clade: int, settings: ReadSettings) -
 
 
 def _describes_samples(head: Head, at: int) -> bool:
-    return Kind.WORD in head.kinds[at][1:] or heads_trait(head.names(at)[0])
+    return CellKind.WORD in head.kinds[at][1:] or heads_trait(head.names(at)[0])
 
 
 def _note_shares(grid: Grid) -> None:
-    """Kraken's tools write counts in the same layout."""
+    """Mark the values as shares if they are. Kraken's tools write counts in the same layout."""
     values = np.nan_to_num(grid.values[["__" in name for name in grid.rows or ()]])
     if ((values >= 0) & (values <= 100.01)).all() and (values != values.round()).any():
         grid.scale = "shares"
@@ -194,6 +194,7 @@ def _json_side(records: list[dict[str, Any]]) -> _Side:
 
 
 def _fields(metadata: list[Any], count: int) -> Fields:
+    """A field for each key in the metadata of the observations or of the samples."""
     check_names(len(metadata), count, "ids")
     # R's biomformat writes a taxon's ranks as a bare list.
     records = [each if isinstance(each, dict) else {"taxonomy": each} for each in metadata]
@@ -204,7 +205,10 @@ def _fields(metadata: list[Any], count: int) -> Fields:
 
 
 def _text(item: Any) -> str:
-    """A list, such as the ranks of a taxon, is joined as BIOM's text form joins it."""
+    """An item of metadata as text.
+
+    A list, such as the ranks of a taxon, is joined as BIOM's text form joins it.
+    """
     if isinstance(item, list | np.ndarray):
         return "; ".join(filter(None, map(_text, item)))
     return annotation_texts([item])[0]

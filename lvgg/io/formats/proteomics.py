@@ -22,13 +22,19 @@ from lvgg.utils.wording import counted
 
 
 def are_intensities(values: Array) -> bool:
-    """People often take logs and keep the headings. No log of an intensity reaches 100."""
+    """Whether the values are still raw intensities.
+
+    People often take logs and keep the headings. No log of an intensity reaches 100.
+    """
     lowest, highest = (each.reduce(values, axis=None, initial=0) for each in (np.fmin, np.fmax))
     return bool(lowest >= 0 and highest > 100)
 
 
 def _mark_intensities(grid: Grid) -> None:
-    """A search engine writes 0 for what it did not measure. Among centred values, 0 is a value."""
+    """Mark a mass spectrometer's zeros as missing, and its values as intensities if they are.
+
+    A search engine writes 0 for what it did not measure. Among centred values, 0 is a value.
+    """
     grid.zeros_are_missing = not (grid.values < 0).any()
     grid.blanks = None
     if are_intensities(grid.values):
@@ -132,6 +138,7 @@ def _intensity_columns(names: list[str]) -> tuple[str, list[int]]:
 
 
 def _finish_maxquant(grid: Grid, quantity: str = "") -> None:
+    """Drop the flagged rows, mark the intensities, and name the rows."""
     if quantity:
         grid.notes.append(f"MaxQuant's {quantity}")
     _drop_flagged(grid)
@@ -145,7 +152,10 @@ def _field(grid: Grid, *keys: str) -> list[str] | None:
 
 
 def _drop_flagged(grid: Grid) -> None:
-    """A row with several marks is counted under the first."""
+    """Drop decoys, contaminants and site-only proteins, and note how many.
+
+    A row with several marks is counted under the first.
+    """
     counts = []
     for keys, what, prefix in _FLAGS:
         if flags := _field(grid, *keys):
@@ -160,7 +170,10 @@ def _drop_flagged(grid: Grid) -> None:
 
 
 def _name_rows(grid: Grid) -> None:
-    """A site is named by its protein and its place, and a modified peptide by its modifications."""
+    """Give the rows their full names, and their genes as the names to show.
+
+    A site is named by its protein and its place, and a modified peptide by its modifications.
+    """
     ids = grid.rows or []
     blank = [""] * len(ids)
     genes = [names.split(";")[0] for names in _field(grid, "genenames") or blank]
@@ -217,6 +230,7 @@ def find_perseus(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _tagged_rows(head: Head, first: int) -> Fields:
+    """The rows such as `#!{Type}` that Perseus puts below the header."""
     rows: Fields = {}
     for at in range(first, len(head.rows)):
         cells = head.names(at)
@@ -227,7 +241,10 @@ def _tagged_rows(head: Head, first: int) -> Fields:
 
 
 def _prefixed_types(names: list[str]) -> list[str]:
-    """The main columns come first, so a sample called `T: 0 h` is not taken for a type."""
+    """Each column's type from the prefix of its name, or nothing if the names are not so made.
+
+    The main columns come first, so a sample called `T: 0 h` is not taken for a type.
+    """
     types = [found[1] if (found := _TYPE_PREFIX.match(name)) else "E" for name in names]
     main = types.count("E")
     return types if main > 1 and "E" not in types[main:] else []
@@ -300,7 +317,10 @@ def _diann_matrix(head: Head, at: int, settings: ReadSettings) -> Layout:
 
 
 def _diann_report(head: Head, at: int) -> Layout:
-    """It has a row for each precursor in each run, and each repeats its protein's quantity."""
+    """The layout of DIA-NN's main report.
+
+    It has a row for each precursor in each run, and each repeats its protein's quantity.
+    """
     keys = head.headings[at]
     value = next(keys.index(key) for key in _DIANN_QUANTITIES if key in keys)
     q_values = [keys.index(key) for key in ("qvalue", "globalpgqvalue") if key in keys]
@@ -355,7 +375,10 @@ def find_olink(head: Head, settings: ReadSettings) -> Layout | None:
 
 
 def _wide_olink(head: Head, header: int) -> Layout | None:
-    """The rows' titles are in the column of the samples' names, wherever that has been moved."""
+    """The layout of Olink's wide export, or None if it has no row of ids.
+
+    The rows' titles are in the column of the samples' names, wherever that has been moved.
+    """
     keys = head.headings[header]
     labels = keys.index("assay")
     titles = {row[labels]: at for at, row in head.headings.items() if labels < len(row)}
@@ -413,6 +436,7 @@ def _long_olink(head: Head, header: int) -> Layout:
 
 
 def _finish_olink(grid: Grid, is_npx: bool) -> None:
+    """Name the columns by their assays, and note the scale, repeated samples and controls."""
     fields = {key_of(name): cells for name, cells in grid.above.items()}
     assays = fields.get("assay") or grid.columns or []
     ids = fields.get("olinkid") or grid.columns or []

@@ -39,8 +39,6 @@ _WAYS_OUT = {
     "Seurat": 'SeuratObject::GetAssayData(x, layer = "counts")',
     "MultiAssayExperiment": "x[[1]]",
 }
-# Bioconductor
-
 _USUAL_ASSAYS = ("counts", "exprs")
 
 
@@ -76,6 +74,7 @@ def _grid(table: RObject, settings: ReadSettings) -> Grid:
 
 
 def _chosen(root: RObject, wanted: str | None) -> tuple[str, RObject]:
+    """The table that the setting `object` names, or else the only one, with its name."""
     everything = dict(_leaves("", root, _DEEPEST_LIST))
     found = everything
     if wanted is not None:
@@ -116,7 +115,7 @@ def _is_table(item: RObject) -> bool:
 
 
 def _has_numbers(table: RObject) -> bool:
-    """A table of labels alone is a sample sheet or a list of genes."""
+    """Whether a table may be data. One of labels alone is a sample sheet or a list of genes."""
     if is_frame(table):
         return any(each.is_numeric for _, each in (table @ "listData" or table).items())
     return table.kind != "STR"
@@ -129,6 +128,7 @@ def _size(table: RObject) -> str:
 
 
 def _no_table(found: dict[str, RObject]) -> InputError:
+    """The error for a file with no table, with the R code that would save one."""
     classes = list(dict.fromkeys(item.classes[0] for item in found.values() if item.classes))
     way = next((_WAYS_OUT[each] for each in classes if each in _WAYS_OUT), "as.matrix(x)")
     held = f", only objects of the class {listed(classes, 4)}" if classes else ""
@@ -138,9 +138,14 @@ def _no_table(found: dict[str, RObject]) -> InputError:
     )
 
 
+# Bioconductor's containers
+
+
 @dataclass(frozen=True)
 class _Container:
-    """`samples` and `features` are tables in the order of the assays' columns and rows.
+    """The parts of a Bioconductor object: its matrices by name, and their annotations.
+
+    `samples` and `features` are tables in the order of the assays' columns and rows.
 
     `names` are the features' names, if the assays need not have them.
     """
@@ -152,6 +157,7 @@ class _Container:
     variables: str = "rows"
 
     def assay(self, layer: str | None) -> str:
+        """The name of the assay to read: `layer`, or else a usual one, or else the first."""
         if layer is not None and layer not in self.assays:
             raise unknown_name("layer", layer, "assay", self.assays)
         usual = (name for name in _USUAL_ASSAYS if name in self.assays)
@@ -171,6 +177,7 @@ def _expression_set(item: RObject) -> _Container | None:
 
 
 def _experiment(item: RObject) -> _Container | None:
+    """The parts of a SummarizedExperiment."""
     if not (item @ "assays" and item @ "colData"):
         return None
     # Until 2019 the assays were a field of a reference class.
@@ -183,6 +190,7 @@ def _experiment(item: RObject) -> _Container | None:
 
 
 def _limma_list(item: RObject) -> _Container | None:
+    """The parts of edgeR's DGEList or limma's EList."""
     if "DGEList" in item.classes:
         return _Container({"counts": item["counts"]}, item["samples"], item["genes"])
     if {"EList", "EListRaw"} & set(item.classes):
@@ -246,7 +254,10 @@ def _row_texts(table: RObject) -> list[str] | None:
 
 
 def _annotate_by_name(grid: Grid, container: _Container) -> None:
-    """phyloseq ties its parts together by their names, and not by their order."""
+    """Add a phyloseq object's taxonomy and sample data to the grid.
+
+    phyloseq ties its parts together by their names, and not by their order.
+    """
     in_rows = container.variables == "rows"
     taxa, samples = (grid.rows, grid.columns) if in_rows else (grid.columns, grid.rows)
     ranks = _in_order(container.features, taxa or []).values()
@@ -257,6 +268,7 @@ def _annotate_by_name(grid: Grid, container: _Container) -> None:
 
 
 def _in_order(table: RObject, names: list[str]) -> Fields:
+    """The table's fields in the order of `names`, with "" for a name that it lacks."""
     if not table or not names:
         return {}
     position = {name: at for at, name in enumerate(_row_texts(table) or ())}

@@ -22,7 +22,10 @@ _MATRIX_CLASSES = {"dgCMatrix", "dgRMatrix", "dgTMatrix", "dgeMatrix"}
 
 
 class RObject:
-    """`kind` is R's own name for the type, such as REAL, STR or VEC. What is absent is a NIL."""
+    """One object of R, with access to its values, attributes and members.
+
+    `kind` is R's own name for the type, such as REAL, STR or VEC. What is absent is a NIL.
+    """
 
     def __init__(self, parsed: Any = None) -> None:
         while parsed is not None and parsed.referenced_object is not None:
@@ -76,11 +79,11 @@ class RObject:
             pair = RObject(rest)
 
     def integers(self) -> Array:
-        """Sizes and positions, which are never missing."""
+        """The vector as integers. This is for sizes and positions, which are never missing."""
         return np.asarray(self._parsed.value if self else (), np.int64)
 
     def numbers(self) -> Array:
-        """With NaN for NA."""
+        """The vector as floats, with NaN for NA."""
         values = self._parsed.value
         if "integer64" in self.classes:
             values = np.ma.masked_equal(values.view(np.int64), -(2**63))
@@ -169,7 +172,7 @@ def is_matrix(item: RObject) -> bool:
 
 
 def is_frame(item: RObject) -> bool:
-    """A data frame, a tibble or a data.table, or Bioconductor's DataFrame."""
+    """Whether it is a data frame, a tibble or a data.table, or Bioconductor's DataFrame."""
     return bool(item @ "nrows" and item @ "listData") or (
         item.kind == "VEC" and bool(item @ "row.names")
     )
@@ -190,7 +193,7 @@ def _height(frame: RObject) -> int:
 
 
 def _are_automatic(names: RObject) -> bool:
-    """R stores the row names 1 to n as NA and n."""
+    """Whether the row names are just 1 to n, which R stores as NA and n."""
     return names.is_numeric and len(names) == 2 and bool(np.isnan(names.numbers()[0]))
 
 
@@ -209,6 +212,7 @@ def matrix_grid(matrix: RObject) -> Grid:
 
 
 def _stored(matrix: RObject, shape: tuple[int, int]) -> Any:
+    """The matrix's values, which are sparse if R stored them so."""
     from scipy.sparse import coo_array
 
     values = (matrix @ "x" if matrix.kind == "S4" else matrix).numbers()
@@ -257,7 +261,10 @@ def _cells(vector: RObject) -> Any:
 
 
 def _matrix_columns(name: str, matrix: RObject) -> list[Column]:
-    """A data frame's column may be a matrix, whose columns R names as name.1 and so on."""
+    """The columns of a matrix.
+
+    A data frame's column may be a matrix, whose columns R names as name.1 and so on.
+    """
     (height, width), cells = shape_of(matrix), _cells(matrix)
     check_shape((height, width))
     names = _dimnames(matrix)[1] or [str(number + 1) for number in range(width)]

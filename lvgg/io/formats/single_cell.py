@@ -29,6 +29,7 @@ from lvgg.utils.wording import listed
 _GENES = "Gene Expression"
 # The shortest of the lists of all possible barcodes, which an unfiltered matrix may follow.
 _ALL_BARCODES = 737_280
+
 # AnnData
 
 
@@ -39,7 +40,7 @@ def is_h5ad(path: PathLike) -> bool:
 
 
 def read_h5ad(path: PathLike, settings: ReadSettings) -> Grid:
-    """Only the one matrix and its two tables of names are loaded.
+    """Read one matrix of an h5ad file, and load only that and its two tables of names.
 
     anndata warns of every array that one of its early versions wrote, so h5py reads the arrays.
     """
@@ -73,6 +74,7 @@ def read_h5ad(path: PathLike, settings: ReadSettings) -> Grid:
 
 
 def _layer_paths(file: Any, layer: str | None) -> tuple[str, str]:
+    """The paths in the file of a layer's matrix and of its table of variables."""
     places = {name: (f"layers/{name}", "var") for name in file.get("layers", ())}
     for prefix in ("raw/", "raw."):
         if f"{prefix}X" in file:
@@ -85,7 +87,7 @@ def _layer_paths(file: Any, layer: str | None) -> tuple[str, str]:
 
 
 def _is_array(element: Any) -> bool:
-    """As opposed to an HDF5 group."""
+    """Whether the element is an HDF5 dataset, as opposed to a group."""
     return hasattr(element, "dtype")
 
 
@@ -119,6 +121,7 @@ def _column(element: Any) -> Any:
 
 
 def _decoded(codes: Any, categories: Any) -> Any:
+    """The category of each code, or the values themselves if they are no codes."""
     if categories is None or codes.dtype.kind not in "iu":
         return codes
     labels = np.atleast_1d(categories[()])
@@ -176,6 +179,9 @@ def _genome(genomes: list[str], layer: str | None) -> str:
     return layer
 
 
+# What 10x's HDF5 and Matrix Market files share
+
+
 def kept_features(
     types: list[str] | None, shape: tuple[int, int], layer: str | None
 ) -> tuple[list[int], list[str]]:
@@ -222,7 +228,7 @@ def feature_grid(
     symbols: list[str] | None,
     barcodes: list[str] | None,
 ) -> Grid:
-    """From a matrix of features by barcodes, which may be sparse."""
+    """The grid of the `kept` rows of a matrix of features by barcodes, which may be sparse."""
     values = floats(matrix if len(kept) == matrix.shape[0] else matrix[kept])
     rows = ids and [ids[at] for at in kept]
     beside = {"symbol": [symbols[at] for at in kept]} if symbols else {}

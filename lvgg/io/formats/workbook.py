@@ -15,7 +15,7 @@ from lvgg.io import limits
 from lvgg.io.grid import Grid, missing_extra, unknown_name
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.body import read_rows
-from lvgg.io.text.cells import ExactNumber, Kind, NumberParser, Row
+from lvgg.io.text.cells import CellKind, ExactNumber, NumberParser, Row
 from lvgg.utils.files import PathLike
 from lvgg.utils.wording import listed
 
@@ -70,6 +70,7 @@ def _named(book: Any, names: list[str], wanted: str) -> Any:
 
 
 def _only_table(book: Any, names: list[str]) -> Any:
+    """The one sheet of those named that holds a table. None or several is an error."""
     if not names:
         raise InputError("it has no visible sheet: set ", Setting("sheet"), " to read a hidden one")
     numbers = NumberParser(None, (), None)
@@ -79,7 +80,7 @@ def _only_table(book: Any, names: list[str]) -> Any:
         for name in names:
             sheet = book.get_sheet_by_name(name)
             kinds = ([*map(numbers.kind, row.cells[:200])] for row in islice(_rows(sheet), 200))
-            full = (row.count(Kind.NUMBER) >= fewest_numbers for row in kinds)
+            full = (row.count(CellKind.NUMBER) >= fewest_numbers for row in kinds)
             if len(names) == 1 or sum(full) >= fewest_rows:
                 tables[name] = None if tables else sheet
         if tables:
@@ -109,7 +110,10 @@ def _text(cell: Any) -> str:
 
 
 def _check_size(path: PathLike) -> None:
-    """calamine takes memory for a sheet's whole rectangle, and ends the process if it has none."""
+    """Refuse a workbook that is damaged or too large, before calamine opens it.
+
+    calamine takes memory for a sheet's whole rectangle, and ends the process if it has none.
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" not in archive.namelist():
@@ -124,6 +128,7 @@ def _check_size(path: PathLike) -> None:
 
 
 def _check_sheet(stream: IO[bytes]) -> None:
+    """Refuse a sheet whose filled cells span too large a rectangle."""
     rows, columns, overlap = 0, 0, b""
     while chunk := stream.read(2**22):
         cells = _FILLED_CELL.findall(overlap + chunk)

@@ -13,7 +13,7 @@ from lvgg.io.detect import names as naming
 from lvgg.io.grid import Fields, Grid, add_field
 from lvgg.io.settings import ReadSettings
 from lvgg.io.text.cells import (
-    Kind,
+    CellKind,
     NumberParser,
     Row,
     filled_rows,
@@ -34,7 +34,10 @@ _SENTENCE = re.compile(r"\W*[^\W\d]+[:.]? +[^\W\d]")
 def read_rows(
     rows: Iterable[Row], most: int, plain: str, settings: ReadSettings, separator: str | None = None
 ) -> Grid:
-    """Read at most `most` rows. `plain` is the format to report if no other is recognised."""
+    """Find the table among at most `most` rows, and read its numbers.
+
+    `plain` is the format to report if no other is recognised.
+    """
     filled = filled_rows(rows)
     numbers = NumberParser(settings.decimal, settings.missing, separator)
     head = Head(filled, numbers, settings.header)
@@ -106,7 +109,7 @@ def _read_wide(
 
 
 def _rows_above(head: Head, header: int, columns: ColumnRoles) -> Iterator[tuple[str, list[str]]]:
-    """The name and the cells of each such row above the header. Titles are left out."""
+    """The name and the cells of each row of groups above the header. Titles are left out."""
     length = len(head.rows[header].cells)
     for row in head.rows[:header]:
         if len(row.cells) == length == len(columns.names) - 1:
@@ -131,7 +134,10 @@ def _group_row(row: Row, columns: ColumnRoles) -> tuple[str, list[str]] | None:
 
 
 def _unmerged(cells: list[str]) -> list[str]:
-    """A merged cell is saved as its text and then blanks. Any other blank is a missing value."""
+    """The cells with each merged one repeated across its width.
+
+    A merged cell is saved as its text and then blanks. Any other blank is a missing value.
+    """
     starts = [at for at, cell in enumerate(cells) if cell]
     widths = [end - start for start, end in pairwise([*starts, len(cells)])]
     if len(starts) < 2 or starts[0] > 0 or min(widths) < 2:
@@ -140,6 +146,8 @@ def _unmerged(cells: list[str]) -> list[str]:
 
 
 class _GridBuilder:
+    """Builds the grid of a wide table, one row at a time."""
+
     def __init__(
         self,
         most: int,
@@ -181,6 +189,7 @@ class _GridBuilder:
         self.needed = 0 if short_rows else max(named, default=0) + 1
 
     def add(self, row: Row, annotation: bool) -> None:
+        """Take a row as data, as an annotation of the columns, or as a note to skip."""
         columns, width = self.columns, len(self.columns.names)
         if row.cells == self.header:
             return
@@ -215,7 +224,7 @@ class _GridBuilder:
     def _is_named_aside(self, label: str, data: list[str]) -> bool:
         if label in self.settings.ignore:
             return True
-        return label in self.settings.labelling and Kind.WORD in map(self.numbers.kind, data)
+        return label in self.settings.labelling and CellKind.WORD in map(self.numbers.kind, data)
 
     def _set_aside(self, title: str, cells: list[str]) -> None:
         add_field(self.above, title, cells)
@@ -236,11 +245,11 @@ class _GridBuilder:
                 del self.undecided[position]
 
     def _is_note(self, row: Row) -> bool:
-        """A comment, or a sentence that has a line to itself."""
+        """Whether the row is a comment, or a sentence that has a line to itself."""
         if has_remark_sign(row):
             kinds = [self.numbers.kind(cell) for cell in row.cells]
-            return kinds[0] is Kind.WORD and (
-                Kind.NUMBER not in kinds or len(kinds) < max(self.needed, 2)
+            return kinds[0] is CellKind.WORD and (
+                CellKind.NUMBER not in kinds or len(kinds) < max(self.needed, 2)
             )
         if len(row.cells) == 1 < self.needed and _SENTENCE.match(row.cells[0]):
             self.skipped.append(f"line {row.line}")
@@ -248,22 +257,26 @@ class _GridBuilder:
         return False
 
     def _describes_columns(self, label: str, data: list[str]) -> bool:
-        """Units or groups, between the header and the first numbers, or a trait anywhere."""
+        """Whether a row is about the columns, and is not data.
+
+        Units or groups lie between the header and the first numbers, and a trait may be anywhere.
+        """
         plain = self.header and self.layout.variables is None
-        if plain and naming.heads_trait(label) and Kind.WORD in map(self.numbers.kind, data):
+        if plain and naming.heads_trait(label) and CellKind.WORD in map(self.numbers.kind, data):
             return True
         if self.labels or self.layout.only_numbers or not self.header:
             return False
         kinds = set(map(self.numbers.kind, data))
         units = label.lower() in ("unit", "units") or (label in ("", "-") and "-" in data)
-        return Kind.NUMBER not in kinds and (Kind.WORD in kinds or units)
+        return CellKind.NUMBER not in kinds and (CellKind.WORD in kinds or units)
 
     def _one_by_one(self, data: list[str], row: Row) -> list[float]:
+        """A row's values, read cell by cell, which is slow but can name a cell at fault."""
         values = []
         for position, cell in enumerate(data):
             value = self.numbers.one(cell)
             if value is None:
-                if self.numbers.kind(cell) is not Kind.WORD or position not in self.undecided:
+                if self.numbers.kind(cell) is not CellKind.WORD or position not in self.undecided:
                     raise self._not_a_number(cell, position, row.line)
                 self.late_texts.add(position)
             values.append(math.nan if value is None else value)
@@ -329,12 +342,16 @@ class _GridBuilder:
         return grid
 
     def _left_out(self) -> list[int]:
+        """The columns that are neither data nor the rows' names."""
         columns = self.columns
         named = {each for each, name in enumerate(columns.names) if name}
         return sorted(named.difference(columns.data, [columns.labels]).union(columns.texts))
 
     def _drop_empty_columns(self, grid: Grid) -> None:
-        """An empty column is data only if it is named and lies among or after the numbers."""
+        """Drop the empty columns that are not data, and refuse a filled one with no name.
+
+        An empty column is data only if it is named and lies among or after the numbers.
+        """
         filled: Array = ~np.isnan(np.fmax.reduce(grid.values, axis=0))
         if not filled.any():
             raise InputError("all of its values are missing")

@@ -25,6 +25,7 @@ _REMARK = re.compile(r"\s*(#|!|//|```|sep=)")
 
 
 def _spelling(mark: str, other: str) -> re.Pattern[str]:
+    """The pattern of a number with this decimal mark, whose thousands `other` may group."""
     # Thousands come in threes, or in India in twos before the last three.
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"
     return re.compile(rf"[+-]?(?:{whole}(?:{mark}\d*)?|{mark}\d+)(?:e[+-]?\d+)?", re.ASCII)
@@ -39,6 +40,8 @@ _Cell = tuple[int | None, int, str]
 
 
 class Row(NamedTuple):
+    """The cells of one row, with its line in the file, from 1."""
+
     line: int
     cells: list[str]
 
@@ -51,7 +54,9 @@ class FactorLevel(str):
     """A level of a factor in a data frame, which is a word even if it is spelt as a number."""
 
 
-class Kind(Enum):
+class CellKind(Enum):
+    """What a cell holds. BLANK is an empty cell, and MISSING a code such as NA."""
+
     BLANK = 0
     MISSING = 1
     NUMBER = 2
@@ -63,6 +68,7 @@ def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def has_remark_sign(row: Row) -> bool:
+    """Whether the row starts as a comment does."""
     return bool(_REMARK.match(row.cells[0]))
 
 
@@ -79,6 +85,7 @@ def tidy_value(cell: str) -> str:
 
 
 def _plain(cell: str) -> str:
+    """The cell in lower case with plain digits and signs. (5) and 5- both become -5."""
     if not cell.isascii():
         # Compatibility forms would turn 10² into 102.
         cell = "".join(
@@ -114,19 +121,19 @@ class NumberParser:
     def add_missing_codes(self, codes: Iterable[str]) -> None:
         self._missing.update(map(_plain, codes))
 
-    def kind(self, cell: str) -> Kind:
+    def kind(self, cell: str) -> CellKind:
         if isinstance(cell, FactorLevel):
-            return Kind.WORD
+            return CellKind.WORD
         if _SPELLINGS["."].fullmatch(cell):
-            return Kind.NUMBER
+            return CellKind.NUMBER
         text = _plain(cell)
         if text in self._missing:
-            return Kind.MISSING if text else Kind.BLANK
+            return CellKind.MISSING if text else CellKind.BLANK
         patterns = (*_SPELLINGS.values(), _NEARLY)
-        return Kind.NUMBER if any(each.fullmatch(text) for each in patterns) else Kind.WORD
+        return CellKind.NUMBER if any(each.fullmatch(text) for each in patterns) else CellKind.WORD
 
     def one(self, cell: str) -> float | None:
-        """NaN for a missing value, and None for anything else that is not a finite number."""
+        """A cell's number: NaN if it is missing, and None for all else but a finite number."""
         text, mark = _plain(cell), "." if isinstance(cell, ExactNumber) else self.mark or "."
         if text in self._missing:
             return math.nan
@@ -136,7 +143,7 @@ class NumberParser:
         return value if math.isfinite(value) else None
 
     def row(self, cells: list[str], line: int) -> Array | None:
-        """All the cells at once, or None if one of them needs a closer look."""
+        """The numbers in all the cells at once, or None if one of them needs a closer look."""
         text = "\0".join(cells)
         if self.mark is None and ("." in text or "," in text):
             self.settle((line, column, cell) for column, cell in enumerate(cells))
@@ -199,7 +206,10 @@ class NumberParser:
 
 
 def _has_last_zero(doubts: list[_Cell]) -> bool:
-    """What writes 15 for 15,000 would not leave the zeros on 1,200 if they were decimals."""
+    """Whether a number in doubt ends in 0, which suggests that its mark groups thousands.
+
+    What writes 15 for 15,000 would not leave the zeros on 1,200 if they were decimals.
+    """
     return any(text.endswith("0") for _, _, text in doubts)
 
 
@@ -210,10 +220,10 @@ def annotations_of(
     separator: str | None,
     likely_decimal: str | None = None,
 ) -> dict[str, tuple[str, ...]]:
-    """A gap becomes "", and a field of numbers is spelt as Python spells them.
+    """The fields as annotations: "" for a missing value, and numbers as Python spells them.
 
-    `decimal` is the file's mark, or None if each field must show its own. `likely_decimal`
-    settles a field that could have either.
+    `decimal` is the file's mark, or None if each field must show its own. `likely_decimal` settles
+    a field that could have either.
     """
     annotations = {}
     for name, cells in fields.items():
@@ -230,10 +240,10 @@ def annotations_of(
 
 
 def _are_numbers(cells: list[str], numbers: NumberParser) -> bool:
-    """Whether there is a number, and all the other cells are numbers or gaps."""
-    if any(numbers.kind(cell) is Kind.WORD for cell in cells):
+    """Whether there is a number, and all the other cells are numbers or missing."""
+    if any(numbers.kind(cell) is CellKind.WORD for cell in cells):
         return False
-    return any(numbers.kind(cell) is Kind.NUMBER for cell in cells)
+    return any(numbers.kind(cell) is CellKind.NUMBER for cell in cells)
 
 
 def _settle(name: str, cells: list[str], numbers: NumberParser, likely_decimal: str | None) -> bool:
@@ -251,7 +261,7 @@ def _settle(name: str, cells: list[str], numbers: NumberParser, likely_decimal: 
 def _as_numbers(
     cells: list[str], numbers: NumberParser, missing: Sequence[str]
 ) -> Sequence[str] | None:
-    """None if one of them, such as <5, has no value."""
+    """The numbers as Python spells them, or None if one of them, such as <5, has no value."""
     codes = set(map(code_value, missing))
     texts = []
     for cell in cells:

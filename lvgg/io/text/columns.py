@@ -12,7 +12,7 @@ from lvgg.errors import InputError, Setting
 from lvgg.io.detect import names as naming
 from lvgg.io.grid import unknown_name
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.cells import Kind, tidy
+from lvgg.io.text.cells import CellKind, tidy
 from lvgg.io.text.layout import Head, Layout
 from lvgg.utils.notices import warn
 
@@ -22,9 +22,10 @@ MOST_KEPT_ASIDE = 100
 
 @dataclass(frozen=True)
 class ColumnRoles:
-    """`names` has "" for a column that the header leaves blank.
+    """The columns' names, and which of them name the rows, hold text, or hold data.
 
-    Those in `empty` showed nothing in the head, and are taken for data until they show text.
+    `names` has "" for a column that the header leaves blank. The columns in `empty` showed nothing
+    in the head, and are taken for data until they show text.
     """
 
     names: list[str]
@@ -55,6 +56,7 @@ def known_columns(
 
 
 def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> ColumnRoles:
+    """Tell each column's role from its heading and its first cells, and from the settings."""
     body = [
         at
         for at in range(layout.first_row, len(head.rows))
@@ -65,15 +67,17 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> ColumnRo
     body = [
         at
         for at in body
-        if Kind.NUMBER in head.kinds[at] and not naming.is_summary(head.rows[at].cells[0])
+        if CellKind.NUMBER in head.kinds[at] and not naming.is_summary(head.rows[at].cells[0])
     ] or body
     names = _names(head, layout, body)
     width = len(names)
-    counts: list[Counter[Kind]] = [Counter() for _ in names]
+    counts: list[Counter[CellKind]] = [Counter() for _ in names]
     for at in body:
         for count, kind in zip(counts, head.kinds[at], strict=False):
             count[kind] += 1
-    worded = {each for each in range(width) if counts[each][Kind.WORD] > counts[each][Kind.NUMBER]}
+    worded = {
+        each for each in range(width) if counts[each][CellKind.WORD] > counts[each][CellKind.NUMBER]
+    }
     titles = [name or f"column {each + 1}" for each, name in enumerate(names)]
     ignored = {each for each, title in enumerate(titles) if title in settings.ignore}
 
@@ -98,7 +102,9 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> ColumnRo
             if settings.covariance_samples is None:
                 texts |= {each for each in used if _holds_ids(names[each], each, cells(each))}
                 # Ids and classes may mix numbers and text, as 0, 1 and QC do.
-                mixed = {each for each in used if counts[each][Kind.WORD] and _is_key(names[each])}
+                mixed = {
+                    each for each in used if counts[each][CellKind.WORD] and _is_key(names[each])
+                }
                 texts, worded = texts | mixed, worded - mixed
         if settings.format is None and width > 2 and names[1].lower() in ("name", "description"):
             texts.add(1)
@@ -118,7 +124,7 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> ColumnRo
     for each in sorted((worded & texts) - ignored - {labels}):
         found = counts[each]
         is_wanted = each < layout.first_column or titles[each] in settings.labelling
-        if not is_wanted and 4 * found[Kind.NUMBER] >= found[Kind.WORD]:
+        if not is_wanted and 4 * found[CellKind.NUMBER] >= found[CellKind.WORD]:
             warn(
                 f"column {titles[each]!r} has some numbers but more text, so it is left out. If "
                 "the text stands for missing values, add it to ",
@@ -133,11 +139,12 @@ def find_columns(head: Head, layout: Layout, settings: ReadSettings) -> ColumnRo
             " and ",
             Setting("ignore"),
         )
-    empty = {each for each in data if not counts[each][Kind.NUMBER]}
+    empty = {each for each in data if not counts[each][CellKind.NUMBER]}
     return ColumnRoles(names, labels, sorted(texts - {labels}), data, empty)
 
 
 def _names(head: Head, layout: Layout, body: list[int]) -> list[str]:
+    """The header's names, each above its column, or "" for each column if there is no header."""
     rows = [head.rows[at].cells for at in body]
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     if layout.header is None:
@@ -152,14 +159,14 @@ def _names(head: Head, layout: Layout, body: list[int]) -> list[str]:
     # R leaves out the cell above the rows' names. A separator at the end of each row looks alike.
     one_short = usual == len(names) + 1 and layout.variables is None
     if one_short and any(tidy(row[-1 if names[-1] else -2]) for row in rows if len(row) == usual):
-        if naming.heads_genes(names[0]) and head.kinds[body[0]][1] is Kind.NUMBER:
+        if naming.heads_genes(names[0]) and head.kinds[body[0]][1] is CellKind.NUMBER:
             return names
         return ["", *names]
     return names
 
 
 def _labels(names: list[str], texts: dict[int, list[str]], first: int, width: int) -> int | None:
-    """The first column if it is not data, or else the text column that best names the rows."""
+    """The column that names the rows: the first if it is not data, or else the best one of text."""
     if first in texts:
         genes = (each for each in texts if naming.heads_genes(names[each]))
         return next(genes, first) if naming.are_row_numbers(texts[first]) else first
@@ -186,6 +193,7 @@ def _end_of_taxa(names: list[str]) -> int:
 
 
 def _is_key(heading: str) -> bool:
+    """Whether this is a usual heading for ids or classes."""
     return naming.heads_codes(heading) or naming.heads_classes(heading)
 
 
@@ -211,5 +219,8 @@ def matching(names: Sequence[str], patterns: Sequence[str]) -> list[bool]:
 
 
 def _matches(name: str, patterns: Sequence[str]) -> bool:
-    """A heading such as `glucose [mM]` is no pattern for itself, but may be given all the same."""
+    """Whether the name matches a pattern, or is one.
+
+    A heading such as `glucose [mM]` is no pattern for itself, but may be given all the same.
+    """
     return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)

@@ -66,7 +66,7 @@ class TextFile:
         self._errors = "strict" if encoding or self.encoding != "utf-8" else "surrogateescape"
 
     def lines(self) -> Iterator[str]:
-        """Each ends in a line feed, whatever the file has, except perhaps the last."""
+        """The lines. Each ends in a line feed, whatever the file has, except perhaps the last."""
         with self._opened() as text:
             while line := text.readline(limits.MAX_LINE + 1):
                 _check_line(len(line))
@@ -75,7 +75,7 @@ class TextFile:
                 yield line
 
     def count_lines(self, columns: int = 1) -> int:
-        """A quick pass that stops as soon as the text is past a limit."""
+        """Count the lines, in a quick pass that stops as soon as the text is past a limit."""
         lines, size, unbroken = 1, 0, 0
         with self._opened() as text:
             while chunk := text.read(_CHUNK):
@@ -110,6 +110,7 @@ class TextFile:
 
 
 def read_text(path: PathLike) -> str:
+    """The whole of a text file, in whatever packing and encoding it has."""
     try:
         text = TextFile(path)
         text.count_lines()
@@ -139,7 +140,10 @@ def _check_line(length: int) -> None:
 def check_guessed_letters(
     names: Sequence[str], guessed: Collection[str], file: str = "the file"
 ) -> None:
-    """`guessed` are the characters that came from bytes that are not UTF-8, read as cp1252."""
+    """Warn of names whose encoding was guessed, and refuse those that the guess garbled.
+
+    `guessed` are the characters that came from bytes that are not UTF-8, read as cp1252.
+    """
     if not guessed:
         return
     letter = f"[{re.escape(''.join(guessed))}]"

@@ -16,10 +16,12 @@ from lvgg.io.detect.names import heads_names
 from lvgg.io.formats.registry import BINARY, LAYOUTS, load
 from lvgg.io.grid import Fields, Grid
 from lvgg.io.settings import ReadSettings
-from lvgg.io.text.cells import Kind, NumberParser, Row, has_remark_sign, tidy
+from lvgg.io.text.cells import CellKind, NumberParser, Row, has_remark_sign, tidy
 from lvgg.io.text.pivot import Pivot
 
+# The size of the head. A larger one tells the columns' roles more surely, and takes longer.
 _MOST_ROWS, _MOST_CELLS, _FEWEST_ROWS = 5000, 30_000, 12
+# How many rows are searched for a format's marks, and how many of them may be a header.
 _SEARCHED, _MOST_HEADINGS = 300, 30
 
 
@@ -28,7 +30,7 @@ class Head:
 
     def __init__(self, rows: Iterator[Row], numbers: NumberParser, header_line: int | None) -> None:
         self.rows: list[Row] = []
-        self.kinds: list[list[Kind]] = []
+        self.kinds: list[list[CellKind]] = []
         self._rest, self._numbers = rows, numbers
         cells = taken = 0
         for row in islice(rows, _MOST_ROWS):
@@ -64,7 +66,7 @@ class Head:
         found = (
             at
             for at, kinds in enumerate(self.kinds[:_SEARCHED])
-            if kinds.count(Kind.WORD) > max(kinds.count(Kind.NUMBER), 1)
+            if kinds.count(CellKind.WORD) > max(kinds.count(CellKind.NUMBER), 1)
         )
         return {at: list(map(key_of, self.headers(at))) for at in islice(found, _MOST_HEADINGS)}
 
@@ -83,19 +85,21 @@ class Head:
         balance: Counter[int] = Counter()
         for kinds in self.kinds[first_row:]:
             for column, kind in enumerate(kinds):
-                balance[column] += (kind is Kind.WORD) - (kind is Kind.NUMBER)
+                balance[column] += (kind is CellKind.WORD) - (kind is CellKind.NUMBER)
         return set(+balance)
 
     def is_remark(self, at: int) -> bool:
+        """Whether the row is a comment: it starts as one, and is not mostly numbers."""
         kinds = self.kinds[at]
-        return has_remark_sign(self.rows[at]) and 2 * kinds.count(Kind.NUMBER) < max(
-            len(kinds) - kinds.count(Kind.BLANK), 1
+        return has_remark_sign(self.rows[at]) and 2 * kinds.count(CellKind.NUMBER) < max(
+            len(kinds) - kinds.count(CellKind.BLANK), 1
         )
 
     def names(self, at: int) -> list[str]:
         return [tidy(cell) for cell in self.rows[at].cells]
 
     def at_line(self, line: int) -> int:
+        """The position of the row on the line that the setting `header` gives."""
         for at, row in enumerate(self.rows):
             if row.line == line:
                 return at
@@ -173,7 +177,7 @@ def plain_header(head: Head, settings: ReadSettings) -> tuple[int | None, int]:
 def _find_header(head: Head) -> tuple[int | None, int]:
     """The positions in `head` of the header, if there is one, and of the first row below it."""
     rows = [at for at in range(len(head.rows)) if not head.is_remark(at)]
-    numeric = [at for at in rows if Kind.NUMBER in head.kinds[at]]
+    numeric = [at for at in rows if CellKind.NUMBER in head.kinds[at]]
     if not numeric and len(rows) <= 1:
         raise InputError("it has no rows of numbers, at most a header")
     if not numeric:
@@ -187,31 +191,34 @@ def _find_header(head: Head) -> tuple[int | None, int]:
         )
     lower = numeric[len(numeric) // 2 :]
     counts = Counter(
-        column for at in lower for column, kind in enumerate(head.kinds[at]) if kind is Kind.NUMBER
+        column
+        for at in lower
+        for column, kind in enumerate(head.kinds[at])
+        if kind is CellKind.NUMBER
     )
     columns = sorted(column for column, count in counts.items() if 4 * count >= len(lower))
     columns = columns or sorted(counts)
 
-    def tally(at: int) -> Counter[Kind]:
+    def tally(at: int) -> Counter[CellKind]:
         kinds = head.kinds[at]
         # A header may be one cell short, with none above the rows' names.
-        one_short = len(kinds) == columns[-1] and columns[0] > 0 and Kind.NUMBER not in kinds
+        one_short = len(kinds) == columns[-1] and columns[0] > 0 and CellKind.NUMBER not in kinds
         shift = 1 if one_short else 0
         return Counter(kinds[each - shift] for each in columns if each - shift < len(kinds))
 
     def is_wide(at: int) -> bool:
         found = tally(at)
-        filled = found.total() - found[Kind.BLANK]
+        filled = found.total() - found[CellKind.BLANK]
         return 2 * filled > len(columns) or (2 * filled == len(columns) and not head.names(at)[0])
 
     def is_worded(at: int) -> bool:
         found = tally(at)
-        return found[Kind.WORD] > 0 and found[Kind.WORD] >= found[Kind.NUMBER]
+        return found[CellKind.WORD] > 0 and found[CellKind.WORD] >= found[CellKind.NUMBER]
 
     start = next((at for at in rows if is_wide(at)), numeric[0])
     worded: list[int] = []
     for at in rows[rows.index(start) :]:
-        if is_worded(at) and not (worded and tally(at)[Kind.NUMBER]):
+        if is_worded(at) and not (worded and tally(at)[CellKind.NUMBER]):
             worded.append(at)
         elif is_wide(at) or at in lower:
             break
@@ -230,7 +237,10 @@ def _find_header(head: Head) -> tuple[int | None, int]:
 
 
 def _merit_as_header(head: Head, at: int) -> tuple[int, bool]:
-    """Names differ from one another, unlike groups and units. A title has an empty line below."""
+    """How much a row of words looks like the header, as a key to sort by.
+
+    Names differ from one another, unlike groups and units. A title has an empty line below.
+    """
     following = head.rows[min(at + 1, len(head.rows) - 1)]
     names = head.names(at)
     distinct = len(set(names[1:]) - {""})
@@ -250,7 +260,7 @@ def _numbers_are_names(head: Head, at: int, columns: list[int], lower: list[int]
         return True
     if labelled and all(len(row) == len(names) + 1 for row in below):
         return True
-    if heads_names(names[0]) or (not labelled and kinds[0] is Kind.WORD):
+    if heads_names(names[0]) or (not labelled and kinds[0] is CellKind.WORD):
         return True
     cells = [names[column] for column in columns if column < len(names)]
     if len(set(cells)) < len(cells) or not all(re.fullmatch(r"\d+([.,]\d+)?", c) for c in cells):

@@ -33,7 +33,7 @@ class Pivot:
     qualifiers: Sequence[int] = ()
 
 
-class _Axis:
+class _PivotSide:
     """The samples or the variables, with the columns that have had one text for each so far."""
 
     def __init__(self, columns: Iterable[int]) -> None:
@@ -42,6 +42,7 @@ class _Axis:
         self._positions: dict[tuple[str, int], int] = {}
 
     def position(self, name: str, repeat: int, cells: list[str]) -> int:
+        """The position of this repeat of a name, which is added if it is new."""
         at = self._positions.setdefault((name, repeat), len(self.names))
         if at == len(self.names):
             self.names.append(name)
@@ -50,6 +51,7 @@ class _Axis:
         return at
 
     def differing(self, at: int, cells: list[str]) -> list[int]:
+        """The columns in which the row differs from the earlier rows of that name."""
         return [
             column
             for column, texts in self.texts.items()
@@ -57,6 +59,7 @@ class _Axis:
         ]
 
     def compare(self, at: int, cells: list[str]) -> None:
+        """Drop the columns in which the row differs, since they do not describe this side."""
         for column in self.differing(at, cells):
             del self.texts[column]
 
@@ -68,7 +71,10 @@ class _Axis:
 
 
 class PivotBuilder:
-    """The cells so far. Each sample's arrays reach as far as the last variable that it has."""
+    """Builds the grid of a long table, one row at a time.
+
+    Each sample's arrays reach as far as the last variable that it has.
+    """
 
     def __init__(self, pivot: Pivot, header: list[str], numbers: NumberParser) -> None:
         self.pivot, self.numbers = pivot, numbers
@@ -79,7 +85,7 @@ class PivotBuilder:
         self.sample_heading = "+".join(self.names[at] for at in (pivot.sample, *pivot.qualifiers))
         if pivot.qualifiers:
             others.insert(0, pivot.sample)
-        self.samples, self.variables = _Axis(others), _Axis(others)
+        self.samples, self.variables = _PivotSide(others), _PivotSide(others)
         self.values: list[array[float]] = []
         self.counts: list[array[int]] = []
         self.skipped: Counter[str] = Counter()
@@ -115,6 +121,7 @@ class PivotBuilder:
         self.variables.compare(column, cells)
 
     def _full(self, row: Row) -> list[str]:
+        """The row's cells, padded to the header's width. A row of another length is an error."""
         width = len(self.names)
         if "".join(row.cells[width:]).strip() or (len(row.cells) < width and self.header[-1]):
             raise InputError(
@@ -151,7 +158,10 @@ class PivotBuilder:
         return at
 
     def _merge(self, at: int, column: int, value: float, line: int, cells: list[str]) -> None:
-        """A value may be repeated, or be missing in one of its rows, but it may not differ."""
+        """Take a second row for a cell.
+
+        A value may be repeated, or be missing in one of its rows, but it may not differ.
+        """
         earlier = self.values[at][column]
         if math.isnan(earlier):
             self.values[at][column] = value
