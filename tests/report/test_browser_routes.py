@@ -32,9 +32,9 @@ SHAPES = f"""({{
 }})"""
 
 
-def least_gap(page):
+def least_clearance(page):
     """Between the side of any edge and the rim of any dot that is not one of its ends."""
-    shapes, gaps = page.evaluate(SHAPES), []
+    shapes, clearances = page.evaluate(SHAPES), []
     dots, t = np.array(shapes["dots"]), np.linspace(0, 1, 40)[:, None]
     for line in shapes["lines"]:
         path = np.array(line["points"])
@@ -44,8 +44,8 @@ def least_gap(page):
         steps, offsets = np.diff(path, axis=0), others[:, None, 1:3] - path[:-1]
         along = np.clip((offsets * steps).sum(axis=2) / ((steps**2).sum(axis=1) + 1e-12), 0, 1)
         distances = np.linalg.norm(offsets - along[..., None] * steps, axis=2).min(axis=1)
-        gaps.append(np.min(distances - others[:, 3] - line["width"] / 2))
-    return np.min(gaps)
+        clearances.append(np.min(distances - others[:, 3] - line["width"] / 2))
+    return np.min(clearances)
 
 
 def opened(visit, analysis, pairs, path):
@@ -71,7 +71,7 @@ def test_chains_stars_and_cliques_keep_their_edges_clear(visit, analysis, tmp_pa
     page = opened(visit, analysis, chains + star + cliques, tmp_path / "report.html")
     expect(page.locator("#pair")).to_contain_text("covariance, which has no samples")
     assert drawn(page, "edge") == len(chains + star + cliques)
-    assert least_gap(page) > 1
+    assert least_clearance(page) > 1
     bent = page.evaluate(f"{GRAPH}.$('[arc], [along]').map(edge => +edge.data('source'))")
     assert min(bent) >= 65
 
@@ -89,7 +89,7 @@ def test_chains_stars_and_cliques_keep_their_edges_clear(visit, analysis, tmp_pa
     page.fill("#search", "71")
     expect(page.locator("#side-title")).to_have_text("71")
     assert drawn(page, "edge") == 66
-    assert least_gap(page) > 1
+    assert least_clearance(page) > 1
 
 
 def test_the_yeast_network_keeps_its_edges_clear(visit, tmp_path):
@@ -100,7 +100,7 @@ def test_the_yeast_network_keeps_its_edges_clear(visit, tmp_path):
     report.write_report(analysis_of(fit, correlation.to_numpy()), tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     assert drawn(page, "edge") > 100
-    assert least_gap(page) > 1
+    assert least_clearance(page) > 1
 
 
 def test_a_tangle_with_no_room_for_arcs_keeps_its_edges_clear(visit, analysis, tmp_path):
@@ -109,4 +109,4 @@ def test_a_tangle_with_no_room_for_arcs_keeps_its_edges_clear(visit, analysis, t
     page.select_option("#limit", "500")
     expect(page.locator("#drawn")).to_have_text("Showing 400 edges")
     assert drawn(page, "[along]") > 0 < drawn(page, "[arc]")
-    assert least_gap(page) > 1
+    assert least_clearance(page) > 1

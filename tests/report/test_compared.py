@@ -34,7 +34,7 @@ def compared(table, folder, **settings):
 
 @pytest.fixture(scope="module")
 def comparison(tmp_path_factory):
-    """With gaps, a covariate, terms, and a factor that only the second condition has."""
+    """With missing values, a covariate, terms, and a factor of the second condition alone."""
     folder = tmp_path_factory.mktemp("table")
     table = designs.table_of(SLOPES, ODD_CONDITIONS, 300, p=40, factor=[1])
     table.iloc[::29, 4] = np.nan
@@ -143,7 +143,7 @@ def test_each_kind_of_change_has_its_own_mark_and_can_be_picked_out(visit, folde
 
 def test_a_pair_is_plotted_from_the_network_the_table_or_the_keyboard(visit, folder, comparison):
     page, edges = visit(folder / "report.html"), comparison.edges
-    # The first pair has gaps.
+    # The first pair has missing values.
     assert edges["source"][0] == 4
     assert_plots(page, comparison, edges.iloc[0])
 

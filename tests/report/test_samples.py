@@ -33,7 +33,7 @@ CENTRES = """dots => dots.map(dot => dot.getBBox()).map(
 
 @pytest.fixture(scope="module")
 def annotated(analysis):
-    """The first factor follows STATUS, and the second follows age. Both have gaps."""
+    """The first factor follows STATUS, and the second follows age. Both have missing values."""
     random, table = np.random.default_rng(0), analysis.data.table
     first, second = analysis.scores.T + 0.3 * random.normal(size=(2, 400))
     annotations = {

@@ -160,7 +160,7 @@ def test_the_methods_cite_the_tests_and_name_only_the_steps_that_applied(tested)
     assert [step for step in ("missing", "whitened", "Faith") if step in methods.paragraph] == []
 
 
-def test_gaps_leave_no_correlation_in_the_heat_map(tmp_path):
+def test_missing_values_leave_no_correlation_in_the_heat_map(tmp_path):
     random = np.random.default_rng(0)
     values = random.normal(size=(400, 30)) + 3 * random.normal(size=(400, 1))
     values[random.random(values.shape) < 0.2] = np.nan

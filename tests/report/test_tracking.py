@@ -26,7 +26,7 @@ def random_annotations(random, n):
         "rare": texts(random.permutation(["a"] + ["b"] * (n - 1))),
         "pairs": tuple(f"p{each}" for each in random.permutation(n) // 2),
         "uneven": tuple(f"u{each}" for each in random.geometric(0.3, n)),
-        "gaps": texts(random.choice(["a", "b", "", ""], n)),
+        "incomplete": texts(random.choice(["a", "b", "", ""], n)),
         "number": texts(random.normal(size=n)),
         "skewed": texts(random.lognormal(sigma=2, size=n)),
         "id": tuple(f"s{each}" for each in random.permutation(n)),
