@@ -43,5 +43,5 @@ def rounded(values: Array) -> list[float]:
 
 
 def packed(whole_numbers: Array, kind: str) -> str:
-    """As text, for `unpacked` in variables.js. `kind` is a type of NumPy's."""
+    """As text, for `unpacked` in data.js. `kind` is a type of NumPy's."""
     return base64.b64encode(whole_numbers.astype(kind).tobytes()).decode()

@@ -26,7 +26,7 @@ from lvgg.report.history import criterion_phrase, data_sentences, score_label
 from lvgg.report.methods import methods_of, penalties
 from lvgg.report.plots import GIVEN_THE_REST, best_plots, fitted_view, measured_view
 from lvgg.report.samples import annotation_names, sample_views
-from lvgg.report.scripts import libraries
+from lvgg.report.scripts import libraries, linked_script
 from lvgg.report.variables import variable_columns
 from lvgg.utils.files import PathLike, write_whole
 from lvgg.utils.wording import counted, number
@@ -144,6 +144,7 @@ def _templates(folder: Path) -> jinja2.Environment:
     )
     filters = (number, counted, penalties, typical, criterion_phrase, data_sentences, score_label)
     templates.filters.update({each.__name__: each for each in filters}, image=_image)
+    templates.globals["linked_script"] = linked_script
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return templates
 

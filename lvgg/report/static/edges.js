@@ -1,20 +1,23 @@
 // Which edges the reader has asked for, and their table. An edge is its position in the columns.
 
-function startFit(edges, pageSize) {
-  const verdict = (edge) => [`The fit gives this edge a partial correlation of ${signed(edges.partial[edge])}.`];
-  startEdges(edges, pageSize, startFitted, bySign(edges), startPlots(edges, { verdict }));
-}
+import { byId, element, saveFile } from "./dom.js";
+import { startNetwork } from "./network.js";
+import { counted, formatPValue, largest, signed, signOf } from "./numbers.js";
+import { withPlots } from "./plots.js";
+import { pasteAsList, showNotes, startSearch } from "./search.js";
+import { otherNames } from "./variables.js";
 
+// Returns a function that gives the scope of a fit, in which every pair of the page is an edge.
 // A scope says which of the page's pairs are edges now: `held` lists them, out of `total`.
 // `best`, `where` and, if it has them, `noun`, `over` and `hubs` are words for the page to use.
-function startFitted(edges) {
+export function startFitScope(edges) {
   const held = edges.source.map((_, edge) => edge);
   return () => ({ held, total: Number(byId("network").dataset.edges), best: "strongest", where: "in this fit" });
 }
 
-// A reading says what an edge means, and so how it is filtered, drawn and listed. A page of several
-// conditions replaces parts of this one. There, `partial` is whatever the slider measures.
-function bySign({ partial, score }) {
+// The display of edges by their sign. A display says how an edge is filtered, drawn and listed. A page
+// of several conditions replaces parts of this one. There, `partial` is whatever the slider measures.
+export function displayBySign({ partial, score }) {
   return {
     kindOf: (edge) => signOf(partial[edge]),
     // In the picture: an edge's classes and strength, more rules of style, and what a click does.
@@ -28,14 +31,15 @@ function bySign({ partial, score }) {
     order: { key: score ? "score" : "partial", descending: true },
     columns: { partial: { header: "partial_correlation" } },
     finishRow: () => {},
-    // It is told of the table's rows whenever the reader has selected or sorted them anew.
+    // Is called with the table's rows whenever the reader has selected or sorted them anew.
     follow: () => {},
   };
 }
 
-// Returns a function that shows the same edges again, in their places, once the reading has changed.
-function startEdges(edges, pageSize, startScope, ownReading, plots) {
-  const reading = withPlots(ownReading, plots);
+// Ties the filters and the search to the network, the table and the plots.
+// Returns a function that shows the same edges again, in their places, once the display has changed.
+export function startEdges(edges, pageSize, startScope, ownDisplay, plots) {
+  const display = withPlots(ownDisplay, plots);
   const { names, source, target, partial, stability } = edges;
   const currentScope = startScope(edges);
   const strongest = largest(partial);
@@ -61,7 +65,7 @@ function startEdges(edges, pageSize, startScope, ownReading, plots) {
       (edge) =>
         Math.abs(partial[edge]) >= strength &&
         (!stability || stability[edge] >= stable) &&
-        (!sign || reading.kindOf(edge) === sign),
+        (!sign || display.kindOf(edge) === sign),
     );
     const found = asked?.found ?? null;
     const wanted = new Set(found);
@@ -81,8 +85,8 @@ function startEdges(edges, pageSize, startScope, ownReading, plots) {
     return alone.length ? [[`In the model, with no ${noun} ${among}`, alone]] : [];
   }
 
-  const showView = startNetwork(edges, pick, reading);
-  const showTable = startTable(edges, pageSize, pick, reading);
+  const showView = startNetwork(edges, pick, display);
+  const showTable = startTable(edges, pageSize, pick, display);
   let timer;
   let typed = false;
   byId("network").oninput = (event) => {
@@ -100,15 +104,16 @@ function startEdges(edges, pageSize, startScope, ownReading, plots) {
   return () => update(true);
 }
 
-function startTable(edges, pageSize, pick, reading) {
+// Starts the table of edges. Returns a function that fills it with the matching ones.
+function startTable(edges, pageSize, pick, display) {
   const headings = [...byId("edges").querySelectorAll("th[data-key]")];
   const keys = headings.map((heading) => heading.dataset.key);
   const isName = (key) => key === "source" || key === "target";
-  const isChance = (key) => key === "p_value" || key === "q_value";
+  const isPOrQValue = (key) => key === "p_value" || key === "q_value";
   const collator = new Intl.Collator("en", { numeric: true });
   let rows = [];
   let page = 0;
-  let order = reading.order;
+  let order = display.order;
 
   function sort(inPlace = false) {
     const column = edges[order.key];
@@ -117,17 +122,17 @@ function startTable(edges, pageSize, pick, reading) {
       : (a, b) => Math.abs(column[a]) - Math.abs(column[b]);
     rows.sort((a, b) => (order.descending ? compare(b, a) : compare(a, b)) || a - b);
     const direction = order.descending ? "descending" : "ascending";
-    headings.forEach((heading, i) => (heading.ariaSort = keys[i] === order.key ? direction : null));
-    if (!inPlace) reading.follow(rows);
+    for (const [i, heading] of headings.entries()) heading.ariaSort = keys[i] === order.key ? direction : null;
+    if (!inPlace) display.follow(rows);
     turnTo(inPlace && page * pageSize < rows.length ? page : 0);
   }
 
   function cell(key, edge) {
     const value = edges[key][edge];
-    if (reading.columns[key]?.cell) return reading.columns[key].cell(value);
+    if (display.columns[key]?.cell) return display.columns[key].cell(value);
     if (key === "stability") return element("td", {}, `${Math.round(100 * value)}%`);
     if (key === "score") return element("td", {}, value.toFixed(1));
-    if (isChance(key)) return element("td", { className: key }, chance(value));
+    if (isPOrQValue(key)) return element("td", { className: key }, formatPValue(value));
     if (!isName(key)) return element("td", { className: signOf(value) }, signed(value));
     const onclick = () => {
       pick(value);
@@ -139,7 +144,7 @@ function startTable(edges, pageSize, pick, reading) {
 
   function row(edge) {
     const made = element("tr", {}, ...keys.map((key) => cell(key, edge)));
-    reading.finishRow(made, edge);
+    display.finishRow(made, edge);
     return made;
   }
 
@@ -155,7 +160,8 @@ function startTable(edges, pageSize, pick, reading) {
     byId("next").disabled = start + pageSize >= rows.length;
   }
 
-  // As in the files that lvgg writes, an apostrophe keeps a spreadsheet from evaluating a name.
+  // A name as a field of a TSV file. As in the files that lvgg writes, an apostrophe keeps a
+  // spreadsheet from evaluating it.
   function field(name) {
     const text = /^\s*[=+\-@]/.test(name) ? `'${name}` : name;
     return /["\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
@@ -164,10 +170,10 @@ function startTable(edges, pageSize, pick, reading) {
   function save() {
     const { ids, symbols } = edges.variables;
     const ends = symbols ? ["source", "target"] : [];
-    const header = [...keys.map((key) => field(reading.columns[key]?.header ?? key)), ...ends.map((end) => `${end}_symbol`)];
+    const header = [...keys.map((key) => field(display.columns[key]?.header ?? key)), ...ends.map((end) => `${end}_symbol`)];
     const value = (key, edge) => {
       const held = edges[key][edge];
-      return isName(key) ? field(ids[held]) : (reading.columns[key]?.saved?.(held) ?? held);
+      return isName(key) ? field(ids[held]) : (display.columns[key]?.saved?.(held) ?? held);
     };
     const fields = (edge) => [...keys.map((key) => value(key, edge)), ...ends.map((end) => field(symbols[edges[end][edge]]))];
     const lines = [header, ...rows.map(fields)];
@@ -178,7 +184,7 @@ function startTable(edges, pageSize, pick, reading) {
   headings.forEach((heading, i) => {
     heading.onclick = () => {
       const key = keys[i];
-      order = { key, descending: key === order.key ? !order.descending : !isName(key) && !isChance(key) };
+      order = { key, descending: key === order.key ? !order.descending : !isName(key) && !isPOrQValue(key) };
       sort();
     };
   });

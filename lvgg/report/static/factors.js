@@ -1,6 +1,10 @@
 // Shows one factor at a time, with its scores as a bar for each sample.
 
-function startFactors(columns) {
+import { byId, element } from "./dom.js";
+import { counted, largest, signed, signOf } from "./numbers.js";
+import { startSamples } from "./samples.js";
+
+export function startFactors(columns) {
   const { samples, scores } = columns;
   const [list, more] = [byId("factor-list"), byId("more-factors")];
   const buttons = [...list.querySelectorAll("button")];
@@ -21,12 +25,12 @@ function startFactors(columns) {
   }
 
   function show(factor) {
-    buttons.forEach((button, k) => (button.ariaPressed = k === factor));
-    cards.forEach((card, k) => (card.hidden = k !== factor));
+    for (const [k, button] of buttons.entries()) button.ariaPressed = k === factor;
+    for (const [k, card] of cards.entries()) card.hidden = k !== factor;
     if (samples.length) drawScores(cards[factor], scores[factor]);
   }
 
-  // Phones and some desktops draw no scroll bar.
+  // Says how many factors are out of view, since phones and some desktops draw no scroll bar.
   function countUnseen() {
     more.hidden = list.scrollTop + list.clientHeight >= list.scrollHeight - 4;
     if (more.hidden) return;
@@ -37,7 +41,7 @@ function startFactors(columns) {
 
   list.onscroll = countUnseen;
   new ResizeObserver(countUnseen).observe(list);
-  buttons.forEach((button, factor) => (button.onclick = () => show(factor)));
+  for (const [factor, button] of buttons.entries()) button.onclick = () => show(factor);
   show(0);
   if (samples.length) startSamples(columns);
 }

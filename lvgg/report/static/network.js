@@ -1,13 +1,20 @@
 // The drawing of the network, and the list beside it.
 
-function startNetwork(edges, pick, reading) {
+import { byId, colour, element, saveFile } from "./dom.js";
+import { cytoscape, d3 } from "./libraries.js";
+import { counted, largest, mean } from "./numbers.js";
+import { clearanceForce, route, ROUTE_STYLES, separate, SPACING } from "./routes.js";
+import { otherNames, startPanel } from "./variables.js";
+
+// Starts the picture and the list. Returns a function that shows the matching edges in both.
+export function startNetwork(edges, pick, display) {
   const { names, source, target, partial } = edges;
   const [listLength, mostAlone] = [200, 30];
   const showPanel = startPanel(edges);
   const [margin, closest] = [16, 1.4];
   const graph = cytoscape({
     container: byId("graph"),
-    style: networkStyle(reading.styles),
+    style: networkStyle(display.styles),
     maxZoom: 4,
     minZoom: 0.05,
     autounselectify: true,
@@ -21,7 +28,7 @@ function startNetwork(edges, pick, reading) {
     if (graph.zoom() > closest) graph.zoom(closest).center();
   }
 
-  // Room that is left over goes to longer edges, since zooming would only make the names huge.
+  // Lengthens the edges to fill the room that is left over, since zooming would only make the names huge.
   function spread(nodes) {
     const box = nodes.boundingBox();
     const [width, height] = [graph.width() - 2 * margin, graph.height() - 2 * margin];
@@ -50,7 +57,9 @@ function startNetwork(edges, pick, reading) {
 
   function draw(main, context, found, whole) {
     const degrees = degreesOf(main);
-    if (found?.length <= (whole ? mostAlone : 1)) found.forEach((variable) => degrees.set(variable, degrees.get(variable) ?? 0));
+    if (found?.length <= (whole ? mostAlone : 1)) {
+      for (const variable of found) degrees.set(variable, degrees.get(variable) ?? 0);
+    }
     const wanted = new Set(found);
     const line = (role) => (edge) => ({
       data: { id: `edge ${edge}`, source: String(source[edge]), target: String(target[edge]), edge, role, width: 1 },
@@ -70,7 +79,7 @@ function startNetwork(edges, pick, reading) {
       turnNames(graph.nodes());
     } else {
       const parts = graph.elements().components();
-      graph.batch(() => parts.forEach(relax));
+      graph.batch(() => parts.forEach(layOutByForces));
       // In a large part, a name turned away from its edges would land on another name.
       for (const part of parts) if (part.nodes().length <= 8) turnNames(part.nodes());
       pack(parts, graph.width() / graph.height() || 1);
@@ -81,12 +90,12 @@ function startNetwork(edges, pick, reading) {
     frame();
   }
 
-  // A dot is idle while all its edges are absent.
+  // Gives the edges their widths and classes. A dot is idle while all its edges are absent.
   function paint() {
     const strongest = largest(graph.edges("[role = 'main']").map((line) => partial[line.data("edge")]));
     graph.batch(() => {
       for (const line of graph.edges()) {
-        const { classes, strength } = reading.look(line.data("edge"));
+        const { classes, strength } = display.look(line.data("edge"));
         line.data("width", 1.5 + 5 * Math.min(Math.abs(strength) / strongest, 1));
         line.classes([...classes, line.data("role")]);
       }
@@ -126,9 +135,9 @@ function startNetwork(edges, pick, reading) {
     if (found?.length === 1) {
       const other = (edge) => (source[edge] === found[0] ? target[edge] : source[edge]);
       const note = matching.length
-        ? `${counted(matching.length, "neighbour")}${scope.over ?? ""}, by ${reading.measure}.`
+        ? `${counted(matching.length, "neighbour")}${scope.over ?? ""}, by ${display.measure}.`
         : whyNoEdge(found[0], scope);
-      const entries = matching.map((edge) => [other(edge), ...reading.entry(edge)]);
+      const entries = matching.map((edge) => [other(edge), ...display.entry(edge)]);
       return list(names[found[0]], note, entries);
     }
     const degrees = degreesOf(matching);
@@ -146,7 +155,7 @@ function startNetwork(edges, pick, reading) {
   }
 
   graph.on("tap", "node", (event) => pick(Number(event.target.id())));
-  if (reading.choose) graph.on("tap", "edge", (event) => reading.choose(event.target.data("edge")));
+  if (display.choose) graph.on("tap", "edge", (event) => display.choose(event.target.data("edge")));
   graph.on("dragfree", "node", () => route(graph));
   graph.on("mouseover", "node", (event) => event.target.addClass("hovered"));
   graph.on("mouseout", "node", (event) => event.target.removeClass("hovered"));
@@ -185,14 +194,14 @@ function startNetwork(edges, pick, reading) {
   };
 }
 
-// Names are wider than they are high, so the picture is stretched sideways by at least this much.
+// The least sideways stretch of the picture, since names are wider than they are high.
 const STRETCH = 1.6;
-// A name of several words goes on to another line at this width.
+// The width at which a name of several words goes on to another line.
 const WRAP = 120;
 const roomForName = (nodes) => 1.15 * mean(nodes.map((node) => Math.min(6.5 * node.data("name").length, WRAP)));
 
 // Lays out each connected part by forces, which start from fixed places and so repeat themselves.
-function relax(part) {
+function layOutByForces(part) {
   const nodes = part.nodes().map((node) => ({ id: node.id() }));
   const leaves = new Map(part.nodes().map((node) => [node.id(), node.neighborhood("node[[degree = 1]]").length]));
   const links = part.edges().map((edge) => {
@@ -203,7 +212,7 @@ function relax(part) {
   });
   const ticks = nodes.length > 400 ? 60 : 200;
   if (nodes.length === 2) {
-    nodes.forEach((node, i) => Object.assign(node, { x: 0, y: SPACING * i }));
+    for (const [i, node] of nodes.entries()) Object.assign(node, { x: 0, y: SPACING * i });
   } else {
     // Collisions come last: they would keep a tangle from undoing itself.
     d3.forceSimulation(nodes)
@@ -216,7 +225,7 @@ function relax(part) {
       .tick(ticks / 2)
       .force("room", d3.forceCollide(SPACING / 2))
       // A dense part has no layout that clears all its edges, and `route` bends those that are left.
-      .force("clear", links.length <= 300 ? offEdges(nodes, links, 24) : null)
+      .force("clear", links.length <= 300 ? clearanceForce(nodes, links, 24) : null)
       .tick(ticks / 2);
   }
   const stretch = Math.max(STRETCH, roomForName(part.nodes()) / SPACING);
@@ -225,7 +234,7 @@ function relax(part) {
   part.nodes().positions((_, i) => points[i]);
 }
 
-// A name goes under its dot if the edges leave mostly upwards, so that it does not hide them.
+// Puts a name under its dot if the edges leave mostly upwards, so that it does not hide them.
 function turnNames(nodes) {
   const isLow = (node) => {
     const { x, y } = node.position();
@@ -250,7 +259,8 @@ function pack(parts, aspect) {
       const [w, h] = [box.w + 12, box.h + 14];
       let shelf = shelves.find((free) => free.x + w <= width && h <= free.h);
       if (!shelf) {
-        shelves.push((shelf = { x: 0, y: bottom, h }));
+        shelf = { x: 0, y: bottom, h };
+        shelves.push(shelf);
         bottom += h;
       }
       const place = { x: shelf.x - box.x1, y: shelf.y - box.y1 };
@@ -268,10 +278,10 @@ function pack(parts, aspect) {
   const tight = Math.sqrt(aspect * boxes.reduce((area, box) => area + box.w * box.h, 0));
   const tries = Array.from({ length: 12 }, (_, i) => shelve(tight * (1 + 0.06 * i)));
   const { places } = tries.reduce((best, next) => (next.size < best.size ? next : best));
-  boxes.forEach((box, i) => box.nodes.shift(places[i]));
+  for (const [i, box] of boxes.entries()) box.nodes.shift(places[i]);
 }
 
-// One variable in the middle, and its neighbours clockwise from the strongest.
+// Puts one variable in the middle, and its neighbours clockwise from the strongest.
 function encircle(centre, neighbours) {
   const radius = Math.max(110, 8 * neighbours.length);
   const across = Math.max(STRETCH * radius, (neighbours.length * roomForName(neighbours)) / 7);

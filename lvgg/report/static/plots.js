@@ -1,7 +1,13 @@
 // The scatter plots behind the chosen pair. A pair is its position in the columns.
 
-// `verdict` says what a pair is. `correlation` gives the r of a plot, if its dots are not to.
-function startPlots(pairs, { verdict, correlation = () => null }) {
+import { unpacked } from "./data.js";
+import { arrowMove, byId, element, svgElement } from "./dom.js";
+import { counted, largest, mean, signed, signedRoughly, standardised } from "./numbers.js";
+import { otherNames } from "./variables.js";
+
+// Starts the plots and returns their controls, or null if the page has no samples. `describePair` gives
+// the sentence above them. `correlation` gives a plot's r, or null to take it from the dots.
+export function startPlots(pairs, { describePair, correlation = () => null }) {
   if (!pairs.plots) return null;
   const { names, source, target, leads = [] } = pairs;
   const { count, variables, views } = pairs.plots;
@@ -9,6 +15,7 @@ function startPlots(pairs, { verdict, correlation = () => null }) {
   const leadRows = leads.length ? [...document.querySelectorAll("#leads tbody tr")] : [];
   const state = { chosen: null, listed: [], onchoose: () => {} };
 
+  // A variable's values in plot k. The byte -128 stands for a missing value.
   function profile(k, variable) {
     const [row, n] = [variables.indexOf(variable), views[k].samples.length];
     return Array.from(profiles[k].subarray(row * n, (row + 1) * n), (step) => (step === -128 ? NaN : step * views[k].units[row]));
@@ -33,7 +40,7 @@ function startPlots(pairs, { verdict, correlation = () => null }) {
       const given = correlation(pair, k);
       const r = given ?? mean(clouds[k].map(({ x, y }) => x * y));
       const part = clouds[k].length < size ? `${clouds[k].length} of ` : "";
-      const facts = `r = ${given === null ? rough(r) : signed(r)}, ${part}${counted(size, "sample")}`;
+      const facts = `r = ${given === null ? signedRoughly(r) : signed(r)}, ${part}${counted(size, "sample")}`;
       const caption = element("figcaption", {}, element("b", { title }, title), facts);
       return element("figure", {}, caption, scatter(clouds[k], extent, r, ends));
     });
@@ -47,12 +54,12 @@ function startPlots(pairs, { verdict, correlation = () => null }) {
     const ends = [names[source[pair]], names[target[pair]]];
     const [first, second] = [source, target].map((end, i) => element("bdi", { title: otherNames(pairs, end[pair]).join("\n") }, ends[i]));
     byId("pair-names").replaceChildren(first, " and ", second);
-    byId("pair-verdict").replaceChildren(...verdict(pair));
+    byId("pair-verdict").replaceChildren(...describePair(pair));
     byId("pair-plots").replaceChildren(...figuresOf(pair, ends));
     // A disabled button would drop the keyboard's focus.
     byId("pair-back").ariaDisabled = beside(-1) === undefined;
     byId("pair-on").ariaDisabled = beside(1) === undefined;
-    leadRows.forEach((row, i) => row.classList.toggle("chosen", leads[i] === pair));
+    for (const [i, row] of leadRows.entries()) row.classList.toggle("chosen", leads[i] === pair);
   }
 
   function turnTo(pair) {
@@ -82,24 +89,24 @@ function startPlots(pairs, { verdict, correlation = () => null }) {
     const move = arrowMove(event);
     if (move) turnTo(beside(move));
   };
-  leadRows.forEach((row, i) => addButton(row, leads[i]));
+  for (const [i, row] of leadRows.entries()) addButton(row, leads[i]);
   show(0);
   return Object.assign(state, { show, choose, addButton });
 }
 
-// The `reading` of a page's edges, in which a click on an edge or on its row also plots it.
-function withPlots(reading, plots) {
-  if (!plots) return reading;
+// The `display` of a page's edges, in which a click on an edge or on its row also plots it.
+export function withPlots(display, plots) {
+  if (!plots) return display;
   return {
-    ...reading,
+    ...display,
     look(pair) {
-      const { classes, strength } = reading.look(pair);
+      const { classes, strength } = display.look(pair);
       return { classes: pair === plots.chosen ? [...classes, "chosen"] : classes, strength };
     },
-    styles: { ...reading.styles, "edge.chosen": { "underlay-color": "#f0e442", "underlay-opacity": 0.8, "underlay-padding": 7 } },
+    styles: { ...display.styles, "edge.chosen": { "underlay-color": "#f0e442", "underlay-opacity": 0.8, "underlay-padding": 7 } },
     choose: plots.choose,
     finishRow(row, pair) {
-      reading.finishRow(row, pair);
+      display.finishRow(row, pair);
       plots.addButton(row, pair);
       row.classList.toggle("chosen", pair === plots.chosen);
     },
@@ -111,49 +118,30 @@ function withPlots(reading, plots) {
   };
 }
 
-// -1 or 1 for the left or right arrow, unless the key is meant for something else.
-function arrowMove(event) {
-  const held = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
-  if (held || event.target.closest("input, select, .scroll")) return 0;
-  const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key] ?? 0;
-  if (move) event.preventDefault();
-  return move;
-}
-
-function mean(values) {
-  return values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
-}
-
-function standardised(values) {
-  const centre = mean(values);
-  const spread = Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
-  // Rounding can leave a trace of spread in equal values.
-  return values.map((value) => (spread > 1e-9 * Math.abs(centre) ? (value - centre) / spread : 0));
-}
-
-// Both axes run from -extent to extent. In standard deviations, the line's slope is the correlation.
+// A scatter plot whose axes run from -extent to extent. In standard deviations, the line's slope is
+// the correlation.
 function scatter(points, extent, slope, [across, up]) {
   const [left, top, side] = [44, 4, 240];
   const middle = { x: left + side / 2, y: top + side / 2 };
   const x = (value) => middle.x + ((value / extent) * side) / 2;
   const y = (value) => middle.y - ((value / extent) * side) / 2;
-  const label = (text, place) => plotPart("text", { "text-anchor": "middle", "dominant-baseline": "central", ...place }, text);
+  const label = (text, place) => svgElement("text", { "text-anchor": "middle", "dominant-baseline": "central", ...place }, text);
   const step = 2 * Math.ceil(extent / 6);
   const ticks = [-2, -1, 0, 1, 2].map((count) => count * step).filter((tick) => Math.abs(tick) < extent);
   const marks = ticks.flatMap((tick) => [
-    plotPart("line", { class: "grid", x1: x(tick), x2: x(tick), y1: top, y2: top + side }),
-    plotPart("line", { class: "grid", y1: y(tick), y2: y(tick), x1: left, x2: left + side }),
+    svgElement("line", { class: "grid", x1: x(tick), x2: x(tick), y1: top, y2: top + side }),
+    svgElement("line", { class: "grid", y1: y(tick), y2: y(tick), x1: left, x2: left + side }),
     label(String(tick).replace("-", "−"), { class: "x", x: x(tick), y: top + side + 11 }),
     label(String(tick).replace("-", "−"), { class: "y", x: left - 4, y: y(tick), "text-anchor": "end" }),
   ]);
   const radius = points.length > 150 ? 2.3 : 3.2;
-  return plotPart(
+  return svgElement(
     "svg",
     { viewBox: `0 0 ${left + side + 4} ${top + side + 40}`, role: "img", "aria-label": `${up} against ${across}` },
     ...marks,
-    plotPart("rect", { x: left, y: top, width: side, height: side }),
-    ...points.map((point) => plotPart("circle", { cx: x(point.x), cy: y(point.y), r: radius }, plotPart("title", {}, point.name))),
-    plotPart("line", { class: "trend", x1: x(-extent), x2: x(extent), y1: y(-slope * extent), y2: y(slope * extent) }),
+    svgElement("rect", { x: left, y: top, width: side, height: side }),
+    ...points.map((point) => svgElement("circle", { cx: x(point.x), cy: y(point.y), r: radius }, svgElement("title", {}, point.name))),
+    svgElement("line", { class: "trend", x1: x(-extent), x2: x(extent), y1: y(-slope * extent), y2: y(slope * extent) }),
     label(across, { x: middle.x, y: top + side + 29 }),
     label(up, { transform: `translate(9 ${middle.y}) rotate(-90)` }),
   );

@@ -1,12 +1,14 @@
 // Keeps each edge clear of the dots that it does not join.
 
-// No two dots are closer than this. The largest has a radius of 14, so an edge can pass between.
-const SPACING = 42;
-// From a dot's rim to the middle of an edge that passes it.
+import { d3 } from "./libraries.js";
+
+// The least distance between two dots. The largest has a radius of 14, so an edge can pass between.
+export const SPACING = 42;
+// The distance from a dot's rim to the middle of an edge that passes it.
 const CLEARANCE = 10;
 
 // A force of the layout, which moves a dot and an edge that passes it away from each other.
-function offEdges(nodes, links, reach) {
+export function clearanceForce(nodes, links, reach) {
   return () => {
     for (const { source, target } of links) {
       const frame = frameOf(source, target);
@@ -23,8 +25,8 @@ function offEdges(nodes, links, reach) {
   };
 }
 
-// Forces only discourage a collision. From the middle outwards, a dot with no room moves further out.
-function separate(points) {
+// Moves each dot that has no room further out, from the middle outwards. Forces only discourage a collision.
+export function separate(points) {
   const placed = d3.quadtree([], (point) => point.x, (point) => point.y);
   for (const point of [...points].sort((a, b) => Math.hypot(a.x, a.y) - Math.hypot(b.x, b.y))) {
     const angle = Math.atan2(point.y, point.x);
@@ -44,8 +46,8 @@ function frameOf(from, to) {
   return { length, cos, sin, place };
 }
 
-// An edge is straight if it can be, or else takes the flattest clear arc, or else steps round each dot.
-function route(graph) {
+// Gives each edge its path: straight if it can be, or else the flattest clear arc, or else a step round each dot.
+export function route(graph) {
   const dots = new Map(graph.nodes().map((node) => [node.id(), { ...node.position(), radius: node.data("size") / 2 }]));
   graph.batch(() => {
     for (const line of graph.edges()) {
@@ -105,7 +107,7 @@ function detour(length, dots) {
   return { along: corners.map(({ x }) => x / length), across: corners.map(({ y }) => y) };
 }
 
-const ROUTE_STYLES = {
+export const ROUTE_STYLES = {
   "edge[arc]": { "curve-style": "unbundled-bezier", "control-point-distances": "data(arc)", "control-point-weights": 0.5, "edge-distances": "node-position" },
   "edge[along]": { "curve-style": "segments", "segment-weights": "data(along)", "segment-distances": "data(across)", "edge-distances": "node-position" },
 };

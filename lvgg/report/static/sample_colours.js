@@ -1,5 +1,8 @@
 // How an annotation marks the samples: a colour and a shape for each, and the legend.
 
+import { element, svgElement } from "./dom.js";
+import { counted, plainNumber } from "./numbers.js";
+
 // Okabe and Ito's colours with a darker yellow, and stops along viridis.
 const LEVEL_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1b2733", "#8c7a00"];
 const SCALE_COLOURS = ["#440154", "#3b528b", "#21918c", "#5ec962", "#e3cf1c"];
@@ -11,14 +14,12 @@ const SHAPES = [
 ];
 const NO_VALUE = { label: "No value", fill: "white", stroke: "#8793a0", shape: SHAPES[0], behind: true };
 
-function sampleDot({ shape, fill, stroke = "white" }, x, y, size) {
-  return plotPart("path", { d: `M${x.toFixed(1)} ${y.toFixed(1)}${shape(size)}`, fill, stroke });
+export function sampleDot({ shape, fill, stroke = "white" }, x, y, size) {
+  return svgElement("path", { d: `M${x.toFixed(1)} ${y.toFixed(1)}${shape(size)}`, fill, stroke });
 }
 
-const plainNumber = (value) => String(Number(value.toPrecision(8))).replace("-", "−");
-
 // Each sample's mark, and the `keys` that the legend lists. A number also has a `scale`.
-function marksOf(annotation, size) {
+export function marksOf(annotation, size) {
   if (!annotation) return { marks: Array(size).fill({ fill: LEVEL_COLOURS[0], shape: SHAPES[0] }), keys: [] };
   const { values, levels, n_levels } = annotation;
   if (!levels) return numberMarks(values);
@@ -32,7 +33,8 @@ function marksOf(annotation, size) {
   return { marks, keys: [...keys, rest, NO_VALUE].filter((key) => marks.includes(key)) };
 }
 
-// The scale leaves out the outer 2% at either end, so that one far value does not take all colours.
+// The marks of a numeric annotation. The scale leaves out the outer 2% at either end, so that one far
+// value does not take all colours.
 function numberMarks(values) {
   const sorted = values.filter((value) => value !== null).sort((a, b) => a - b);
   let cut = Math.floor(0.02 * sorted.length);
@@ -56,13 +58,13 @@ function scaleColour(share) {
   return `rgb(${mixed.map(Math.round)})`;
 }
 
-// A click on a key calls `pick` with it.
-function legendOf({ marks, keys, scale }, picked, pick) {
+// The legend's entries. A click on a key calls `pick` with it.
+export function legendOf({ marks, keys, scale }, picked, pick) {
   const entries = keys.map((key) =>
     element(
       "button",
       { className: "plain", ariaPressed: key === picked, onclick: () => pick(key) },
-      plotPart("svg", { width: 14, height: 14 }, sampleDot(key, 7, 7, 5)),
+      svgElement("svg", { width: 14, height: 14 }, sampleDot(key, 7, 7, 5)),
       element("span", { className: "name" }, key.label),
       element("small", {}, `(${marks.filter((mark) => mark === key).length.toLocaleString("en")})`),
     ),

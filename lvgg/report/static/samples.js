@@ -1,6 +1,10 @@
 // Plots one factor's scores against another's, an annotation or the order of the data.
 
-function startSamples({ samples, positions, scores, annotations, first }) {
+import { byId, svgElement } from "./dom.js";
+import { plainNumber, signed } from "./numbers.js";
+import { legendOf, marksOf, sampleDot } from "./sample_colours.js";
+
+export function startSamples({ samples, positions, scores, annotations, first }) {
   const [up, across, colourBy, plot, legend, pointed] = ["up", "across", "colour", "plot", "legend", "pointed"].map((name) =>
     byId(`samples-${name}`),
   );
@@ -8,7 +12,7 @@ function startSamples({ samples, positions, scores, annotations, first }) {
   const hint = pointed.value;
   let colouring, picked, points;
 
-  // About five round numbers between the ends of `values`.
+  // An axis with about five round numbers between the ends of `values`.
   function numberAxis(title, values) {
     const known = values.filter((value) => value !== null);
     const [least, most] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 0];
@@ -20,7 +24,7 @@ function startSamples({ samples, positions, scores, annotations, first }) {
     return { title, values, low, high, ticks: ticks.map((value) => [value, plainNumber(value)]) };
   }
 
-  // A strip for each category. Steps of the golden ratio spread its samples evenly.
+  // An axis with a strip for each category. Steps of the golden ratio spread its samples evenly.
   function stripAxis(title, { marks, keys }) {
     const values = marks.map((mark, sample) => keys.indexOf(mark) + 0.6 * (((sample * 0.618034) % 1) - 0.5));
     return { title, values, low: -0.6, high: keys.length - 0.4, ticks: keys.map((key, k) => [k, key.label]), strips: true };
@@ -56,14 +60,14 @@ function startSamples({ samples, positions, scores, annotations, first }) {
         return made;
       });
     plot.replaceChildren(
-      ...x.ticks.map(([value]) => plotPart("line", { x1: toX(value), x2: toX(value), y1: box.top, y2: box.bottom })),
-      ...y.ticks.map(([value]) => plotPart("line", { x1: box.left, x2: box.right, y1: toY(value), y2: toY(value) })),
-      ...labelled.map(([value, text]) => plotPart("text", { x: toX(value), y: box.bottom + 16 }, text)),
-      ...y.ticks.map(([value, text]) => plotPart("text", { x: box.left - 5, y: toY(value) + 4, class: "end" }, text)),
-      plotPart("text", { x: (box.left + box.right) / 2, y: height - 6, class: "title" }, x.title),
-      plotPart("text", { transform: `translate(13 ${(box.top + box.bottom) / 2}) rotate(-90)`, class: "title" }, y.title),
-      plotPart("g", { class: "dots" }, ...dots),
-      plotPart("circle", { r: 0 }),
+      ...x.ticks.map(([value]) => svgElement("line", { x1: toX(value), x2: toX(value), y1: box.top, y2: box.bottom })),
+      ...y.ticks.map(([value]) => svgElement("line", { x1: box.left, x2: box.right, y1: toY(value), y2: toY(value) })),
+      ...labelled.map(([value, text]) => svgElement("text", { x: toX(value), y: box.bottom + 16 }, text)),
+      ...y.ticks.map(([value, text]) => svgElement("text", { x: box.left - 5, y: toY(value) + 4, class: "end" }, text)),
+      svgElement("text", { x: (box.left + box.right) / 2, y: height - 6, class: "title" }, x.title),
+      svgElement("text", { transform: `translate(13 ${(box.top + box.bottom) / 2}) rotate(-90)`, class: "title" }, y.title),
+      svgElement("g", { class: "dots" }, ...dots),
+      svgElement("circle", { r: 0 }),
     );
   }
 
@@ -100,7 +104,7 @@ function startSamples({ samples, positions, scores, annotations, first }) {
     const annotation = annotations[colourBy.value];
     const label = annotation?.levels?.[annotation.values[sample]] ?? mark.label;
     pointed.value = `${samples[sample]}: ${signed(scores[up.value][sample])}${label ? `, ${label}` : ""}`;
-    plot.lastChild.replaceWith(plotPart("circle", { cx: x, cy: y, r: 7 }));
+    plot.lastChild.replaceWith(svgElement("circle", { cx: x, cy: y, r: 7 }));
   };
 
   const factors = () => scores.map((_, k) => new Option(`Factor ${k + 1}`, k));

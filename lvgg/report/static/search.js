@@ -1,8 +1,12 @@
 // Finds the variables that a reader types or pastes, and says what became of the others.
 
+import { unzipped } from "./data.js";
+import { byId, element } from "./dom.js";
+import { startPanel } from "./variables.js";
+
 // Returns a function from a query to null, if it is empty, or else to the model's variables that
 // are `found`, whether they were asked for by `whole` names, and `notes` of [a heading, names].
-async function startSearch(labels, { ids, symbols, dropped, complete }) {
+export async function startSearch(labels, { ids, symbols, dropped, complete }) {
   const kept = ids.map((id, variable) => ({ variable, id, symbol: symbols?.[variable], label: labels[variable] }));
   const others = (await unzipped(dropped)).flatMap((group) =>
     group.ids.map((id, i) => ({ id, symbol: group.symbols?.[i], reason: group.reason })),
@@ -18,7 +22,7 @@ async function startSearch(labels, { ids, symbols, dropped, complete }) {
     return index.get(key) ?? index.get(withoutVersion(key));
   }
 
-  // A name can hold spaces and commas, so the longest run of words that is a name is taken.
+  // Splits a query into names. A name can hold spaces and commas, so the longest run of words that is a name is taken.
   function termsOf(query) {
     const pieces = query.split(new RegExp(`(${BETWEEN.source})`));
     const [words, terms] = [pieces.filter((_, i) => i % 2 === 0), []];
@@ -69,7 +73,7 @@ async function startSearch(labels, { ids, symbols, dropped, complete }) {
 }
 
 // The search of a page that has no edge.
-function startLookup(edges) {
+export function startLookup(edges) {
   const [search, showPanel] = [startSearch(edges.names, edges.variables), startPanel(edges)];
   byId("search").onpaste = pasteAsList;
   byId("search").oninput = async () => {
@@ -86,10 +90,11 @@ function startLookup(edges) {
 const BETWEEN = /[\s,;"']+/;
 const MOST_WORDS = 12;
 const wordsOf = (text) => text.split(BETWEEN).filter(Boolean);
-// As of ENSG00000141510.16 and NM_000546.6, but not of a gene such as NKX2.5.
+// Drops the version of ENSG00000141510.16 and NM_000546.6, but not the end of a gene such as NKX2.5.
 const withoutVersion = (name) => name.replace(/^([a-z][a-z_]*\d{5,})\.\d+$/i, "$1");
 
-// A variable also goes by each part of a name such as "DDR1 /// MIR4640", "TP53 (7157)" or a taxonomy.
+// Maps each name to its variables. A variable also goes by each part of a name such as
+// "DDR1 /// MIR4640", "TP53 (7157)" or a taxonomy.
 function indexOf(entries) {
   const index = new Map();
   for (const entry of entries) {
@@ -103,12 +108,7 @@ function indexOf(entries) {
   return index;
 }
 
-function unzipped(text) {
-  const stream = new Blob([unpacked(text, Uint8Array)]).stream();
-  return new Response(stream.pipeThrough(new DecompressionStream("gzip"))).json();
-}
-
-function showNotes(notes) {
+export function showNotes(notes) {
   const most = 40;
   const line = ([heading, names]) => {
     const shown = names.slice(0, most).flatMap((name) => [", ", element("bdi", {}, name)]);
@@ -119,8 +119,9 @@ function showNotes(notes) {
   byId("search-notes").hidden = !notes.length;
 }
 
-// A field of one line would turn line breaks into spaces, which a name can also hold.
-function pasteAsList(event) {
+// Pastes lines as a list with commas. A field of one line would turn line breaks into spaces, which a
+// name can also hold.
+export function pasteAsList(event) {
   const lines = event.clipboardData.getData("text").trim().split(/\s*[\r\n\t]\s*/);
   if (lines.length < 2) return;
   event.preventDefault();

@@ -1,23 +1,16 @@
 // What the page says of one variable, beside its label.
 
-// The numbers that `packed` in edges.py wrote.
-function unpacked(text, Type) {
-  return new Type(Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0)).buffer);
-}
+import { unpacked } from "./data.js";
+import { byId, element } from "./dom.js";
+import { signedRoughly, signOf } from "./numbers.js";
 
-// For a number that the page holds only to about two decimals.
-function rough(value) {
-  const size = Math.abs(value).toFixed(2);
-  return Number(size) ? (value < 0 ? "−" : "+") + size : size;
-}
-
-// Its names that are not its label, since that can be shortened, and two ids can share a symbol.
-function otherNames({ names, variables: { ids, symbols } }, variable) {
+// A variable's names other than its label, since that can be shortened, and two ids can share a symbol.
+export function otherNames({ names, variables: { ids, symbols } }, variable) {
   return [...new Set([symbols?.[variable], ids[variable]])].filter((name) => name && name !== names[variable]);
 }
 
 // Returns a function that fills the panel for one variable, or empties it for null.
-function startPanel(edges) {
+export function startPanel(edges) {
   const models = edges.variables.loadings
     .filter(({ rank }) => rank)
     .map((model) => ({ ...model, factors: unpacked(model.factors, Int16Array), values: unpacked(model.values, Int8Array) }));
@@ -28,7 +21,7 @@ function startPanel(edges) {
   function loading(factor, value) {
     const bar = element("i", { className: signOf(value) });
     bar.style.setProperty("--size", Math.abs(value));
-    const text = element("span", { className: signOf(value) }, rough(value));
+    const text = element("span", { className: signOf(value) }, signedRoughly(value));
     return element("li", {}, `Factor ${factor + 1}`, element("span", { className: "track" }, bar), text);
   }
 

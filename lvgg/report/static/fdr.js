@@ -1,6 +1,9 @@
 // The false discovery rate that the reader has chosen, as a scope for `startEdges`.
 
-function startRate({ level, rates, chosen }) {
+import { byId, element } from "./dom.js";
+import { formatPValue } from "./numbers.js";
+
+export function startFdrScope({ level, rates, chosen }) {
   return () => {
     const choice = Number(byId("fdr").value);
     const rate = rates[choice];
@@ -12,11 +15,11 @@ function startRate({ level, rates, chosen }) {
 }
 
 // Whether a pair passes at the chosen rate, and its p-value and q-value in words.
-function evidenceOf(pairs, pair) {
+export function significanceOf(pairs, pair) {
   const choice = Number(byId("fdr")?.value ?? pairs.chosen);
-  const chances = [["p", pairs.p_value], ["q", pairs.q_value]]
-    .map(([letter, column]) => `${letter} = ${chance(column[pair])}`.replace("= <", "< "))
+  const significance = [["p", pairs.p_value], ["q", pairs.q_value]]
+    .map(([letter, column]) => `${letter} = ${formatPValue(column[pair])}`.replace("= <", "< "))
     .join(" and ");
   const flag = element("span", { className: "flag" }, `Not significant at ${pairs.rates[choice].label}`);
-  return { passes: pairs.level[pair] <= choice, chances, flag };
+  return { passes: pairs.level[pair] <= choice, significance, flag };
 }

@@ -1,7 +1,17 @@
-// Steps through the conditions of a joint fit. The picture is laid out from the edges of all
-// conditions, and no filter looks at the current one, so a step only repaints it.
+// The entry module of the page of `lvgg fit --joint`, which steps through the conditions. The picture is
+// laid out from the edges of all conditions, and no filter looks at the current one, so a step only
+// repaints it.
 
-function startSteps(edges, pageSize) {
+import { startCopyButtons } from "./clipboard.js";
+import { estimateColumns, kindCell, kindStyles, startFactorsByCondition } from "./conditions.js";
+import { pageData } from "./data.js";
+import { arrowMove, byId, element } from "./dom.js";
+import { displayBySign, startEdges, startFitScope } from "./edges.js";
+import { counted, largest, signed, signOf } from "./numbers.js";
+import { startPlots } from "./plots.js";
+import { startLookup } from "./search.js";
+
+function startJoint(edges, pageSize) {
   const { estimates, counts, kinds } = edges;
   const buttons = [...byId("steps").children];
   const codeOf = Object.fromEntries(kinds.map(({ name }, code) => [name, code]));
@@ -16,7 +26,7 @@ function startSteps(edges, pageSize) {
     return before ? "gone" : "absent";
   }
 
-  // An edge that is gone keeps the strength that it had.
+  // An edge's classes and strength at this step. One that is gone keeps the strength that it had.
   function look(edge) {
     const kind = kindNow(edge);
     const strength = estimates[kind === "gone" ? step - 1 : step][edge];
@@ -33,7 +43,7 @@ function startSteps(edges, pageSize) {
   function turnTo(number) {
     step = Math.min(Math.max(number, 0), buttons.length - 1);
     edges.kind = edges.source.map((_, edge) => codeOf[kindNow(edge)]);
-    buttons.forEach((button, k) => (button.ariaPressed = k === step));
+    for (const [k, button] of buttons.entries()) button.ariaPressed = k === step;
     // A disabled button would drop the keyboard's focus.
     byId("step-back").ariaDisabled = step === 0;
     byId("step-on").ariaDisabled = step === buttons.length - 1;
@@ -45,8 +55,8 @@ function startSteps(edges, pageSize) {
 
   const text = (value) => (value ? signed(value) : "–");
   const classOf = (value) => (value ? signOf(value) : "absent");
-  const reading = {
-    ...bySign(edges),
+  const display = {
+    ...displayBySign(edges),
     kindOf: (edge) => (isShared[edge] ? "shared" : "partly"),
     look,
     styles: {
@@ -63,15 +73,15 @@ function startSteps(edges, pageSize) {
     finishRow: (row) => row.cells[3 + step].classList.add("current"),
   };
   const startScope = () => {
-    const fitted = startFitted(edges);
+    const fitted = startFitScope(edges);
     return () => ({ ...fitted(), where: "in any condition", over: " over all conditions", hubs: "Most connected, over all conditions" });
   };
   turnTo(0);
-  function verdict(edge) {
+  function describePair(edge) {
     const count = estimates.filter((column) => column[edge]).length;
     return [`The fit has this edge in ${count} of ${counted(estimates.length, "condition")}.`];
   }
-  const repaint = startEdges(edges, pageSize, startScope, reading, startPlots(edges, { verdict }));
+  const repaint = startEdges(edges, pageSize, startScope, display, startPlots(edges, { describePair }));
 
   function show(number) {
     turnTo(number);
@@ -80,7 +90,7 @@ function startSteps(edges, pageSize) {
     if (menu) Object.assign(menu, { value: step }).onchange();
   }
 
-  buttons.forEach((button, k) => (button.onclick = () => show(k)));
+  for (const [k, button] of buttons.entries()) button.onclick = () => show(k);
   byId("step-back").onclick = () => show(step - 1);
   byId("step-on").onclick = () => show(step + 1);
   document.addEventListener("keydown", (event) => {
@@ -90,3 +100,9 @@ function startSteps(edges, pageSize) {
     if (buttons.includes(event.target)) buttons[step].focus();
   });
 }
+
+const { edges, hasEdges, pageSize, scores } = pageData();
+startCopyButtons();
+if (scores.length) startFactorsByCondition(scores);
+if (hasEdges) startJoint(edges, pageSize);
+else startLookup(edges);
