@@ -1,4 +1,5 @@
-# Each target first builds .venv from the pinned versions. ARGS goes to the tool that it runs.
+# Each target first builds .venv from the pinned versions, if it needs Python. ARGS goes to the tool
+# that it runs.
 
 PYTHON ?= $(firstword $(shell for minor in 11 12 13; do command -v python3.$$minor; done) python3)
 CORES ?=
@@ -17,7 +18,7 @@ COMPILE := $(BIN)/python -m compileall -qq -j 0 -x 'site-packages/.*/tests/' .ve
 RUNNABLE := .venv/.runnable
 READY := .venv/.ready
 
-.PHONY: run test lint docs bench install pins
+.PHONY: run test lint lint-js docs bench install pins
 
 run: $(RUNNABLE)
 	$(BIN)/python -m lvgg run $(if $(CORES),--cores $(CORES)) --snakefile Snakefile $(ARGS)
@@ -38,6 +39,11 @@ lint: $(READY)
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --follow-imports silent \
 		--exclude '$(NOT_ON_WINDOWS)' lvgg
 	$(BIN)/lint-imports
+
+# The only target that needs Node. npx keeps Biome in its own cache, outside the checkout.
+BIOME := @biomejs/biome@2.6.11
+lint-js:
+	npx --yes $(BIOME) lint --error-on-warnings $(ARGS)
 
 # Any warning fails the build. It starts afresh, because Sphinx warns only of the pages that it reads.
 docs: $(READY)
