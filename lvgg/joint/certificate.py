@@ -15,9 +15,10 @@ from lvgg.utils.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class JointCertificate:
-    """`parts` give each condition's U, whose pairs are in the dual set up to rounding.
+    """A feasible U for each condition, and the lower bound that they prove together.
 
-    A part alone proves nothing, as it need not be in its condition's box.
+    `parts` give each condition's U, whose pairs are in the dual set up to rounding. A part alone
+    proves nothing, as it need not be in its condition's box.
     """
 
     parts: Sequence[Certificate]
@@ -37,7 +38,7 @@ class JointCertificate:
         return float(self.shares @ self.bounds)
 
     def matrix(self) -> Array:
-        """K x p x p."""
+        """Every condition's U, as a K x p x p array."""
         U, w = np.stack([part.matrix() for part in self.parts]), self.shares[:, None]
         for i in range(U.shape[1]):
             U[:, i, :i] = U[:, :i, i] = self.penalty.inside(w * U[:, i, :i]) / w

@@ -61,10 +61,11 @@ class Ties:
 
 
 class TiedLikelihood:
-    """The sum of the conditions' profiles, each times its samples, over the distinct entries.
+    """The likelihood of all conditions, as a function of their distinct entries.
 
-    `labels` has for each profile a number for each of its entries. Equal ones are one parameter,
-    and `n_behind` is the number of samples that estimate each parameter.
+    It is the sum of the conditions' profiles, each times its samples. `labels` has for each profile
+    a number for each of its entries. Equal ones are one parameter, and `n_behind` is the number of
+    samples that estimate each parameter.
     """
 
     def __init__(
@@ -102,7 +103,10 @@ class TiedLikelihood:
 
 @dataclass(frozen=True, eq=False)
 class _Condition:
-    """Its variables that vary, at the positions `members`. A constant one has no likelihood."""
+    """One condition's data on the variables that vary, which are at the positions `members`.
+
+    A constant one has no likelihood.
+    """
 
     n: int
     members: Array
@@ -121,10 +125,13 @@ class _Condition:
 
 
 class JointEbic:
-    """The sum over conditions of n (-logdet A + tr(AC)) at the model's MLE, and the model's price.
+    """Scores joint fits by their extended BIC.
 
-    Each parameter costs the log of the number of samples behind it, so fused entries pay once.
-    The graphs cost 2 gamma times the log of the number of models like this one: p^2 for each linked
+    That is the sum over conditions of n (-logdet A + tr(AC)) at the model's MLE, and the model's
+    price.
+
+    Each parameter costs the log of the number of samples behind it, so fused entries pay once. The
+    graphs cost 2 gamma times the log of the number of models like this one: p^2 for each linked
     pair, times the ways to deal the pairs their patterns over the conditions.
     """
 
@@ -135,7 +142,7 @@ class JointEbic:
 
     @property
     def jump(self) -> float:
-        """A part of the price of one factor, as for one condition."""
+        """The size of the score's steps: a part of one factor's price, as for one condition."""
         return max(len(each.members) * math.log(each.n) / 8 for each in self._conditions)
 
     def __call__(self, joint: JointFit) -> float:
@@ -170,7 +177,10 @@ class JointEbic:
 
 
 def _log_count(ties: Ties, p: int) -> float:
-    """Patterns add nothing if all pairs have the same, and log K each if no edge is shared."""
+    """The log of the number of models like this one.
+
+    Patterns add nothing if all pairs have the same, and log K each if no edge is shared.
+    """
     n_pairs = len(ties.pairs)
     _, counts = np.unique(ties.runs, axis=1, return_counts=True)
     return float(2 * n_pairs * math.log(p) + gammaln(n_pairs + 1) - gammaln(counts + 1).sum())

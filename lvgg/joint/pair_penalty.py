@@ -17,7 +17,10 @@ _MOST_STEPS = 60
 
 @dataclass(frozen=True, eq=False)
 class PairPenalty(ABC):
-    """sum_k box_k |s_k| + coupling * P(s), where the column `box` is lambda1 times the shares."""
+    """The penalty on a pair's entries s: sum_k box_k |s_k| + coupling * P(s).
+
+    The column `box` is lambda1 times the shares.
+    """
 
     box: Array
     coupling: float
@@ -35,11 +38,12 @@ class PairPenalty(ABC):
         return v
 
     def _dual_norm_error(self, v: Array) -> Array | float:
+        """How far rounding could move `dual_norm`."""
         return 0.0
 
     @abstractmethod
     def coupled(self, s: Array) -> Array:
-        """coupling * P(s)."""
+        """The coupling's part of the penalty: coupling * P(s)."""
 
     @abstractmethod
     def shrink(self, force: Array, stiffness: Array) -> Array:
@@ -63,9 +67,10 @@ class PairPenalty(ABC):
 
 
 class Group(PairPenalty):
-    """P is the length of s. The dual set is the box, rounded out by a ball.
+    """The group penalty, in which P is the length of s.
 
-    That is, the parts of v beyond the box have a length of at most the coupling.
+    The dual set is the box, rounded out by a ball. That is, the parts of v beyond the box have a
+    length of at most the coupling.
     """
 
     def coupled(self, s: Array) -> Array:
@@ -107,15 +112,16 @@ class Group(PairPenalty):
 
 
 class Fused(PairPenalty):
-    """P is the sum of the changes from each condition to the next."""
+    """The fused penalty, in which P is the sum of the changes from each condition to the next."""
 
     def coupled(self, s: Array) -> Array:
         return np.asarray(self.coupling * np.abs(np.diff(s, axis=0)).sum(axis=0))
 
     def shrink(self, force: Array, stiffness: Array) -> Array:
-        """By dynamic programming: s_k is s_k+1, clipped to where a pull of the coupling takes it.
+        """The proximal step, by dynamic programming.
 
-        Each end of that range is the solution for one run of tied conditions j to k.
+        s_k is s_k+1, clipped to where a pull of the coupling takes it. Each end of that range is
+        the solution for one run of tied conditions j to k.
         """
         K, c = len(force), self.coupling
         forces, stiffnesses, boxes = (np.zeros(each.shape) for each in (force, force, self.box))
@@ -138,7 +144,10 @@ class Fused(PairPenalty):
         return s
 
     def dual_norm(self, v: Array) -> Array:
-        """Over any run of conditions, v may sum to their boxes and a coupling at each inner end."""
+        """The largest ratio of v's sum over a run of conditions to what the dual set allows.
+
+        That is their boxes, and a coupling at each inner end of the run.
+        """
         K, t = len(v), np.zeros(v.shape[1])
         for first in range(K):
             inner_ends = (np.arange(first, K) < K - 1).astype(int) + (first > 0)
@@ -151,7 +160,10 @@ class Fused(PairPenalty):
         return 1.0
 
     def _dual_norm_error(self, v: Array) -> Array | float:
-        """Under a large coupling, entries far outside the box nearly cancel in their sum."""
+        """How far rounding could move `dual_norm`.
+
+        Under a large coupling, entries far outside the box nearly cancel in their sum.
+        """
         return np.asarray(2 * len(v) * np.finfo(float).eps * np.abs(v).sum(axis=0) / self.box.sum())
 
     def with_pattern_of(self, s: Array, like: Array) -> Array:
@@ -166,6 +178,7 @@ class Fused(PairPenalty):
 
 
 def _soft(values: Array, threshold: Array) -> Array:
+    """Soft thresholding."""
     return np.asarray(values - np.minimum(np.maximum(values, -threshold), threshold))
 
 

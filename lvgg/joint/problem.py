@@ -22,7 +22,10 @@ _PENALTIES: dict[str, type[Group] | type[Fused]] = {"group": Group, "fused": Fus
 
 @dataclass(frozen=True, eq=False)
 class JointProblem:
-    """Checked input. The `parts` differ only in their covariances, and `shares` are the w_k."""
+    """The checked input of a joint solver.
+
+    The `parts` differ only in their covariances, and `shares` are the w_k.
+    """
 
     parts: Sequence[Problem]
     shares: Array
@@ -64,6 +67,7 @@ class JointProblem:
         U[:, i, j] = U[:, j, i] = self.pair_penalty.inside(w * U[:, i, j]) / w
 
     def coupling_term(self, matrices: Sequence[sparse.csr_array]) -> float:
+        """What the coupling adds to the objective at these sparse parts."""
         rows, columns = linked_pairs(matrices)
         return 2 * float(self.pair_penalty.coupled(entries_at(matrices, rows, columns)).sum())
 
@@ -75,5 +79,5 @@ def linked_pairs(matrices: Sequence[sparse.csr_array]) -> tuple[Array, Array]:
 
 
 def entries_at(matrices: Sequence[sparse.csr_array], rows: Array, columns: Array) -> Array:
-    """A row for each matrix."""
+    """The matrices' entries at these places, with a row for each matrix."""
     return np.array([S[rows, columns] if len(rows) else np.zeros(0) for S in matrices])

@@ -22,7 +22,7 @@ from lvgg.selection.outcome import Trial
 from lvgg.selection.search import Line, ScoreCache, Search, Targets, walk_to_lowest
 from lvgg.utils.memory import TooLargeError
 
-# Of the coupling to lambda1. At the last, nearly every edge is in all conditions.
+# The ratios of the coupling to lambda1. At the last, nearly every edge is in all conditions.
 RATIOS = {"group": (0.0, 0.3, 1.0, 3.0, 15.0), "fused": (0.0, 0.15, 0.4, 1.0, 2.5, 10.0)}
 _FIRST_RATIO = 2
 
@@ -38,7 +38,10 @@ def trial_of(joint: JointFit, score: float) -> Trial:
 
 
 class Trials:
-    """Scores no penalties twice. `tried` has NaN edges for a fit that memory would not hold."""
+    """Fits and scores the conditions at one set of penalties after another, and at none twice.
+
+    `tried` has NaN edges for a fit that memory would not hold.
+    """
 
     def __init__(
         self, data: JointData, gamma: float, options: Options, advance: Callable[[], object]
@@ -76,7 +79,10 @@ class Trials:
                 return best, joint
 
     def _preference(self, penalties: Penalties) -> tuple[float, ...]:
-        """Penalties with one score give one model, so the least shrunken fit is taken."""
+        """The key by which the best penalties sort first.
+
+        Penalties with one score give one model, so the least shrunken fit is taken.
+        """
         return (
             self.tried[penalties].score,
             penalties.lambda1 + penalties.coupling,
@@ -99,6 +105,7 @@ class Trials:
 
 
 def _distance(joint: JointFit, penalties: Penalties) -> float:
+    """How far a fit's penalties are from these, for choosing a warm start."""
     before, after = joint.lambda1 + joint.coupling, penalties.lambda1 + penalties.coupling
     moved = abs(joint.lambda1 - penalties.lambda1) + abs(joint.coupling - penalties.coupling)
     if joint.lambda2 == penalties.lambda2:
@@ -110,7 +117,11 @@ def _distance(joint: JointFit, penalties: Penalties) -> float:
 
 @dataclass(frozen=True)
 class SearchSpace:
-    """`lambda1` serves as the ladder of levels too. `couplings` is None unless they are given."""
+    """The values that the three penalties may take.
+
+    `ladder` has the levels, and is the axis `lambda1` too unless that is given. `couplings` is None
+    unless they are given.
+    """
 
     kind: str
     shares: Sequence[float]
@@ -157,7 +168,10 @@ def search(space: SearchSpace, trials: Trials) -> None:
 
 
 def _along_the_ridge(space: SearchSpace, trials: Trials) -> None:
-    """The ratio hardly moves the best lambda2, so that is found once, and nudged at the end."""
+    """Search the ratios, with the best level for each.
+
+    The ratio hardly moves the best lambda2, so that is found once, and nudged at the end.
+    """
     planes = [partial(space.at_ratio, ratio) for ratio in RATIOS[space.kind]]
     chosen, levels = _FIRST_RATIO, _with_half_steps(space.ladder)
     best = _lowest(planes[chosen], space.ladder, space.lambda2, trials)
@@ -176,7 +190,10 @@ def _along_the_ridge(space: SearchSpace, trials: Trials) -> None:
 
 
 def _lowest(plane: Plane, first: Axis, second: Axis, trials: Trials) -> Trial:
-    """The trial's `lambda1` is the value on the first axis, whatever that stands for."""
+    """The best trial in a plane.
+
+    Its `lambda1` is the value on the first axis, whatever that stands for.
+    """
     record = ScoreCache(partial(_scored, plane, trials))
     if first.fixed and second.fixed:
         return record(first.values[0], second.values[0])
@@ -184,18 +201,25 @@ def _lowest(plane: Plane, first: Axis, second: Axis, trials: Trials) -> Trial:
 
 
 def _with_half_steps(ladder: Axis) -> Axis:
-    """The score is steep in the level, and whole steps would hide what a ratio gains."""
+    """The ladder with a rung added between each two.
+
+    The score is steep in the level, and whole steps would hide what a ratio gains.
+    """
     halves = [math.sqrt(above * below) for above, below in itertools.pairwise(ladder.values)]
     return replace(ladder, values=tuple(sorted([*ladder.values, *halves], reverse=True)))
 
 
 def _best_level(plane: Plane, levels: Axis, near: Trial, trials: Trials) -> Trial:
+    """The best level in a plane, at the lambda2 of `near`."""
     line = partial(_scored, plane, trials, lambda2=near.lambda2)
     return _downhill(levels, line, _downhill(levels, line, near, 2), 1)
 
 
 def _downhill(axis: Axis, line: Line, near: Trial, stride: int) -> Trial:
-    """A larger penalty is not tried once its part of the model is empty."""
+    """Walk along an axis from `near` to the lowest score.
+
+    A larger penalty is not tried once its part of the model is empty.
+    """
     start = axis.position(near)
     return walk_to_lowest(
         axis, line, lambda at: (at.score,), start, stride, 0.0, lambda at: not axis.size(at)

@@ -27,9 +27,11 @@ class Blocks:
             yield rows, columns
 
     def split(self, matrix: sparse.csr_array) -> list[Array]:
+        """The matrix's diagonal blocks, as one stack for each size."""
         return [matrix[i.ravel(), j.ravel()].reshape(i.shape) for i, j in self.entries()]
 
     def join(self, stacks: list[Array]) -> sparse.csr_array:
+        """The sparse matrix with these stacks as its diagonal blocks."""
         rows, columns = (
             np.concatenate([index.ravel() for index in side])
             for side in zip(*self.entries(), strict=True)
@@ -46,5 +48,8 @@ def rescaled(S: sparse.csr_array, scale: Array) -> sparse.csr_array:
 
 
 def logdet(matrices: Array) -> float:
-    """Summed over a stack. Raises LinAlgError unless every matrix is positive definite."""
+    """The log-determinant, summed over a stack of matrices.
+
+    Raises LinAlgError unless every one is positive definite.
+    """
     return float(2 * np.log(np.linalg.cholesky(matrices).diagonal(axis1=-2, axis2=-1)).sum())

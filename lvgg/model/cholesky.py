@@ -18,7 +18,10 @@ from lvgg.utils.arrays import Array
 
 
 class Cholesky:
-    """`values` are in the order of `plan.slots`. Raises LinAlgError unless positive definite."""
+    """The factor of a sparse matrix, whose `values` are in the order of `plan.slots`.
+
+    Raises LinAlgError unless the matrix is positive definite.
+    """
 
     def __init__(self, plan: Elimination, values: Array) -> None:
         self.plan = plan
@@ -158,5 +161,5 @@ def _positive(pivots: Array) -> Array:
 
 
 def _block(flat: Array, core: Core) -> Array:
-    """A view for LAPACK, to which our upper triangle is the lower one."""
+    """A core as a view for LAPACK, to which our upper triangle is the lower one."""
     return flat[core.slots].reshape(core.size, core.size).T

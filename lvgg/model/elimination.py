@@ -21,13 +21,17 @@ from lvgg.utils.arrays import Array
 ROUND, STAYING, CORE_ENTRY, PAIR = 150.0, 3.0, 1e-4, 0.02
 # A round looks at this share of the variables that remain: those of lowest degree.
 LOWEST = 0.4
-# For each variable. It bounds the plan's own memory, which is taken before its size is known.
+# The most pairs of neighbours that the rounds may list, for each variable. It bounds the plan's own
+# memory, which is taken before its size is known.
 MOST_PAIRS = 2000
 
 
 @dataclass(frozen=True)
 class Round:
-    """Entry `left[k]` times entry `right[k]` of one pivot's row updates the slot `target[k]`."""
+    """The pivots that are eliminated together, and the updates that they make.
+
+    Entry `left[k]` times entry `right[k]` of one pivot's row updates the slot `target[k]`.
+    """
 
     pivots: slice  # their positions, which are also the slots of their diagonal entries
     entries: slice  # the slots of the rest of their rows
@@ -40,13 +44,18 @@ class Round:
 
 @dataclass(frozen=True)
 class Core:
+    """What is left of a component after the rounds, and where its dense block lies."""
+
     positions: slice
     slots: slice
     size: int
 
 
 class Elimination:
-    """For the diagonal and the distinct entries (`rows`, `columns`), none a mirror of another.
+    """The order of elimination and the layout of the factor, for one pattern of entries.
+
+    The pattern is the diagonal and the distinct entries (`rows`, `columns`), none a mirror of
+    another.
 
     Variable `order[k]` has position k, and the first `n_alone` have no links. The factor's upper
     triangle lies in one flat array: the pivots' diagonal, their rows, then the cores. `slots` has
@@ -77,7 +86,7 @@ class Elimination:
 
     @property
     def cost(self) -> float:
-        """Of a factor and its selected inverse, in rough microseconds."""
+        """The rough time of a factor and its selected inverse, in microseconds."""
         pairs = sum(len(each.target) for each in self.rounds)
         return 2 * PAIR * pairs + CORE_ENTRY / 3 * sum(core.size**3 for core in self.cores)
 
@@ -91,7 +100,7 @@ class Elimination:
             first, self.size = first + size, self.size + size**2
 
     def _slots(self, first: Array, second: Array) -> Array:
-        """Of entries off the diagonal, by their positions."""
+        """The slots of entries off the diagonal, given by their positions."""
         low, high = np.minimum(first, second), np.maximum(first, second)
         slots = self._diagonal[low] + high - low
         early = np.flatnonzero(low < self.n_pivots)
@@ -165,6 +174,7 @@ def _pairs(owner: Array) -> tuple[Array, Array]:
 
 
 def _keys(first: Array, second: Array) -> Array:
+    """One integer for each pair, whichever way round it is given. `_ends` undoes it."""
     return np.minimum(first, second).astype(np.int64) << 32 | np.maximum(first, second)
 
 

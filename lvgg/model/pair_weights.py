@@ -11,9 +11,10 @@ from lvgg.utils.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class PairWeights:
-    """The entries (`rows`, `columns`) of a p x p matrix, and a positive `default` for the others.
+    """A p x p matrix of weights: the entries (`rows`, `columns`), and a positive `default`.
 
-    Each pair is listed once, with row <= column, in the order of the rows and then the columns.
+    The default is for all other entries. Each pair is listed once, with row <= column, in the order
+    of the rows and then the columns.
     """
 
     p: int
@@ -24,7 +25,10 @@ class PairWeights:
 
     @classmethod
     def of(cls, p: int, first: Array, second: Array, values: Array, default: float = 1.0) -> Self:
-        """From pairs in any order, and either way round. Of a repeated pair, the first counts."""
+        """The weights from pairs in any order, and either way round.
+
+        Of a repeated pair, the first counts.
+        """
         keys, kept = np.unique(_keys(p, first, second), return_index=True)
         rows, columns = np.divmod(keys, p)
         return cls(p, rows, columns, np.asarray(values, dtype=float)[kept], default)
@@ -47,12 +51,9 @@ class PairWeights:
         if not len(above) and not len(below):
             return self.default
         block = np.full((len(down), len(across)), self.default)
-        block[self.rows[above] - down.start, self.columns[above] - across.start] = self.values[
-            above
-        ]
-        block[self.columns[below] - down.start, self.rows[below] - across.start] = self.values[
-            below
-        ]
+        top, left = down.start, across.start
+        block[self.rows[above] - top, self.columns[above] - left] = self.values[above]
+        block[self.columns[below] - top, self.rows[below] - left] = self.values[below]
         return block
 
     def _within(self, rows: range, columns: range) -> Array:
@@ -66,7 +67,7 @@ class PairWeights:
         return matrix
 
     def restricted(self, members: Array) -> "PairWeights":
-        """Among these variables, numbered in their order."""
+        """The weights among these variables, numbered in their order."""
         # Only the members' own rows are read, so that thousands of small components stay cheap.
         first, last = np.searchsorted(self.rows, members), np.searchsorted(self.rows, members + 1)
         counts = last - first

@@ -18,7 +18,7 @@ from lvgg.utils.arrays import Array
 
 
 class Covariance:
-    """C, held as a thin factor, as a dense matrix, or as both."""
+    """The covariance C, held as a thin factor, as a dense matrix, or as both."""
 
     def __init__(self, factor: Array | None = None, dense: Array | None = None) -> None:
         self.factor = factor
@@ -44,13 +44,17 @@ class Covariance:
         return self.factor.T @ (self.factor @ vectors)
 
     def among(self, members: Array) -> Array:
+        """The dense covariance of these variables."""
         if self.factor is None:
             return self.dense[np.ix_(members, members)]
         columns = self.factor[:, members]
         return columns.T @ columns
 
     def correlations(self, rows: Array, columns: Array) -> Array:
-        """Of the pairs (rows, columns). A constant variable is correlated with nothing."""
+        """The correlations of the pairs (rows, columns).
+
+        A constant variable is correlated with nothing.
+        """
         if self.factor is None:
             products = self.dense[rows, columns]
         else:
@@ -62,7 +66,7 @@ class Covariance:
 
 @dataclass(frozen=True)
 class Penalty:
-    """Lambda: `lambda1` times symmetric `weights`, where an infinite weight forces a zero."""
+    """The penalties Lambda: `lambda1` times symmetric `weights`. An infinite one forces a zero."""
 
     lambda1: float
     weights: Array | PairWeights | None = None
@@ -129,7 +133,7 @@ class Penalty:
 
 @dataclass(frozen=True)
 class Problem:
-    """Checked input. `lambda2` is infinite for the sparse-only model."""
+    """The checked input of a solver. `lambda2` is infinite for the sparse-only model."""
 
     covariance: Covariance
     penalty: Penalty

@@ -13,12 +13,17 @@ from lvgg.selection.outcome import Trial
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 
+# The finest step of a search. More rungs would cost more fits.
 RUNGS_PER_DOUBLING = 4
 
 
 @dataclass(frozen=True)
 class Axis:
-    """`values` fall, so the model grows along them. Only `given` ones are all tried."""
+    """The values that one penalty may take.
+
+    They fall, so the model grows along them. Only `given` ones are all tried: the others are a
+    ladder, on which a walk begins at the position `start`.
+    """
 
     name: str
     values: tuple[float, ...]
@@ -46,6 +51,7 @@ class Axis:
 
 
 def axes_for(data: TrainingData, lambda1: Any, lambda2: Any) -> tuple[Axis, Axis]:
+    """The axes of lambda1 and lambda2: the user's values, or a ladder for one that is None."""
     if lambda1 is not None and lambda2 is not None:
         return given_axis("lambda1", lambda1), given_axis("lambda2", lambda2)
     assert data.n_samples is not None
@@ -66,10 +72,11 @@ def given_axis(name: str, values: Any) -> Axis:
 def ladders(
     variances: Array, n: float, weights: Array | PairWeights | None = None
 ) -> tuple[Axis, Axis]:
-    """Each starts near the size of the covariance's error: its largest entry, and its norm.
+    """The geometric ladders of lambda1 and lambda2 for data with these variances.
 
-    No covariance exceeds the largest variance, and no eigenvalue their sum, so the tops give no
-    edges and no factors.
+    Each starts near the size of the covariance's error: its largest entry, and its norm. No
+    covariance exceeds the largest variance, and no eigenvalue their sum, so the tops give no edges
+    and no factors.
     """
     p, typical = len(variances), float(np.median(variances))
     depth = 256 * min(typical / variances.min(), 1e4)
@@ -95,6 +102,7 @@ def _usual_and_least(weights: Array | PairWeights | None) -> tuple[float, float]
 
 
 def _ladder(name: str, start: float, top: float, depth: float) -> Axis:
+    """Rungs from `top` or just above it, through `start`, down to about `start` / `depth`."""
     above = max(math.ceil(RUNGS_PER_DOUBLING * math.log2(top / start)), 0)
     rungs = np.arange(above, -round(RUNGS_PER_DOUBLING * math.log2(depth)) - 1, -1)
     values = start * 2.0 ** (rungs / RUNGS_PER_DOUBLING)

@@ -21,6 +21,7 @@ from lvgg.selection.trials import Fitter, Scorer, Subset, by_ebic, cross_validat
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 
+# The fewest for eBIC and StARS, which is also what 5 folds need.
 FEWEST_SAMPLES = 10
 
 # The positions of the samples to fit, and of those to score.
@@ -31,12 +32,15 @@ GIVE_PENALTIES = Message("give both ", Setting("lambda1"), " and ", Setting("lam
 
 @dataclass(frozen=True)
 class Choice:
+    """The trial that a criterion took, all that it scored, and the warnings about the choice."""
+
     chosen: Trial
     scored: ScoreCache
     cautions: list[str]
 
 
 def choose_by(criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets) -> Choice:
+    """Search the penalties that are still free, by this criterion."""
     assert data.n_samples is not None
     groups = group_numbers(criterion.groups, data.table)
     if criterion.name in ("cv", "cv-1se"):
@@ -78,6 +82,7 @@ def _by_cross_validation(
 def _lowest_ebic(
     criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets
 ) -> tuple[Search, Trial]:
+    """The search by eBIC, and the best trial that an exact fit confirms."""
     subset = Subset(data, fitter)
     ebic = Ebic(subset.problem.covariance, subset.n, criterion.gamma)
     search = _search(targets, by_ebic(subset.rough_fit, ebic), ebic.jump)
@@ -119,7 +124,11 @@ def _by_stars(
 
 
 def draw_folds(groups: Array, folds: Any, seed: int) -> list[Division]:
-    """The samples to fit and those to score. `folds` is their number, or those pairs already."""
+    """Divide the samples into seeded folds, which keep each group of replicates together.
+
+    Each division has the samples to fit and those to score. `folds` is their number, or those pairs
+    already.
+    """
     if checks.is_listing(folds):
         return _checked_folds(folds, len(groups))
     folds, sizes = checks.count(folds, "folds", 2), np.bincount(groups)

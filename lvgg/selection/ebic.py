@@ -35,24 +35,31 @@ _STEPS, _GAIN, _SHARE_OF_LAG = 4, 0.01, 0.02
 # A refit raises each variance by this share over n, which keeps duplicate variables finite.
 RIDGE = 0.1
 
+# The most steps of L-BFGS in one refit.
 _MOST_STEPS = 200
 
 
 def n_parameters(fit: Fit) -> int:
-    """The edges, and the entries of H less its rotations. The diagonal is in every model."""
+    """Count a fit's parameters: the edges, and the entries of H less its rotations.
+
+    The diagonal is in every model, and is not counted.
+    """
     return fit.n_edges + fit.n_variables * fit.rank - math.comb(fit.rank, 2)
 
 
 def is_oversized(fit: Fit, n: int) -> bool:
-    """With n < p the likelihood has no bound, and would win in the end.
+    """Whether a model has more parameters than half the values in the data.
 
-    So a model with more parameters than half the values in the data scores infinity.
+    Such a model scores infinity: with n < p the likelihood has no bound, and would win in the end.
     """
     return n_parameters(fit) > (n - 1) * fit.n_variables / 2
 
 
 class Ebic:
-    """n (-logdet A + tr(AC)) + parameters log n + 4 gamma edges log p, where A is the model's MLE.
+    """Scores fits by their extended BIC.
+
+    That is n (-logdet A + tr(AC)) + parameters log n + 4 gamma edges log p, where A is the model's
+    MLE.
 
     The fit's own likelihood would reward extra edges and factors for the smaller penalties that
     come with them. Fits with the same edges and rank get exactly the same score.
@@ -64,7 +71,10 @@ class Ebic:
 
     @property
     def jump(self) -> float:
-        """Near the best rank a factor gains most of its price, so the step is a part of that."""
+        """The size of the steps in which the score moves.
+
+        Near the best rank a factor gains most of its price, so the step is a part of that.
+        """
         return len(self._Xt) * math.log(self._n) / 8
 
     def __call__(self, fit: Fit) -> float:
@@ -98,7 +108,10 @@ def converged_score(scores: Iterable[float], p: int, best: float) -> float:
 
 @dataclass(frozen=True)
 class LikelihoodPoint:
-    """`inverse` has the entries of S^-1 at the places of S's own."""
+    """The entries `x` of S, with the value and the slope of f there.
+
+    `inverse` has the entries of S^-1 at the places of S's own.
+    """
 
     x: Array
     value: float
@@ -130,7 +143,7 @@ class ProfileLikelihood:
         self.plan = Elimination(len(Xt), upper.row, upper.col)
 
     def at(self, x: Array) -> LikelihoodPoint | None:
-        """None unless S is positive definite."""
+        """f and its slope at x, or None unless S is positive definite."""
         try:
             factor = Cholesky(self.plan, x)
         except linalg.LinAlgError:
@@ -158,7 +171,7 @@ class ProfileLikelihood:
         return np.r_[diagonal, steps[:, 0, 1]]
 
     def _factors(self, x: Array) -> tuple[Array, Array]:
-        """theta, and G with W = S^-1 + GG'."""
+        """The eigenvalues theta, and G with W = S^-1 + GG'."""
         Xt, p = self.Xt, len(self.Xt)
         if not self.rank:
             return np.ones(0), Xt[:, :0]

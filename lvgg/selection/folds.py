@@ -1,8 +1,8 @@
 """The rules of cross-validation, which `lvgg.select` and the study share.
 
-Means, and the values that fill gaps, come from a fold's training samples alone. A variable that is
-constant there is left out of the score: the fit gives it the variance lambda1, so its term would
-measure only how small that penalty is.
+Means, and what is filled in for missing values, come from a fold's training samples alone. A
+variable that is constant there is left out of the score: the fit gives it the variance lambda1, so
+its term would measure only how small that penalty is.
 """
 
 from collections.abc import Sequence
@@ -38,5 +38,8 @@ class Fold:
 
 
 def fewest_samples(folds: int) -> int:
-    """Every fold needs a sample, and at least two must remain to fit when it is held out."""
+    """The fewest samples that can be divided into so many folds.
+
+    Every fold needs a sample, and at least two must remain to fit when it is held out.
+    """
     return 4 if folds == 2 else folds

@@ -6,14 +6,17 @@ from statistics import fmean, stdev
 
 
 def mean_and_standard_error(scores: Sequence[float]) -> tuple[float, float]:
-    """`statistics` sums exactly, so the order of the folds cannot change a digit."""
+    """The mean of the folds' scores, and its standard error or NaN.
+
+    `statistics` sums exactly, so the order of the folds cannot change a digit.
+    """
     if len(scores) < 2 or not all(map(math.isfinite, scores)):
         return fmean(scores), math.nan
     return fmean(scores), stdev(scores) / math.sqrt(len(scores))
 
 
 def way_to_extend(name: str, value: float, values: Collection[float], rank: float) -> str | None:
-    """Such as "smaller lambda1", if the best `value` of that penalty ends the list of `values`.
+    """The way to extend a grid, such as "smaller lambda1", if the best `value` ends its `values`.
 
     With no factor left, the model is the graphical lasso, and no other lambda2 nearby changes it.
     """

@@ -20,6 +20,7 @@ Line = Callable[[float], Trial]
 Test = Callable[[Trial], bool]
 Key = Callable[[Trial], tuple[float, ...]]
 
+# The steps without a gain that end a walk, if the scores stay within a jump of the best.
 _CHANCES = 2
 
 
@@ -75,6 +76,7 @@ class Targets:
         return self._meet(0, lambda value: self.record(value, lambda2), lambda1)
 
     def _meet(self, which: int, line: Callable[[float], Trial], otherwise: float) -> Trial:
+        """The trial on this line that meets one axis's target, or at `otherwise` if it has none."""
         axis, wanted = self.axes[which], self.wanted[which]
         if wanted is None:
             return line(otherwise)
@@ -99,6 +101,7 @@ class Search:
         return free_axes(self.targets)
 
     def lowest(self) -> Trial:
+        """The trial with the lowest score that the walks find."""
         if len(self.free) == 1:
             axis = self.free[0]
             return self._nudged(axis, self._walk(axis, self._line(axis), axis.start, 2), 1)
@@ -135,7 +138,10 @@ class Search:
             confirmed.add(pair)
 
     def within_one_standard_error(self, best: Trial) -> Trial:
-        """Raises lambda1 if it is free, since the edges are what is read, or else lambda2."""
+        """The simplest model whose score is within one standard error of the best.
+
+        It raises lambda1 if that is free, since the edges are what is read, or else lambda2.
+        """
         axis = self.free[0]
 
         def admits(trial: Trial) -> bool:
@@ -145,6 +151,7 @@ class Search:
         return walk_to_simplest(axis, self._through(axis, best), best, admits)
 
     def last_stable(self, threshold: float, lambda2: float | None) -> Trial:
+        """The trial at the least lambda1 before the instability first passes the threshold."""
         axis = self.targets.axes[0]
         return walk_to_last_stable(axis, self._line(axis, lambda2), threshold)
 
@@ -158,10 +165,14 @@ class Search:
         return not any(other.rank for other in trials if other.lambda2 == trial.lambda2)
 
     def _only_shrinks(self, trial: Trial) -> bool:
-        """With no edge left, a larger lambda1 could gain only by doing lambda2's job."""
+        """Whether a larger lambda1 is pointless under a score that counts parameters.
+
+        With no edge left, it could gain only by doing lambda2's job.
+        """
         return bool(self.jump) and not trial.n_edges
 
     def _nudged(self, axis: Axis, best: Trial, stride: int) -> Trial:
+        """The best trial on a walk along one axis from `best`."""
         line = self._through(axis, best)
         return self._walk(axis, line, axis.position(best), stride)
 
@@ -176,18 +187,25 @@ class Search:
         return lambda value: self.record(*self.targets.settle(first, value))
 
     def _key(self, trial: Trial) -> tuple[float, ...]:
-        """A tie goes to the simpler model or, where the model is the same, the less shrunken."""
+        """The key by which the best trial sorts first.
+
+        A tie goes to the simpler model or, where the model is the same, the less shrunken.
+        """
         sign = 1 if self.jump and math.isfinite(trial.score) else -1
         return self.targets.miss(trial), trial.score, sign * trial.lambda1, sign * trial.lambda2
 
 
 def free_axes(targets: Targets) -> list[Axis]:
+    """The axes that are neither fixed nor set by a target."""
     pairs = zip(targets.axes, targets.wanted, strict=True)
     return [axis for axis, wanted in pairs if wanted is None and not axis.fixed]
 
 
 def _start(axis: Axis, near: Trial, lambda2: float) -> int:
-    """Fewer factors leave more edges, and dense fits are slow: so lambda1 rises with lambda2."""
+    """Where to start the walk along lambda1 at a new lambda2.
+
+    Fewer factors leave more edges, and dense fits are slow: so lambda1 rises with lambda2.
+    """
     ratio = min(max(lambda2 / near.lambda2, 1), 4)
     return max(axis.position(near) - round(RUNGS_PER_DOUBLING / 2 * math.log2(ratio)), 0)
 

@@ -19,7 +19,10 @@ _FEWEST_TO_SUBSAMPLE = 4
 
 
 def draw_subsamples(groups: Array, subsamples: int, seed: int) -> list[Array]:
-    """Each takes 10 sqrt(n) of the n groups, as in StARS, but no more than four fifths."""
+    """Draw seeded subsamples, which keep each group of replicates together.
+
+    Each takes 10 sqrt(n) of the n groups, as in StARS, but no more than four fifths.
+    """
     subsamples, n = checks.count(subsamples, "subsamples", 2), int(groups.max()) + 1
     if n < _FEWEST_TO_SUBSAMPLE:
         unit = "samples" if n == len(groups) else "groups"
@@ -58,6 +61,7 @@ def instability(shares: sparse.csr_array, p: int) -> float:
 
 
 def subsampling(data: TrainingData, fitter: Fitter, draws: Sequence[Array]) -> Scorer:
+    """The scorer of StARS: the instability of the graph over the subsamples in `draws`."""
     subsets = [Subset(data.take_samples(rows), fitter, "a subsample") for rows in draws]
     p = len(data.varying())
 

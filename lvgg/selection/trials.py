@@ -34,7 +34,10 @@ class Fitter:
         self.options, self._progress, self._n_fits = options, progress, 0
 
     def candidate(self, stage: str, problem: Problem, tol: float, near: Fit | None) -> Fit:
-        """With no warning if it stops early: the caller counts such fits."""
+        """A fit that a search compares with others.
+
+        It gives no warning if it stops early: the caller counts such fits.
+        """
         return self._reported(stage, run_solver(problem, replace(self.options, tol=tol), near))
 
     def final(self, data: TrainingData, lambda1: float, lambda2: float) -> Fit:
@@ -49,10 +52,10 @@ class Fitter:
 
 
 class Subset:
-    """The variables that vary in `data`, which are at the positions `members`.
+    """The data, or a fold or subsample of it, to be fitted at one pair of penalties after another.
 
-    A constant one has no edge and no loading, and its precision of 1 / lambda1 would only sway the
-    scores.
+    It has only the variables that vary in `data`, which are at the positions `members`. A constant
+    one has no edge and no loading, and its precision of 1 / lambda1 would only sway the scores.
     """
 
     def __init__(
@@ -67,14 +70,17 @@ class Subset:
         self._recent: deque[Fit] = deque(maxlen=4)
 
     def rough_fit(self, lambda1: float, lambda2: float) -> Fit:
-        """Accurate enough to compare penalties, whose scores differ by about 1 / n a variable."""
+        """A warm-started fit that is just accurate enough to compare penalties.
+
+        Their scores differ by about 1 / n a variable.
+        """
         near = min(self._recent, key=lambda fit: _distance(fit, lambda1, lambda2), default=None)
         tol = max(self._fitter.options.tol, min(1e-4, 0.02 / self.n))
         self._recent.append(self._fit(lambda1, lambda2, tol, near))
         return self._recent[-1]
 
     def exact_fit(self, lambda1: float, lambda2: float) -> Fit:
-        """Started afresh, so that the final fit has the same rank and edges."""
+        """A fit at the user's tol, started afresh so that the final one has its rank and edges."""
         return self._fit(lambda1, lambda2, self._fitter.options.tol, None)
 
     def _fit(self, lambda1: float, lambda2: float, tol: float, near: Fit | None) -> Fit:
@@ -85,11 +91,13 @@ class Subset:
 
 
 def _distance(fit: Fit, lambda1: float, lambda2: float) -> float:
+    """How far a fit's penalties are from these, for choosing a warm start."""
     across = 0.0 if fit.lambda2 == lambda2 else abs(math.log(fit.lambda2) - math.log(lambda2))
     return 2 * abs(math.log(fit.lambda1 / lambda1)) + across
 
 
 def trial_of(fits: Sequence[Fit], score: float, standard_error: float = math.nan) -> Trial:
+    """The trial of these fits at one pair of penalties, with their mean rank and edges."""
     return Trial(
         lambda1=fits[0].lambda1,
         lambda2=fits[0].lambda2,
@@ -102,9 +110,10 @@ def trial_of(fits: Sequence[Fit], score: float, standard_error: float = math.nan
 
 
 def within_memory(scorer: Scorer) -> Scorer:
-    """Once any pair has a score, one whose fit would not fit in memory just scores worst.
+    """A scorer that gives the worst score to a pair whose fit memory would not hold.
 
-    A search always oversteps its best pair, and one step can bring tens of times the edges.
+    It still raises until some pair has a score. A search always oversteps its best pair, and one
+    step can bring tens of times the edges.
     """
     scored = False
 
@@ -123,6 +132,7 @@ def within_memory(scorer: Scorer) -> Scorer:
 
 
 def cross_validation(folds: Sequence[Fold], fitter: Fitter) -> Scorer:
+    """The scorer of cross-validation: the folds' mean score on their held-out samples."""
     subsets = [Subset(fold.training, fitter) for fold in folds]
 
     def score(lambda1: float, lambda2: float) -> Trial:
@@ -134,6 +144,8 @@ def cross_validation(folds: Sequence[Fold], fitter: Fitter) -> Scorer:
 
 
 def by_ebic(fit_at: Callable[[float, float], Fit], ebic: Ebic) -> Scorer:
+    """The scorer of eBIC, on the fits that `fit_at` gives."""
+
     def score(lambda1: float, lambda2: float) -> Trial:
         fit = fit_at(lambda1, lambda2)
         return trial_of([fit], ebic(fit))

@@ -1,7 +1,8 @@
 """The solvers by name, each a function `solve(problem, run)`: see `lvgg.solvers.run`.
 
 `reduced/`, `dual/` and `interior_point/` each hold the parts of one method, and `paper/` the
-paper's two. The other modules are what they share.
+paper's two. `auto` chooses among the first three, and `existence` decides whether there is an
+optimum at all. The other modules are what they share.
 """
 
 from importlib import import_module

@@ -6,6 +6,7 @@ from scipy import linalg
 from lvgg.solvers.strips import upper_strips
 from lvgg.utils.arrays import Array
 
+# The iterates that are mixed. Each more costs the memory of one, and a pass over it.
 MEMORY = 6
 
 
@@ -17,7 +18,10 @@ class AndersonWeights:
         self.gram = np.zeros((0, 0))
 
     def after(self, residual: Array) -> Array:
-        """Oldest first, with a sum of 1. The residual is kept, so it must not change."""
+        """Take in a residual, and return the weights of the mixture: oldest first, with a sum of 1.
+
+        The residual is kept, so it must not change.
+        """
         self.residuals = [*self.residuals[1 - MEMORY :], residual]
         kept, n = self.gram[1 - MEMORY :, 1 - MEMORY :], len(self.residuals)
         self.gram = np.empty((n, n))
@@ -84,5 +88,5 @@ class IterateHistory:
 
 
 def sample_rows(p: int) -> slice:
-    """Enough of a residual to find the weights: large matrices give every few rows."""
+    """The rows of a residual that are enough to find the weights: of a large one, every few."""
     return slice(0, p, 1 if p < 300 else p // 64)

@@ -24,6 +24,7 @@ FEWEST_SPARSE_ONLY = 1500
 
 
 def solve(problem: Problem, run: Run) -> bool:
+    """The solver `auto`. The sparse-only model is first split into its components."""
     if math.isinf(problem.lambda2):
         components.solve_each(problem, run, _solve_whole)
     else:
@@ -32,6 +33,7 @@ def solve(problem: Problem, run: Run) -> bool:
 
 
 def _solve_whole(problem: Problem, run: Run) -> None:
+    """Try the reduced method where it suits, and then the dense methods if they are needed."""
     X = problem.covariance.factor
     sweeps_win = math.isinf(problem.lambda2) and problem.p < FEWEST_SPARSE_ONLY
     if X is not None and variance_range(problem) < THIN_RANGE and not sweeps_win:
@@ -50,6 +52,9 @@ def _solve_whole(problem: Problem, run: Run) -> None:
 
 
 def _dense_cost(problem: Problem) -> float:
-    """Roughly, in microseconds. The constant is for loading the compiled sweep, or compiling it."""
+    """The rough time of a dense fit, in microseconds.
+
+    The constant is for loading the compiled sweep, or compiling it.
+    """
     per_entry = 0.1 if math.isinf(problem.lambda2) else 0.3
     return 8e4 + per_entry * problem.p**2 + 3e-5 * problem.p**3

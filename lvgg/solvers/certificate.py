@@ -7,8 +7,8 @@ A solver's U is in the box but only nearly in that cone. If adding delta_j to ea
 would put it there, then so does multiplying the rest of row and column j by
 sqrt(rho_j / (rho_j + delta_j)), where rho_j = lambda2 + Lambda_jj. That loses about delta tr L of
 the bound, which is first order in the solver's error while the objective's error is second order.
-So the methods first cancel the violation on the range of L: see `dual/constraints.py`
-and `reduced/thin_proof.py`.
+So the methods first cancel the violation on the range of L: see `dual/constraints.py` and
+`reduced/thin_proof.py`.
 """
 
 import math
@@ -25,6 +25,8 @@ from lvgg.utils.arrays import Array
 
 @dataclass(frozen=True)
 class DenseCertificate:
+    """A feasible U as a p x p array, and the lower bound that it proves."""
+
     U: Array
     bound: float
 
@@ -38,13 +40,19 @@ def is_uniform(problem: Problem) -> bool:
 
 
 def dense_logdet(matrix: Array) -> float:
-    """Overwrites its argument. Minus infinity unless the matrix is positive definite."""
+    """The log-determinant, or minus infinity unless the matrix is positive definite.
+
+    Overwrites its argument.
+    """
     factor, failed = linalg.lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
     return -math.inf if failed else factor_logdet(factor)
 
 
 def factor_logdet(factor: Array) -> float:
-    """That of the matrix with this Cholesky factor. LAPACK lets a NaN through."""
+    """The log-determinant of the matrix with this Cholesky factor.
+
+    It is minus infinity for a NaN, which LAPACK lets through.
+    """
     value = 2 * float(np.log(factor.diagonal()).sum())
     return value if math.isfinite(value) else -math.inf
 
@@ -59,13 +67,14 @@ def dense_precision(S: sparse.csr_array, H: Array) -> Array:
 
 
 def penalty_terms(problem: Problem, S: sparse.csr_array, H: Array) -> float:
+    """sum_ij Lambda_ij |S_ij| + lambda2 tr(HH')."""
     entries = S.tocoo()
     value = problem.penalty.at(entries.row, entries.col) @ np.abs(entries.data)
     return float(value + (problem.lambda2 * np.vdot(H, H) if H.shape[1] else 0.0))
 
 
 def dense_objective(problem: Problem, S: sparse.csr_array, H: Array) -> float:
-    """Infinity unless S - HH' is positive definite."""
+    """The objective at (S, H), or infinity unless S - HH' is positive definite."""
     A = dense_precision(S, H)
     value = penalty_terms(problem, S, H) + float(np.vdot(problem.covariance.dense, A))
     return value - dense_logdet(A)
@@ -97,7 +106,7 @@ def dense_certificate(
 
 
 def clip_to_box(problem: Problem, U: Array) -> None:
-    """The upper triangle, in place. The diagonal goes to the top of the box."""
+    """Clip the upper triangle of U in place, and put its diagonal at the top of the box."""
     penalty = problem.penalty
     for rows, strip in upper_strips(U):
         bound = penalty.lambda1 * penalty.tile(rows, slice(rows.start, problem.p))
@@ -106,7 +115,10 @@ def clip_to_box(problem: Problem, U: Array) -> None:
 
 
 def cone_shares(problem: Problem, U: Array, excesses: Iterable[float], scale: Array) -> Array:
-    """U is in the cone once its rows and columns, off the diagonal, shrink at least this far."""
+    """The factors on U's rows and columns, off the diagonal, that put it in the cone.
+
+    Smaller factors do so too.
+    """
     room = _room(problem)
     return np.asarray(np.sqrt(room / (room + _excess(problem, U, excesses, scale))))
 
@@ -168,4 +180,5 @@ def shrinkage_costs(problem: Problem, S: sparse.csr_array, H: Array) -> Array:
 
 
 def _room(problem: Problem) -> Array:
+    """The diagonal of U + lambda2 I, which the module's docstring calls rho."""
     return problem.lambda2 + problem.penalty.diagonal(problem.p)

@@ -1,4 +1,7 @@
-"""The sparse-only model falls apart: variables not linked by |C_ij| > Lambda_ij are independent."""
+"""Splits the sparse-only model into its connected components, and solves them apart.
+
+Variables that no chain of |C_ij| > Lambda_ij links are independent.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +24,7 @@ MOST_LINKS = 30
 
 @dataclass(frozen=True)
 class JoinedCertificate:
-    """C + U is zero between groups."""
+    """The certificates of independent groups, joined: C + U is zero between groups."""
 
     problem: Problem
     parts: list[tuple[Array, Certificate]]
@@ -36,6 +39,7 @@ class JoinedCertificate:
 
 
 def solve_each(problem: Problem, run: Run, solve: Callable[[Problem, Run], None]) -> None:
+    """Call `solve` on each independent group, and leave the joined answer in the run."""
     groups = _groups(problem)
     if groups is None:
         solve(problem, run)
@@ -89,6 +93,10 @@ def _groups(problem: Problem) -> list[Array] | None:
 
 
 def independent_groups(links: tuple[Array, ...], p: int) -> list[Array] | None:
+    """The components of these links, with small ones packed together and lone variables left out.
+
+    None if one of them holds nearly all the variables.
+    """
     blocks = Blocks(sparse.csr_array((np.ones(len(links[0])), links), shape=(p, p)))
     if blocks.largest > max(0.9 * p, 1):
         return None

@@ -1,4 +1,4 @@
-"""Whether a problem with an unpenalised diagonal has an optimum, and a dual point if it has.
+"""Whether a problem with an unpenalised diagonal has an optimum, and the evidence either way.
 
 The objective falls without limit exactly when some semidefinite D other than 0 has CD = 0 and is
 zero wherever Lambda is not. There is no such D if and only if there is a *completion*: a positive
@@ -35,21 +35,17 @@ from lvgg.utils.wording import listed
 
 # A correlation matrix whose eigenvalues are all above this is a good enough completion of itself.
 WELL_CONDITIONED = 1e-4
+# The memory of a completion, for each entry of its largest block.
 BYTES_AN_ENTRY = 60
-
-# Some variables, and the completion among them.
-CompletedBlock = tuple[Array, Array]
-
-# A variable waits until no more of its neighbours are left, since a regression costs their cube.
+# A variable is not tested while more neighbours are left, since a regression costs their cube.
 MOST_NEIGHBOURS = 300
-
 # A combination of unit length with a variance below this is constant, to within rounding.
 SINGULAR = 1e-13
-
+# The most steps of L-BFGS, in the search for a lifting direction.
 MOST_STEPS = 5000
 # The eigenvalue that a completion can reach is about the square of the relative slope.
 FLAT = SINGULAR**0.5
-
+# The most variables that a refusal lists.
 MOST_NAMED = 10
 
 _REMEDY = Message(
@@ -60,9 +56,15 @@ _REMEDY = Message(
     " there), give more of their pairs a positive weight, or drop some of them",
 )
 
+# Some variables, and the completion among them.
+CompletedBlock = tuple[Array, Array]
+
 
 class NoOptimumError(InputError):
-    """`variables` holds the positions of the variables at fault, in order."""
+    """The refusal of a problem that has no optimum.
+
+    `variables` holds the positions of the variables at fault, in order.
+    """
 
     variables: tuple[int, ...] = ()
 
@@ -76,7 +78,10 @@ class NoOptimumError(InputError):
 
 
 def require_optimum(problem: Problem) -> None:
-    """Raises InputError if there is none. Only the few variables in doubt get a dense matrix."""
+    """Raise InputError if the problem has no optimum.
+
+    Only the few variables in doubt get a dense matrix.
+    """
     free = problem.penalty.diagonal(problem.p) == 0
     if free.any() and (graph := _free_graph(problem)).nnz:
         doubtful = _possibly_unbounded(problem.covariance, graph, free)
@@ -95,12 +100,14 @@ def completed_blocks(problem: Problem) -> list[CompletedBlock]:
 
 
 def _free_graph(problem: Problem) -> sparse.csr_array:
+    """The graph of the pairs with the weight 0."""
     rows, columns = problem.penalty.free_pairs()
     upper = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), (problem.p, problem.p))
     return sparse.csr_array(upper + upper.T)
 
 
 def _completed(problem: Problem, graph: sparse.csr_array, variables: Array) -> list[CompletedBlock]:
+    """A completion on each connected set of these variables."""
     ridge, sets = problem.penalty.diagonal(problem.p), Blocks(graph[variables][:, variables])
     remedy = Message("Penalise the diagonal, give fewer pairs 0 in ", Setting("weights"))
     memory.require(BYTES_AN_ENTRY * sets.largest**2, problem.p, remedy)
@@ -115,7 +122,10 @@ def _completed(problem: Problem, graph: sparse.csr_array, variables: Array) -> l
 
 
 def _complete(R: Array, graph: Array, free: Array, variables: Array) -> Array:
-    """Overwrites the correlations R off the graph. `free` marks an unpenalised diagonal."""
+    """Make the correlations R positive definite by changing them off the graph.
+
+    Overwrites R. `free` marks an unpenalised diagonal.
+    """
     if dense_logdet(R - WELL_CONDITIONED * np.eye(len(R))) > -math.inf:
         return R
     clique = _dependent_clique(R, graph & np.outer(free, free))
@@ -160,7 +170,10 @@ def _sweep(R: Array, graph: Array) -> Array:
 
 
 def _best_step(R: Array, direction: Array) -> Array:
-    """The determinant is log-concave, so the step is halved until it stops rising."""
+    """R moved along the direction, to about the largest determinant.
+
+    The determinant is log-concave, so the step is halved until it stops rising.
+    """
     best, highest = R, -math.inf
     for length in 0.5 ** np.arange(50):
         trial = R + length * direction
@@ -198,6 +211,7 @@ def _possibly_unbounded(covariance: Covariance, graph: sparse.csr_array, free: A
 
 
 def _is_combination(covariance: Covariance, j: int, neighbours: Array) -> bool:
+    """Whether variable j is a linear combination of these neighbours."""
     if not len(neighbours):
         return False
     C = covariance.among(np.append(j, neighbours))
@@ -255,6 +269,8 @@ def _regress(R: Array, target: int, regressors: Array) -> tuple[Array, bool]:
 
 @dataclass(frozen=True)
 class _LiftIterate:
+    """A change E, with the value and the slope of |M|^2 / 2 there."""
+
     E: Array
     value: float
     slope: Array
@@ -301,6 +317,7 @@ def _lift_at(E: Array, N: Array, movable: Array) -> _LiftIterate:
 def _lift_step(
     point: _LiftIterate, pairs: CurvaturePairs, N: Array, movable: Array
 ) -> _LiftIterate | None:
+    """One step of L-BFGS, or None if no length is a descent."""
     direction = newton_direction(point.slope, np.copy, pairs)
     for length in 3.0 ** -np.arange(20):
         trial = _lift_at(point.E - length * direction, N, movable)
@@ -311,6 +328,7 @@ def _lift_step(
 
 
 def _involved(point: _LiftIterate, variables: Array) -> Array:
+    """The variables whose precision grows along NMN'."""
     return variables[point.growth > 1e-6 * point.growth.max()]
 
 

@@ -56,6 +56,7 @@ def interior_dual(problem: Problem, blocks: list[CompletedBlock]) -> Array:
 
 
 def _warm_dual(problem: Problem, start: WarmStart) -> Array | None:
+    """The start's U, shrunk until C + U is positive definite. None if halving it is not enough."""
     U = start.dual(problem)
     trial = np.empty(U.shape)
     for factor in (1.0, 0.9, 0.5):
@@ -112,7 +113,10 @@ def dual_precision(problem: Problem, U: Array) -> Array:
 
 
 def _inverse_diagonal(W: Array, variances: Array, dtype: type = np.float64) -> Array:
-    """Of W with `variances` on its diagonal, or of those alone if that is not positive definite."""
+    """The diagonal of the inverse of W, once `variances` are put on W's diagonal.
+
+    It is 1 / `variances` if that matrix is not positive definite.
+    """
     scale = 1 / np.sqrt(variances)
     correlations = scaled_copy(W, scale, np.empty(W.shape, dtype))
     np.fill_diagonal(correlations, 1)

@@ -15,7 +15,10 @@ def eigen(matrix: Array) -> tuple[Array, Array]:
 
 
 def with_guards(rank: int) -> int:
-    """How many eigenvectors to follow, so that the next to turn positive is among them."""
+    """How many eigenvectors to follow, so that the next to turn positive is among them.
+
+    Those beyond the rank are its *guards*.
+    """
     return rank + 10 + rank // 5
 
 
@@ -25,7 +28,7 @@ def orthonormal(vectors: Array) -> Array:
 
 
 def orthonormaliser(vectors: Array) -> Array:
-    """The combinations of the columns that form that basis."""
+    """The combinations of the columns that form the basis of `orthonormal`."""
     gram = vectors.T @ vectors
     lengths = np.sqrt(gram.diagonal())
     scale = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
@@ -66,7 +69,7 @@ def project(times: Callable[[Array], Array], start: Array, steps: int) -> tuple[
 
 
 def first_basis(H: Array) -> Array:
-    """The columns of H, and seeded random guards."""
+    """The basis to start from: the columns of H, and seeded random guards."""
     p, rank = H.shape
     guards = np.random.default_rng(0).standard_normal((p, with_guards(rank) - rank + 20))
     return np.hstack([H, guards.astype(H.dtype)])

@@ -19,6 +19,8 @@ MAX_ITER = 5000
 
 @dataclass(frozen=True)
 class Candidate:
+    """An answer that a solver offers: S, the loadings H of L = HH', and their objective."""
+
     S: sparse.csr_array
     H: Array
     objective: float
@@ -35,7 +37,7 @@ class WarmStart:
     certificate: Certificate | None = None
 
     def allowed_by(self, penalty: Penalty) -> "WarmStart":
-        """Without the entries that an infinite weight forbids, and still positive definite.
+        """This start without the entries that an infinite weight forbids, still positive definite.
 
         Each S_ij that goes adds |S_ij| sqrt(S_ii / S_jj) to S_ii, so the change is semidefinite.
         """
@@ -64,6 +66,8 @@ class WarmStart:
 
 
 class Scored(Protocol):
+    """Any candidate, of one condition or of several."""
+
     @property
     def objective(self) -> float: ...
 
@@ -102,11 +106,13 @@ class BaseRun(Generic[Best, Proof]):
             self.best = candidate
 
     def prove(self, certificate: Proof) -> None:
+        """Keep the certificate if its bound is the highest so far."""
         if self.certificate is None or certificate.bound > self.certificate.bound:
             self.certificate = certificate
 
     @property
     def last_step(self) -> bool:
+        """Whether `max_iter` allows no iteration after the present one."""
         return self.n_iter + 1 >= self.max_iter
 
     @property
@@ -127,7 +133,7 @@ class BaseRun(Generic[Best, Proof]):
 
 
 class Run(BaseRun[Candidate, Certificate]):
-    """The ledger and the settings of a fit to one covariance.
+    """The progress and the settings of a fit to one covariance.
 
     It starts from the best diagonal S, so it holds a positive definite answer however early the
     solver stops. A problem with no optimum raises InputError here, before any solver sees it.
@@ -150,7 +156,10 @@ class Run(BaseRun[Candidate, Certificate]):
 
     @cached_property
     def completion(self) -> list[CompletedBlock]:
-        """Built only when it is needed: a block can be as large as the problem."""
+        """The completion of C that an unpenalised diagonal needs: see `existence`.
+
+        It is built only when it is needed, since a block can be as large as the problem.
+        """
         return completed_blocks(self._problem)
 
     def restart(self, problem: Problem) -> None:
@@ -159,10 +168,12 @@ class Run(BaseRun[Candidate, Certificate]):
         self.start = WarmStart(self.best.S, self.best.H, *penalties, self.certificate)
 
     def offer(self, S: sparse.csr_array, H: Array, objective: float) -> None:
+        """Keep this candidate if its objective is the lowest so far."""
         self.keep_if_better(Candidate(S, H, objective))
 
 
 def best_diagonal(problem: Problem) -> Candidate:
+    """The optimum among the models with no edge and no factor."""
     p = problem.p
     variances = problem.covariance.diagonal + problem.penalty.diagonal(p)
     S = sparse.diags_array(1 / variances, format="csr")
@@ -184,6 +195,7 @@ class ResidualMonitor:
         self.record, self.waited = math.inf, 0
 
     def promising(self, residual: float) -> bool:
+        """Take in an iteration's residual, and say whether it is small enough to try a proof."""
         self.waited += 1
         if residual < self.record / 4:
             self.record, self.waited = residual, 0
@@ -195,4 +207,5 @@ class ResidualMonitor:
 
     @property
     def stalled(self) -> bool:
+        """Whether the residual has not fallen fourfold within `patience` iterations."""
         return self.waited > self.patience

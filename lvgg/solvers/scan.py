@@ -13,11 +13,16 @@ from lvgg.utils.threads import shared_out
 
 # A band of columns is worked through in tiles of this many rows, which stay in the cache.
 BAND, TILE = 256, 768
+# Rows that are gathered and copied at a time, for the same reason.
 PIECE = 512
 
 
 class LargeEntries(NamedTuple):
-    """Pairs i < j. `dual_norm` is at least the entry's size over its penalty, and barely more."""
+    """The pairs i < j that a scan has found.
+
+    `dual_norm` is at least the entry's size over its penalty, and barely more. Above 1, the entry
+    is outside the box.
+    """
 
     rows: Array
     columns: Array
@@ -49,7 +54,10 @@ def large_entries(
 
 
 def below_diagonal(marked: Array, offset: int) -> tuple[Array, Array]:
-    """The rows and columns, in a tile that starts `offset` rows below the diagonal."""
+    """The rows and columns of a tile's marked entries that lie below the diagonal.
+
+    The tile starts `offset` rows below it.
+    """
     i, j = np.divmod(np.flatnonzero(marked), marked.shape[1])
     below = i + offset > j
     return i[below], j[below]
@@ -80,7 +88,10 @@ def gathered(
 
 
 class GradientTiles:
-    """(X'X - GG' - S^-1) / lambda1, to within `margin`, in the `order` in which S is factored."""
+    """The gradient C - W over lambda1, computed a tile at a time.
+
+    That is (X'X - GG' - S^-1) / lambda1, to within `margin`, in the `order` in which S is factored.
+    """
 
     def __init__(self, X: Array, G: Array, S: Cholesky | None, penalty: Penalty) -> None:
         n, p = X.shape

@@ -7,6 +7,7 @@ import numpy as np
 
 from lvgg.utils.arrays import Array
 
+# The rows of a strip. More would leave the cache, and fewer cost more calls of NumPy.
 HEIGHT = 64
 _BELOW = np.tri(HEIGHT, k=-1, dtype=bool)
 
@@ -28,7 +29,7 @@ def mirror(matrix: Array) -> None:
 
 
 def mirror_block(strip: Array) -> None:
-    """The same for the diagonal block of one upper strip."""
+    """Copy the upper triangle to the lower one, in the diagonal block of one upper strip."""
     height = len(strip)
     block = strip[:, :height]
     np.copyto(block, block.T.copy(), where=_BELOW[:height, :height])

@@ -66,12 +66,14 @@ def test_an_empty_graph_has_an_empty_table_of_stabilities(samples):
     assert (stability.nnz, len(edges), edges.columns[-1]) == (0, 0, "stability")
 
 
-def test_a_cross_validated_score_is_the_workflow_s_gaps_included(samples):
-    gappy = np.where(np.random.default_rng(1).random(samples.shape) < 0.1, np.nan, samples)
-    table = Table(gappy, ("",) * 90, tuple("abcdefghij"))
+def test_a_cross_validated_score_is_the_workflow_s_missing_values_included(samples):
+    incomplete = np.where(np.random.default_rng(1).random(samples.shape) < 0.1, np.nan, samples)
+    table = Table(incomplete, ("",) * 90, tuple("abcdefghij"))
     folds = draw_folds(np.arange(90), 3, seed=0)
     scores = [fit_and_score(table, *fold, 0.2, 0.4, Options()).held_out_score for fold in folds]
-    trial = lvgg.select(gappy, criterion="cv", lambda1=[0.2, 1], lambda2=0.4, folds=3).trials[0]
+    trial = lvgg.select(incomplete, criterion="cv", lambda1=[0.2, 1], lambda2=0.4, folds=3).trials[
+        0
+    ]
     assert trial.score == pytest.approx(np.mean(scores), abs=0.01)
     assert trial.standard_error == pytest.approx(np.std(scores, ddof=1) / math.sqrt(3), abs=0.01)
 

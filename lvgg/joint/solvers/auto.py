@@ -39,6 +39,7 @@ PATIENCE, SHORT_PATIENCE, SMALL = 600, 100, 4000
 
 
 def solve(problem: JointProblem, run: JointRun) -> None:
+    """Solve a joint problem, and leave the answer in the run."""
     if not problem.coupling:
         solve_conditions(problem, run, run.tol)
     elif math.isinf(problem.lambda2):
@@ -80,6 +81,7 @@ def _budget(problem: JointProblem) -> float:
 
 
 def _loose_proof(part: Problem) -> Certificate:
+    """A loose but finite bound for one condition, for a run that ends without a proof."""
     run, X = Run(part, tol=1.0), part.covariance.factor
     if X is None or variance_range(part) >= THIN_RANGE:
         return fallback_certificate(part, run)
@@ -87,7 +89,10 @@ def _loose_proof(part: Problem) -> Certificate:
 
 
 def solve_conditions(problem: JointProblem, run: JointRun, tol: float) -> None:
-    """Each alone. Their bound holds for any coupling, since each box lies within the dual set."""
+    """Solve each condition alone.
+
+    Their bound holds for any coupling, since each box lies within the dual set.
+    """
     candidates, proofs = [], []
     for k, part in enumerate(problem.parts):
         own = Run(part, tol=tol, max_iter=run.max_iter, start=run.start_of(k), callback=run.follow)
@@ -102,7 +107,10 @@ def solve_conditions(problem: JointProblem, run: JointRun, tol: float) -> None:
 def solve_groups(
     problem: JointProblem, run: JointRun, solve: Callable[[JointProblem, JointRun], None]
 ) -> None:
-    """With no hidden part, variables are independent unless their w_k C_k leave the dual set."""
+    """Call `solve` on each independent group of variables, and join the answers.
+
+    With no hidden part, variables are independent unless their w_k C_k leave the dual set.
+    """
     groups = _groups(problem)
     if groups is None:
         solve(problem, run)
@@ -139,6 +147,7 @@ def _objectives(run: JointRun) -> Array:
 
 
 def _groups(problem: JointProblem) -> list[Array] | None:
+    """The variables that have links, in independent groups. None if splitting gains nothing."""
     p, penalty = problem.p, problem.parts[0].penalty
     tiles = [GradientTiles(Xt.T, np.zeros((p, 0)), None, penalty) for Xt in problem.factors]
     found = large_pairs(problem, tiles, 1.0, MOST_LINKS * p)

@@ -17,7 +17,7 @@ from lvgg.utils.arrays import Array
 
 
 def offer(run: JointRun, S: Array) -> None:
-    """The K x p x p sparse parts, each with its best L."""
+    """Offer the run the K x p x p sparse parts, each with its best L."""
     run.offer([_candidate(*each) for each in zip(run.problem.parts, S, strict=True)])
 
 
@@ -28,7 +28,7 @@ def _candidate(part: Problem, dense: Array) -> Candidate:
 
 
 def prove(run: JointRun, U: Array, scale: Array) -> None:
-    """From a K x p x p array that is nearly feasible, and is overwritten.
+    """Give the run a certificate from a K x p x p array that is nearly feasible. Overwrites it.
 
     The cone is tested with each condition's variables multiplied by its row of `scale`. Shrinking
     one condition alone could leave the fused dual set, so a variable has one factor for them all.

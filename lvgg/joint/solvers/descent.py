@@ -69,6 +69,7 @@ def descend(problem: JointProblem, run: JointRun, budget: float) -> bool:
 def _widened(
     entries: JointWorkingSet, point: JointIterate, G: Sequence[Array], budget: float
 ) -> JointWorkingSet | None:
+    """The working set from a new scan at this point, or None if it is too large."""
     problem, first = entries.problem, entries.parts[0]
 
     def search(limit: int) -> LargeEntries | None:
@@ -87,7 +88,7 @@ def _widened(
 def step(
     entries: JointWorkingSet, point: JointIterate, pairs: CurvaturePairs
 ) -> JointIterate | None:
-    """None if no step is a descent."""
+    """One proximal quasi-Newton step on the working set, or None if no step is a descent."""
     p, slope = entries.problem.p, -entries.copies * entries.w * point.U
     goal = _model_minimum(entries, point, _QuasiNewtonModel(entries, point, pairs))
     length = min(map(first_length, point.x[:, :p], (point.x - goal)[:, :p]))
@@ -109,12 +110,16 @@ def step(
 
 
 def _grew(point: JointIterate, trial: JointIterate, p: int) -> bool:
+    """Whether a diagonal entry of some S^-1 has grown by more than a step may make it."""
     both = zip(point.parts, trial.parts, strict=True)
     return any((new.inverse[:p] > MOST_GROWTH * old.inverse[:p]).any() for old, new in both)
 
 
 class _QuasiNewtonModel:
-    """The Hessian of each condition, as R (I + sum of +-zz') R with R the diagonal `root`."""
+    """The L-BFGS model of each condition's Hessian.
+
+    It is R (I + sum of +-zz') R, with R the diagonal `root`.
+    """
 
     def __init__(
         self, entries: JointWorkingSet, point: JointIterate, pairs: CurvaturePairs
@@ -157,7 +162,10 @@ class _QuasiNewtonModel:
 def _model_minimum(
     entries: JointWorkingSet, point: JointIterate, model: _QuasiNewtonModel
 ) -> Array:
-    """By accelerated proximal gradient steps, which start afresh when they turn back."""
+    """The minimum of the model plus the penalty.
+
+    It is found by accelerated proximal gradient steps, which start afresh when they turn back.
+    """
     metric = model.bound()
     stiffness, pull = metric / entries.copies, entries.w * point.U
     x = ahead = point.x
@@ -182,6 +190,6 @@ def _dots(left: Array, right: Array) -> Array:
 
 
 def _ratio(above: Array, below: Array, otherwise: float) -> Array:
-    """Where both are positive."""
+    """`above` / `below` where both are positive, and `otherwise` elsewhere."""
     out = np.full(len(above), otherwise)
     return np.divide(above, below, out=out, where=(above > 0) & (below > 0))

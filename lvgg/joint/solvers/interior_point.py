@@ -24,11 +24,12 @@ from lvgg.utils.arrays import Array
 
 
 def is_within_reach(problem: JointProblem) -> bool:
-    """Whether it has no more unknowns than the largest problem of one condition."""
+    """Whether the problem has no more unknowns than the largest one of a single condition."""
     return len(problem.parts) * problem.p**2 <= MOST_VARIABLES**2
 
 
 def follow_path(problem: JointProblem, run: JointRun) -> None:
+    """Solve a joint problem, and leave the answer in the run."""
     programme = _programme(problem)
     for point in points_to_certify(programme, run):
         dense_proof.offer(run, _sparse_parts(problem, programme, point))
@@ -94,9 +95,10 @@ class BallConstraint:
 
 
 class _LinearisedBall:
-    """In the scaling of Nesterov and Todd: dx = pull - N^2 dy, and N y = N^-1 x = `middle`.
+    """The ball, linearised in the scaling of Nesterov and Todd.
 
-    N is `stretch` times the hyperbolic rotation that takes the cone's axis to the unit vector `w`.
+    dx = pull - N^2 dy, and N y = N^-1 x = `middle`. N is `stretch` times the hyperbolic rotation
+    that takes the cone's axis to the unit vector `w`.
     """
 
     def __init__(self, ball: BallConstraint, pair: PrimalDual, S: Array) -> None:
@@ -151,7 +153,7 @@ def _dots(left: Array, right: Array) -> Array:
 
 
 def _norm(x: Array) -> Array:
-    """The hyperbolic one, which is zero on the cone's surface."""
+    """The hyperbolic norm, which is zero on the cone's surface."""
     length = np.sqrt(_dots(x[1:], x[1:]))
     return np.asarray(np.sqrt((x[0] - length) * (x[0] + length)))
 
@@ -161,6 +163,6 @@ def _mirrored(x: Array) -> Array:
 
 
 def _rotated(w: Array, x: Array) -> Array:
-    """By the hyperbolic rotation that takes the axis to w. The mirror image of w undoes it."""
+    """x after the hyperbolic rotation that takes the axis to w. The mirror image of w undoes it."""
     inner = _dots(w[1:], x[1:])
     return np.vstack([w[0] * x[0] + inner, x[1:] + (x[0] + inner / (1 + w[0])) * w[1:]])

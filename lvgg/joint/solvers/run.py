@@ -11,12 +11,17 @@ from lvgg.solvers.run import BaseRun, Candidate, WarmStart, best_diagonal
 
 @dataclass(frozen=True)
 class JointCandidate:
+    """A candidate for each condition, and their joint objective."""
+
     parts: Sequence[Candidate]
     objective: float
 
 
 class JointRun(BaseRun[JointCandidate, JointCertificate]):
-    """It starts from each condition's best diagonal S. `starts` has one for each condition."""
+    """The progress and the settings of a joint fit.
+
+    It starts from each condition's best diagonal S. `starts` has a warm start for each condition.
+    """
 
     def __init__(
         self,

@@ -22,6 +22,7 @@ from lvgg.solvers.proximal import logdet_step
 from lvgg.solvers.run import ResidualMonitor
 from lvgg.utils.arrays import Array
 
+# The peak memory, for each entry of each condition.
 BYTES_AN_ENTRY = 380
 # The first scale, over the one at which the primal and the dual are about equally large.
 FIRST_STEP = 0.55
@@ -76,6 +77,7 @@ class _ScaledProblem:
         self.units = self.products[:, i, j]
 
     def packed(self, S: Array, U: Array, L: Array) -> Array:
+        """The state (Z, L) from S, U and L in the problem's own units."""
         Z = S / self.products + U * self.products
         return np.array([Z, L / self.products] if self.hidden else [Z])
 
@@ -85,7 +87,7 @@ class _ScaledProblem:
         return S, (state[0] - S / self.products) / self.products, state[-1] * self.products
 
     def balanced_step(self, before: Sequence[Array], after: Sequence[Array]) -> float:
-        """Halfway to the one at which S and U would have moved equally far between two points."""
+        """A step halfway to that at which S and U would move equally far between two points."""
         primal = np.linalg.norm((after[0] - before[0]) / self.products) + 1e-12
         dual = np.linalg.norm((after[1] - before[1]) * self.products) + 1e-12
         return self.step * float(np.clip(primal / dual, 1e-3, 1e3)) ** (1 / 8)
@@ -105,7 +107,7 @@ class _ScaledProblem:
         return image, precisions
 
     def _positive_part(self, M: Array, k: int) -> Array:
-        """From the last iteration's eigenvectors, if this frame has had one."""
+        """The positive part of M, from the last iteration's eigenvectors if this scale had one."""
         basis = self.bases.get(k, np.eye(len(M)))
         space, projected = krylov.project(M.__matmul__, basis, 2)
         values, vectors = eigen(projected)
@@ -115,7 +117,7 @@ class _ScaledProblem:
         return np.asarray(H @ H.T)
 
     def _sparse_part(self, Z: Array) -> Array:
-        """In the problem's own units, where its ties are exact."""
+        """The S that Z holds, in the problem's own units, where its ties are exact."""
         problem, (i, j), w = self.problem, self.pairs, self.problem.shares[:, None]
         force, S = w * Z[:, i, j] / self.units, np.zeros_like(Z)
         outside = np.flatnonzero((np.abs(force) > problem.pair_penalty.box).any(axis=0))
@@ -127,6 +129,7 @@ class _ScaledProblem:
 
 
 def _first(problem: JointProblem, run: JointRun) -> tuple[_ScaledProblem, Array]:
+    """The first scale and state: warm if the run has starts."""
     identity = np.eye(problem.p)
     if run.starts is None:
         precisions = np.array([precision_diagonal(part) for part in problem.parts])

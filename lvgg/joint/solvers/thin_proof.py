@@ -22,6 +22,8 @@ from lvgg.utils.arrays import Array
 
 
 class ConeAlignments(NamedTuple):
+    """The two parts of each condition's `ConeAlignment`."""
+
     G: Sequence[Array]
     N: Sequence[Array]
 
@@ -43,7 +45,10 @@ def cone_violation(
 def prove(
     entries: JointWorkingSet, point: JointIterate, G: Sequence[Array], excess: float, run: JointRun
 ) -> None:
-    """The working set must come from a scan with these very G: it vouches for the other pairs."""
+    """Give the run the certificate at this point, if every condition's part is feasible.
+
+    The working set must come from a scan with these very G: it vouches for the other pairs.
+    """
     proofs = []
     for each in zip(entries.parts, point.parts, _corrections(entries, point, G), G, strict=True):
         if (proof := thin_certificate(*each, excess)) is None:

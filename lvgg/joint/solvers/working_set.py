@@ -18,10 +18,11 @@ from lvgg.utils.arrays import Array
 
 @dataclass(frozen=True)
 class JointIterate:
-    """Each array has a row for each condition.
+    """The conditions' iterates on their shared working set.
 
-    `stiffness` is the guess at the Hessian's diagonal for one entry, without its mirror image.
-    `x_next` is where a proximal gradient step of that metric leads.
+    Each array has a row for each condition. `stiffness` is the guess at the Hessian's diagonal for
+    one entry, without its mirror image. `x_next` is where a proximal gradient step of that metric
+    leads.
     """
 
     parts: Sequence[ReducedIterate]
@@ -49,7 +50,7 @@ class JointWorkingSet:
         self.w, self.cost = problem.shares[:, None], len(self.parts) * first.cost
 
     def evaluate(self, x: Array, near: Sequence[HiddenPart]) -> JointIterate | None:
-        """None unless every S is positive definite."""
+        """The iterate at x, or None unless every S is positive definite."""
         points = []
         for entries, row, hidden in zip(self.parts, x, near, strict=True):
             if (point := entries.evaluate(row, hidden)) is None:
@@ -96,7 +97,7 @@ class JointWorkingSet:
         return self.parts[0].transfer_from(old.parts[0])
 
     def residual(self, point: JointIterate) -> float:
-        """Roughly proportional to the objective's distance from its least value on this set."""
+        """A squared step, roughly proportional to the objective's excess over its least here."""
         return float(np.sum(self.copies * point.stiffness * (point.x_next - point.x) ** 2))
 
     def has_violators(self, point: JointIterate) -> bool:
@@ -107,10 +108,10 @@ class JointWorkingSet:
 def large_pairs(
     problem: JointProblem, tiles: Sequence[GradientTiles], share: float, limit: int
 ) -> LargeEntries | None:
-    """Every pair whose reach is above `share`, and perhaps a few more. None if over `limit`.
+    """Every pair whose dual norm is above `share`, and perhaps a few more. None if over `limit`.
 
-    The widened box lies within the dual set. That rules out most pairs at a glance, and bounds what
-    rounding can add to a reach.
+    Above 1, a pair's entries of C - W leave the dual set. The widened box lies within that set. It
+    rules out most pairs at a glance, and bounds what rounding can add to a dual norm.
     """
     penalty, margin = problem.pair_penalty, max(each.margin for each in tiles)
     near = share - margin / penalty.widening

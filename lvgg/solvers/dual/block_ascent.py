@@ -24,17 +24,19 @@ from lvgg.utils.arrays import Array
 
 # A sweep overshoots the hidden directions by up to a quarter, so its penalty is this much stiffer.
 STIFFER = 1.2
+# With no hidden part, a column moves this much further than to its own maximum.
 OVER_RELAXATION = 1.3
 # The share of a column's squared move that may be clipped off, and not solved for, in the first
 # sweeps. Later it would slow the convergence.
-SLOPPINESS = (0.02, 0.02)
+CLIP_SHARES = (0.02, 0.02)
 
+# The longest step of L. `ConeMultiplier.update` cuts it where L would overshoot.
 SIGMA = 0.35
 
 
 @dataclass(frozen=True)
 class LowRankMixture:
-    """The sum of weight * HH' over its terms."""
+    """A weighted sum of low-rank matrices: weight * HH' for each of its terms."""
 
     terms: list[tuple[float, Array]]
 
@@ -67,7 +69,7 @@ class ConeMultiplier:
         self.directions = self.force = np.zeros((0, len(H)), H.dtype)
 
     def update(self, U: Array, L: LowRankMixture) -> None:
-        """L becomes the positive part of L - sigma (U + shift).
+        """Move L to the positive part of L - sigma (U + shift).
 
         sigma is cut so that L moves by at most `radius`: a larger move overshoots, and directions
         then enter and leave for ever.
@@ -117,15 +119,17 @@ def ascend(scaled: ScaledProblem, precision: Array, run: Run, patience: int) -> 
 
 
 def _sparse_only(sweeper: Sweeper, H: Array, run: Run, patience: int) -> None:
+    """The iteration with no hidden part: sweeps alone, over-relaxed while they gain."""
     monitor, relaxation = ResidualMonitor(40 * run.target, patience), 1.0
-    for sloppiness in chain(SLOPPINESS, repeat(0.0)):
-        change = sweeper.sweep(H.T, H.T, 1.0, relaxation, sloppiness)
+    for clip_share in chain(CLIP_SHARES, repeat(0.0)):
+        change = sweeper.sweep(H.T, H.T, 1.0, relaxation, clip_share)
         if not _goes_on(sweeper, change, H, 0, run, monitor):
             return
         relaxation = OVER_RELAXATION if monitor.waited < 3 else 1.0
 
 
 def _with_hidden(sweeper: Sweeper, H: Array, run: Run, patience: int) -> None:
+    """The iteration with a hidden part: a sweep, Anderson mixing, and an update of L."""
     scaled, p = sweeper.scaled, len(H)
     W, sample = sweeper.W[:, :p], sample_rows(p)
     multiplier = ConeMultiplier(H, scaled.shift, 0.4 * float(sweeper.precision.max()))
@@ -137,10 +141,10 @@ def _with_hidden(sweeper: Sweeper, H: Array, run: Run, patience: int) -> None:
         IterateHistory(W),
         AndersonWeights(),
     )
-    for sloppiness in chain(SLOPPINESS, repeat(0.0)):
+    for clip_share in chain(CLIP_SHARES, repeat(0.0)):
         before = W[sample].copy()
         Q, H, sigma = multiplier.directions, multiplier.H, multiplier.sigma
-        change = sweeper.sweep(Q, multiplier.force, STIFFER * sigma, 1.0, sloppiness)
+        change = sweeper.sweep(Q, multiplier.force, STIFFER * sigma, 1.0, clip_share)
         if not _goes_on(sweeper, change, multiplier.basis, len(Q), run, monitor):
             return
         if sigma == multiplier.ceiling and len(Q):

@@ -24,6 +24,7 @@ from lvgg.solvers.run import ResidualMonitor, Run
 from lvgg.solvers.strips import mirror, mirror_block, upper_strips
 from lvgg.utils.arrays import Array
 
+# The first step. It is halved whenever it leaves C + U indefinite.
 STEP = 1.6
 # The step from a thresholded covariance, and the least eigenvalue at which that is a safe start.
 LONG_STEP = 2.0
@@ -118,7 +119,10 @@ def _gradient_step(scaled: ScaledProblem, Z: Array, step: float, safe: list[Arra
 def _add_positive_part(
     Z: Array, M: Array, shift: Array, basis: Array, steps: int
 ) -> tuple[Array, int]:
-    """Add that of M - diag(shift) to Z. Returns its eigenvectors with guards, and its rank."""
+    """Add the positive part of M - diag(shift) to Z.
+
+    Returns its eigenvectors with guards, and its rank.
+    """
     M.flat[:: len(M) + 1] -= shift
     mirror(M)
     space, projected = krylov.project(M.__matmul__, basis, steps)
@@ -132,12 +136,13 @@ def _add_positive_part(
 
 
 def _sample(Z: Array) -> Array:
-    """Whole rows, from the upper triangle."""
+    """The whole rows that `sample_rows` picks, read from the upper triangle."""
     rows, columns = sample_rows(len(Z)), np.arange(len(Z))
     return np.where(columns[rows, None] <= columns, Z[rows], Z[:, rows].T)
 
 
 def _inside(box: ScaledBox, Z: Array) -> Array:
+    """U, which is the part of Z inside the box."""
     U = np.empty_like(Z)
     for rows, strip in upper_strips(U):
         box.clip(rows, Z[rows, rows.start :], strip)
@@ -146,7 +151,10 @@ def _inside(box: ScaledBox, Z: Array) -> Array:
 
 
 def _outside(box: ScaledBox, Z: Array) -> sparse.csr_array:
-    """The upper triangle, doubled off the diagonal: its symmetric part is the whole."""
+    """S times the step, which is the part of Z outside the box.
+
+    It is given as the upper triangle, doubled off the diagonal: its symmetric part is the whole.
+    """
     counts, columns, values = [], [], []
     for rows, strip in upper_strips(Z):
         outside = strip - box.clip(rows, strip)

@@ -58,7 +58,10 @@ def best_candidate(problem: Problem, S: sparse.csr_array, span: Array) -> Candid
 
 
 def _refined(problem: Problem, S: sparse.csr_array, root: Array, span: Array) -> list[Array]:
-    """H, Z and CH. The columns of H solve S (C - lambda2 I) h = theta h, with theta > 1."""
+    """H, Z and CH after one Krylov step from `span`.
+
+    The columns of H solve S (C - lambda2 I) h = theta h, with theta > 1.
+    """
 
     def with_images(B: Array) -> list[Array]:
         whitened = linalg.solve_triangular(root, B, lower=True, check_finite=False)
@@ -80,7 +83,7 @@ def _refined(problem: Problem, S: sparse.csr_array, root: Array, span: Array) ->
 
 
 def _root(S: sparse.csr_array) -> Array | None:
-    """The Cholesky factor, in the lower triangle."""
+    """The Cholesky factor of S in the lower triangle, or None unless S is positive definite."""
     root, failed = linalg.lapack.dpotrf(S.toarray().T, lower=True, overwrite_a=True, clean=False)
     return None if failed else root
 
@@ -92,7 +95,7 @@ def _weighted(theta: Array, vectors: Array, rank: int) -> Array:
 
 
 def offer_polished(problem: Problem, run: Run, S: sparse.csr_array, H: Array) -> None:
-    """Offer the run the candidate after each of two rounds of both corrections."""
+    """Offer the run the candidate after each of two rounds of `rebalanced` and `relevelled`."""
     for _ in range(2):
         S, H = rebalanced(problem, S, H)
         S = relevelled(problem, S, H)

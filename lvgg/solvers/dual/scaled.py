@@ -24,7 +24,10 @@ from lvgg.utils.arrays import Array
 
 
 class ScaledProblem:
-    """C with padded rows, the box on U, and `shift`: the cone is U + diag(shift) >= 0."""
+    """The problem in scaled units and in one floating-point type.
+
+    It has C with padded rows, the box on U, and `shift`: the cone is U + diag(shift) >= 0.
+    """
 
     def __init__(self, problem: Problem, scale: Array, dtype: type) -> None:
         self.problem, self.scale, self.dtype = problem, scale, dtype
@@ -85,7 +88,7 @@ class ScaledProblem:
             offer_polished(problem, run, symmetric, H)
 
     def _symmetric_part(self, S: sparse.csr_array) -> sparse.csr_array:
-        """In the problem's own units."""
+        """(S + S') / 2, in the problem's own units."""
         values = S.data * np.repeat(self.scale / 2, np.diff(S.indptr)) * self.scale[S.indices]
         # Transposing sorts the indices, in linear time.
         half = sparse.csr_array((values, S.indices, S.indptr), shape=S.shape).T.tocsr()

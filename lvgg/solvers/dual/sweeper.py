@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from lvgg.solvers.dual.kernels import machine_code
-from lvgg.solvers.dual.kernels.state import LANES, State, aligned_zeros, padded, padded_matrix
+from lvgg.solvers.dual.kernels.state import LANES, SweepState, aligned_zeros, padded, padded_matrix
 from lvgg.solvers.dual.scaled import ScaledProblem
 from lvgg.utils.arrays import Array
 
@@ -16,7 +16,7 @@ COLUMNS_PER_CALL = 128
 
 
 class Sweeper:
-    """W, the diagonal of A, and the rows of S that the last sweep found."""
+    """Runs sweeps, and holds what they update: W, the diagonal of A and the rows of S."""
 
     def __init__(self, scaled: ScaledProblem, U: Array, precision: Array) -> None:
         p = len(U)
@@ -29,11 +29,12 @@ class Sweeper:
         self._slots = 0
 
     def sweep(
-        self, Q: Array, force: Array, stiffness: float, relaxation: float, sloppiness: float
+        self, Q: Array, force: Array, stiffness: float, relaxation: float, clip_share: float
     ) -> float:
-        """The squared change of W relative to the residual variances, or NaN if W is indefinite.
+        """Update each column of W once, while L pulls on W with `force` along the rows of Q.
 
-        L pulls on W with `force` along the rows of Q.
+        Returns the squared change of W relative to the residual variances, or NaN if W is
+        indefinite.
         """
         scaled, (p, width), rank = self.scaled, self.W.shape, len(Q)
         directions, V, goal = (aligned_zeros(rank, width, scaled.dtype) for _ in range(3))
@@ -44,7 +45,7 @@ class Sweeper:
         gram[:, :rank] = V @ directions.T
         self._make_room(rank)
         single = scaled.dtype is np.float32
-        state = State(
+        state = SweepState(
             p=p,
             width=width,
             C=scaled.C,
@@ -61,7 +62,7 @@ class Sweeper:
             goal=goal,
             relaxation=relaxation,
             slack=1e-4 if single else 1e-9,
-            sloppiness=sloppiness if single else 0.0,
+            clip_share=clip_share if single else 0.0,
             greedy_rounds=6 if single else 0,
             first=0,
             stop=0,
@@ -83,17 +84,22 @@ class Sweeper:
         return np.asarray(self.W[:, :p] - self.scaled.C[:, :p])
 
     def snapped_U(self) -> Array:
+        """U, with its entries at the edges of S put exactly on the box."""
         U = self.U()
         self.scaled.box.snap(U, *self.S().tocoo().coords)
         return U
 
     def S(self) -> sparse.csr_array:
-        """Nearly symmetric: each row comes from its own regression."""
+        """The sparse part that the last sweep found.
+
+        It is only nearly symmetric, since each row comes from its own regression.
+        """
         counts, indices, values = map(np.concatenate, zip(*self._rows, strict=True))
         ends = np.r_[0, counts.cumsum()]
         return sparse.csr_array((values, indices, ends), shape=(len(counts),) * 2)
 
     def _make_room(self, rank: int) -> None:
+        """Grow the scratch arrays to suit this rank, and clear those of the hidden part."""
         p, dtype = len(self.W), self.scaled.dtype
         # Up to a quarter of the slots hold dropped regressors.
         slots = padded((p + rank) * 4 // 3) + 4 * LANES

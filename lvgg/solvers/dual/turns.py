@@ -30,7 +30,7 @@ FEWER_EDGES = Message("Raise ", Setting("lambda1"), " to get fewer edges")
 
 
 def take_turns(problem: Problem, run: Run) -> None:
-    """Each method in turn, from where the last one stalled."""
+    """Run each dense method in turn, from where the last one stalled."""
     memory.require(bytes_needed(problem), problem.p, FEWER_EDGES)
     first_type = np.float32 if _suits_single(problem, run) else np.float64
     precision = first_precision(problem, run, first_type)
@@ -74,6 +74,7 @@ def _suits_single(problem: Problem, run: Run) -> bool:
 
 
 def _scale(problem: Problem, method: str, precision: Array, size: Array) -> Array:
+    """The factor on each variable that suits this method."""
     if math.isinf(problem.lambda2):
         return np.sqrt(precision)
     balanced = balanced_scale(problem, size)
@@ -98,12 +99,14 @@ def _spread(C: Array, precision: Array, rows: slice) -> float:
 
 
 def variance_range(problem: Problem) -> float:
+    """The largest variance over lambda1, which says how many digits of C + U are lost to U."""
     return float(problem.covariance.diagonal.max()) / problem.penalty.lambda1
 
 
 def bytes_needed(problem: Problem) -> int:
-    """The peak in double precision, where any fit may end up. Weights need a box of their own.
+    """The peak memory of a dense fit in double precision, where any fit may end up.
 
-    A rank above p / 20 needs more than this: about 250 bytes for each further entry of H.
+    Weights need a box of their own. A rank above p / 20 needs more than this: about 250 bytes for
+    each further entry of H.
     """
     return (70 if problem.penalty.weights is None else 85) * problem.p**2

@@ -14,13 +14,14 @@ from scipy import linalg
 
 from lvgg.utils.arrays import Array
 
+# The two halves of a complementary pair, or a move of both.
 PrimalDual = tuple[Array, Array]
 
 SIGNS = np.array([1.0, -1.0])[:, None, None]
 
 
 class MatrixPair:
-    """Positive definite X and Y, in the scaling of Nesterov and Todd.
+    """A complementary pair of positive definite X and Y, in the scaling of Nesterov and Todd.
 
     X = F diag(d) F' and F'YF = diag(d), so the metric is N . N with N = FF'.
     """
@@ -36,7 +37,7 @@ class MatrixPair:
         return congruent(self.F, congruent(self.F.T, change))
 
     def pull(self, mu: float, predicted: PrimalDual | None) -> Array:
-        """Towards XY = mu I, less the second-order term of a predicted move."""
+        """The move of X towards XY = mu I, less the second-order term of a predicted move."""
         scaled = np.diag(mu / self.d - self.d)
         if predicted is not None:
             dX, dY = self._scaled(predicted)
@@ -54,7 +55,7 @@ class MatrixPair:
 
 
 class VectorPair:
-    """Positive x and y."""
+    """A complementary pair of positive vectors x and y, with the methods of `MatrixPair`."""
 
     def __init__(self, x: Array, y: Array) -> None:
         self.primal, self.dual, self.ratio = x, y, x / y
@@ -74,7 +75,10 @@ def congruent(F: Array, M: Array) -> Array:
 
 
 class LinearisedConstraint(Protocol):
-    """The set's part of w U is `value`, and a step changes that by give (dS - drift)."""
+    """A constraint on w U, linearised at a point.
+
+    Its set's part of w U is `value`, and a step changes that by compliance (dS - drift).
+    """
 
     value: Array
     compliance: Array  # K x K x entries
@@ -82,7 +86,7 @@ class LinearisedConstraint(Protocol):
     def pull(self, mu: float, predicted: PrimalDual | None) -> Array: ...
 
     def offset(self, pull: Array) -> Array:
-        """give times the drift."""
+        """The compliance times the drift."""
 
     def change(self, pull: Array, dS: Array) -> PrimalDual: ...
 
@@ -90,9 +94,11 @@ class LinearisedConstraint(Protocol):
 
 
 class Constraint(Protocol):
+    """One of the sets whose sum holds w U. It gives its first pair, and is linearised `at` one."""
+
     @property
     def degree(self) -> int:
-        """On the central path, the products of the pair sum to this times mu."""
+        """The barrier's degree: on the central path, the pair's products sum to this times mu."""
 
     def first(self, mu: float) -> PrimalDual: ...
 
@@ -103,7 +109,7 @@ class Constraint(Protocol):
 
 @dataclass(frozen=True)
 class BoxConstraint:
-    """The vectors M'z with z within `radius` of zero, whose penalty is on |MS|.
+    """The set of vectors M'z with z within `radius` of zero, whose penalty is on |MS|.
 
     MS is the difference of two positive parts, and the slacks are the distances of z from its ends.
     """
@@ -128,6 +134,8 @@ class BoxConstraint:
 
 
 class _LinearisedBox(VectorPair):
+    """A `BoxConstraint`, linearised at a point."""
+
     def __init__(self, bounds: BoxConstraint, pair: PrimalDual, S: Array) -> None:
         super().__init__(*pair)
         self.M, self.value = bounds.M, bounds.value(pair)

@@ -18,10 +18,11 @@ CG_STEPS = 60
 
 
 class AllowedEntries:
-    """Those of the upper triangle that are `kept`, and the diagonal, row by row.
+    """The entries of S that can be other than zero, as a vector.
 
-    U is `centre` where it is fixed: on the diagonal, and at a weight of 0. At the `boxed` entries
-    it can move, and the box has the half-width `radius`.
+    They are those of the upper triangle that are `kept`, and the diagonal, row by row. U is
+    `centre` where it is fixed: on the diagonal, and at a weight of 0. At the `boxed` entries it can
+    move, and the box has the half-width `radius`.
     """
 
     def __init__(self, box: Array, kept: Array) -> None:
@@ -32,16 +33,20 @@ class AllowedEntries:
         self.radius, self.centre = widths[self.boxed], widths * diagonal
 
     def of(self, matrices: Array) -> Array:
+        """These entries of a matrix, or of each in a stack."""
         return np.asarray(matrices[..., self.rows, self.columns])
 
     def matrix(self, values: Array) -> Array:
-        """The upper triangle plus its transpose, so a diagonal value counts twice."""
+        """The symmetric matrix with these values.
+
+        It is the upper triangle plus its transpose, so a diagonal value counts twice.
+        """
         upper = np.zeros((*values.shape[:-1], self.p, self.p))
         upper[..., self.rows, self.columns] = values
         return upper + upper.mT
 
     def padded(self, values: Array) -> Array:
-        """From values at the boxed entries alone."""
+        """Values at all the entries from those at the boxed ones, with zeros elsewhere."""
         full = np.zeros((*values.shape[:-1], len(self.rows)))
         full[..., self.boxed] = values
         return full
@@ -64,11 +69,14 @@ class InverseMetric:
         return congruent(self.V, self.G * congruent(self.V.T, M))
 
     def diagonal(self) -> Array:
-        """Roughly, as a p x p matrix."""
+        """The rough diagonal of this operator, as a p x p matrix."""
         return np.asarray(self.V**2 @ self.G @ self.V.T**2)
 
     def among(self, rows: Array, columns: Array) -> Array:
-        """Its upper triangle. At (ij, kl): the sum of G_ab V_ia V_jb (V_ka V_lb + V_la V_kb)."""
+        """The upper triangle of this operator's matrix among the entries (`rows`, `columns`).
+
+        At (ij, kl) it is the sum of G_ab V_ia V_jb (V_ka V_lb + V_la V_kb).
+        """
         V = self.V
         M, V_rows, V_columns = np.zeros((len(rows), len(rows))), V[rows], V[columns]
         for i in np.unique(rows):
@@ -101,7 +109,7 @@ class NewtonSystem:
         self.root = np.sqrt(w * np.array([entries.of(metric.diagonal()) for metric in metrics]))
         relative = (compliance / self.root / self.root[:, None]).T
         self.entry_inverses = np.linalg.inv(identity + relative * (1 + 1e-14 * identity))
-        # Where the limits give far more than the rest, the entry's own block is all that matters.
+        # Where the compliance dwarfs the rest, the entry's own block is all that matters.
         looseness = np.linalg.eigvalsh(relative)[:, 0]
         tight = np.flatnonzero(looseness < 100)
         self.tightest_first = tight[np.argsort(looseness[tight])]
@@ -111,7 +119,7 @@ class NewtonSystem:
         return np.array([metric(M) for metric, M in zip(self.metrics, matrices, strict=True)])
 
     def solve(self, right: Array) -> Array:
-        """Doubles the `limit` on the block for as long as the solution is poor."""
+        """Solve the system, doubling the block's `limit` for as long as the solution is poor."""
         x, accurate = self._conjugate_gradients(right)
         while not accurate and self._can_grow():
             self.limit *= 2
@@ -153,7 +161,7 @@ class NewtonSystem:
         return np.asarray(x)
 
     def _block_matrix(self) -> Array:
-        """Its upper triangle, one condition after another."""
+        """The upper triangle of the system within the block, one condition after another."""
         rows, columns = self.entries.rows[self.block], self.entries.columns[self.block]
         K, size = len(self.w), len(self.block)
         M, each = np.zeros((K, size, K, size)), np.arange(size)
@@ -164,7 +172,7 @@ class NewtonSystem:
 
 
 def _common_basis(pairs: list[MatrixPair]) -> tuple[Array, Array]:
-    """V and G."""
+    """The V and G with which the inverse of K takes M to V (G * V'MV) V'."""
     whitening = pairs[0].F_inverse
     if len(pairs) == 1:
         return whitening.T, np.ones_like(whitening)
@@ -173,7 +181,7 @@ def _common_basis(pairs: list[MatrixPair]) -> tuple[Array, Array]:
 
 
 def _cholesky(upper: Array) -> tuple[Array, bool]:
-    """With as little added to the diagonal as rounding calls for."""
+    """The Cholesky factor, with as little added to the diagonal as rounding calls for."""
     diagonal = upper.diagonal().copy()
     for ridge in (1e-15, 1e-13, 1e-11, 1e-8):
         np.fill_diagonal(upper, diagonal * (1 + ridge))

@@ -30,6 +30,7 @@ from lvgg.solvers.interior_point.newton_system import (
 from lvgg.solvers.run import BaseRun, Run
 from lvgg.utils.arrays import Array
 
+# The share of the way to a cone's boundary that a step may go. Nearer would shorten the next one.
 TO_BOUNDARY = 0.9
 
 # A step takes time as p^4: a few seconds at this size.
@@ -41,7 +42,10 @@ MOST_PROOFS = 20
 
 @dataclass(frozen=True)
 class ConicProgramme:
-    """The conditions' problems and their weights `w` as a column, and what limits w U."""
+    """What the method solves: the conditions' problems, their weights `w` and the constraints.
+
+    `w` is a column, and the constraints are on w U.
+    """
 
     parts: Sequence[Problem]
     w: Array
@@ -51,9 +55,10 @@ class ConicProgramme:
 
 @dataclass(frozen=True)
 class PathPoint:
-    """Or a change of one. S and U are K x p x p, and `constraints` has a pair for each limit.
+    """A primal and dual point near the central path, or a change of one.
 
-    For each condition `matrices` holds (A, W) and, with a hidden part, (L, Z).
+    S and U are K x p x p, and `constraints` has a pair for each constraint. For each condition
+    `matrices` holds (A, W) and, with a hidden part, (L, Z).
     """
 
     S: Array
@@ -63,6 +68,7 @@ class PathPoint:
 
     @classmethod
     def first(cls, programme: ConicProgramme) -> Self:
+        """The diagonal point that the path starts from."""
         first = programme.parts[0]
         ridge = first.penalty.diagonal(first.p)
         cone = [first.lambda2 + ridge] if math.isfinite(first.lambda2) else []
@@ -120,7 +126,7 @@ class _LinearisedCondition:
         return list(map(MatrixPair.pull, self.pairs, (max(mu, 1.0), mu), moves))
 
     def force(self, pulls: list[Array]) -> Array:
-        """K dU + dS."""
+        """The value that a step must give to K dU + dS."""
         force: Array = self.S_error.copy()
         for pair, pull, error in zip(self.pairs, pulls, self.dual_errors, strict=True):
             force += pull - pair.metric(error)
@@ -132,7 +138,10 @@ class _LinearisedCondition:
 
 
 class PredictorCorrector:
-    """The optimality conditions, linearised at a point. `block` is the Newton system's limit."""
+    """One step, from the optimality conditions linearised at a point.
+
+    `block` is the Newton system's `limit`.
+    """
 
     def __init__(self, programme: ConicProgramme, point: PathPoint, block: int) -> None:
         self.programme, self.point = programme, point
@@ -145,18 +154,17 @@ class PredictorCorrector:
         self.conditions = list(
             map(_LinearisedCondition, programme.parts, point.S, point.U, point.matrices)
         )
-        compliance = entries.padded(
-            np.sum([constraint.compliance for constraint in self.constraints], axis=0)
-        )
+        compliance = entries.padded(np.sum([each.compliance for each in self.constraints], axis=0))
         metrics = [condition.inverse for condition in self.conditions]
         self.system = NewtonSystem(metrics, w, entries, compliance, block)
-        values = entries.padded(
-            np.sum([constraint.value for constraint in self.constraints], axis=0)
-        )
+        values = entries.padded(np.sum([each.value for each in self.constraints], axis=0))
         self.dual_error = values + w * (entries.centre - entries.of(point.U))
 
     def take(self) -> PathPoint:
-        """Mehrotra's rule: the further a step to mu = 0 would get, the lower the mu aimed at."""
+        """The next point, by Mehrotra's rule.
+
+        The further a step to mu = 0 would get, the lower the mu that is aimed at.
+        """
         mu = self.point.mu(self.programme)
         predicted = self._direction(0.0, None)
         reached = self.point.moved(predicted, self._length(predicted)).mu(self.programme)
@@ -199,6 +207,7 @@ class PredictorCorrector:
 
 
 def follow_path(problem: Problem, run: Run) -> None:
+    """Solve a problem of one condition, and leave the answer in the run."""
     box = problem.penalty.dense(problem.p)
     # Where the box is wider than U can go, S is zero.
     entries, one = AllowedEntries(box, box < farthest_dual(problem)), np.ones((1, 1))
@@ -208,7 +217,10 @@ def follow_path(problem: Problem, run: Run) -> None:
 
 
 def points_to_certify(programme: ConicProgramme, run: BaseRun) -> Iterator[PathPoint]:
-    """Step until the run is certified or out of iterations, or rounding ends the path."""
+    """Follow the path, and yield the points that are near enough its end to try a proof.
+
+    It steps until the run is certified or out of iterations, or rounding ends the path.
+    """
     point, block, proofs = PathPoint.first(programme), FIRST_BLOCK, 0
     for _ in range(MOST_STEPS):
         try:

@@ -32,7 +32,7 @@ NEWTON_STEPS, CG_STEPS = 25, 200
 
 
 class EntrywiseProx:
-    """phi of each entry."""
+    """The proximal map phi of each entry, with its derivative."""
 
     def __init__(self, D: Array, gamma: float) -> None:
         self.root = np.sqrt(D * D + 4 * gamma)
@@ -49,7 +49,10 @@ class EntrywiseProx:
 
 
 class SpectralProx:
-    """phi of each eigenvalue. The derivative is in single precision, which Newton-CG tolerates."""
+    """The proximal map phi of each eigenvalue, with its derivative.
+
+    The derivative is in single precision, which Newton-CG tolerates.
+    """
 
     def __init__(self, D: Array, gamma: float) -> None:
         values, self.vectors = eigen(D)
@@ -60,7 +63,7 @@ class SpectralProx:
 
     @cached_property
     def _linearisation(self) -> tuple[Array, Array]:
-        """P, and the rows of Omega that are not negligible. For L those are few."""
+        """The eigenvectors P, and the rows of Omega that are not negligible: for L, few."""
         phi, root = self.spectrum.X, self.spectrum.root
         live = int(np.flatnonzero(phi > 1e-7 * root).max(initial=-1)) + 1
         omega = (phi[:live, None] + phi) / (root[:live, None] + root)
@@ -74,7 +77,7 @@ class SpectralProx:
         return np.asarray(half + half.T)
 
     def derivative(self, change: Array) -> Array:
-        """P (Omega * P' change P) P'."""
+        """The derivative in the direction `change`: P (Omega * P' change P) P'."""
         P, omega = self._linearisation
         live = P[:, : len(omega)]
         half = live @ ((omega * (live.T @ change @ P)) @ P.T)
@@ -83,6 +86,8 @@ class SpectralProx:
 
 @dataclass(frozen=True)
 class PrimalBlock:
+    """One of S+, S-, A and L: its proximal map, its linear cost and the weight of its barrier."""
+
     kind: type[EntrywiseProx] | type[SpectralProx]
     cost: Array
     sign: int  # in the equality
@@ -145,6 +150,7 @@ class ProximalStep:
 
 
 def solve(problem: Problem, run: Run) -> bool:
+    """The solver `logdet-ppa`."""
     p = problem.p
     memory.require(400 * p**2, p, USE_AUTO)
     unit = 1 / float(np.median(precision_diagonal(problem)))  # so that A's diagonal is near 1
@@ -177,7 +183,7 @@ def solve(problem: Problem, run: Run) -> bool:
 
 
 def _blocks(problem: Problem, unit: float, target: float) -> list[PrimalBlock]:
-    """S+, S-, A and L. A barrier m adds m to the gap for each entry or eigenvalue."""
+    """The blocks S+, S-, A and L. A barrier m adds m to the gap for each entry or eigenvalue."""
     p = problem.p
     box = np.minimum(problem.penalty.dense(p) / unit, 1e8)
     blocks = [

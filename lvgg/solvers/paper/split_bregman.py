@@ -21,6 +21,8 @@ PAPER_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class BregmanIterate:
+    """S, H and U after an iteration, with the paper's objective phi and the norm of A - S + L."""
+
     S: Array
     H: Array
     U: Array
@@ -52,12 +54,16 @@ def iterates(problem: Problem, mu: float, S: Array, H: Array) -> Iterator[Bregma
 
 
 def default_mu(problem: Problem) -> float:
-    """mu has the units of a squared variance. This gives about 0.001 on the paper's genes."""
+    """The step mu for this problem: about 0.001 on the paper's genes.
+
+    It has the units of a squared variance.
+    """
     typical = float(np.median(problem.covariance.diagonal)) + problem.penalty.lambda1
     return typical * math.sqrt(typical * problem.penalty.lambda1) / 2
 
 
 def solve(problem: Problem, run: Run) -> bool:
+    """The solver `split-bregman`. Returns whether the paper's stopping rule was met."""
     memory.require(110 * problem.p**2, problem.p, USE_AUTO)
     start = run.start or run.best
     S, H = start.S, start.H

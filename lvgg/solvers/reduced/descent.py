@@ -66,6 +66,7 @@ def descend(problem: Problem, X: Array, run: Run, budget: float) -> bool:
 def _widened(
     entries: WorkingSet, point: ReducedIterate, G: Array, budget: float
 ) -> WorkingSet | None:
+    """The working set from a new scan at this point, or None if it is too large."""
     return _scan(entries.problem, entries.Xt, point.hidden, point.factor, G, budget)
 
 
@@ -92,7 +93,10 @@ def scanned(
     budget: float,
     conditions: int = 1,
 ) -> WorkingSet | None:
-    """The edges, all entries outside the box and some near it. None if they are too many."""
+    """The working set from a scan: the edges, all entries outside the box and some near it.
+
+    None if they are too many.
+    """
     limit = most_entries(problem, budget / conditions)
     found = search(3 * limit + problem.p)
     if found is None or (outside := int((found.dual_norm >= 1).sum())) > limit:
@@ -106,13 +110,17 @@ def scanned(
 
 
 def most_entries(problem: Problem, budget: float) -> int:
+    """The most entries outside the box that `budget` microseconds can pay for."""
     return int(min(budget / ENTRY_COST / SPARE, MOST_ENTRIES * problem.p))
 
 
 def first_point(
     problem: Problem, Xt: Array, start: WarmStart | None, most: int | None
 ) -> HiddenPart | None:
-    """None if it fails, or if a sample shows that far over `most` entries lie outside the box."""
+    """The S to start from, with its best L.
+
+    None if that fails, or if a sample shows that far over `most` entries lie outside the box.
+    """
     values, vectors = eigen(Xt.T @ Xt)
     rotated = Xt @ vectors
 
@@ -146,7 +154,10 @@ def first_point(
 def step(
     entries: WorkingSet, point: ReducedIterate, pairs: CurvaturePairs
 ) -> ReducedIterate | None:
-    """No entry changes sign. None if no step is a descent."""
+    """One orthant-wise L-BFGS step on the working set, in which no entry changes sign.
+
+    None if no step is a descent.
+    """
     p, slope = entries.problem.p, entries.slope(point)
     free = (point.x != 0) | (slope != 0)
     softness = free / point.curvature
@@ -169,12 +180,12 @@ def step(
 
 
 def first_length(diagonal: Array, fall: Array) -> float:
-    """At most 1, and such that no diagonal entry loses over 70%."""
+    """The first step length to try: at most 1, and such that no diagonal entry loses over 70%."""
     return 0.7 / max(float((fall / diagonal).max()), 0.7)
 
 
 def rounding_of(point: ReducedIterate) -> float:
-    """The error of its objective."""
+    """The rounding error of the point's objective."""
     return 1e-14 * (abs(point.hidden.value) + abs(point.factor.logdet) + len(point.hidden.basis))
 
 

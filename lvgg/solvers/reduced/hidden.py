@@ -15,7 +15,8 @@ from lvgg.model.cholesky import Cholesky
 from lvgg.solvers.krylov import eigen
 from lvgg.utils.arrays import Array
 
-# The error is cut by this factor. The next call starts from the answer, so little more is gained.
+# A shifted solve cuts the error by this factor, in at most so many steps. The next one starts from
+# its answer, so little more would be gained.
 REDUCTION = 0.05
 MOST_STEPS = 40
 
@@ -35,6 +36,7 @@ class HiddenPart:
 
     @property
     def spikes(self) -> Array:
+        """The eigenvalues theta above 1: one for each hidden factor."""
         return self.theta[: self.rank]
 
     @property
@@ -56,14 +58,17 @@ class HiddenPart:
 
     @cached_property
     def G(self) -> Array:
-        """W = S^-1 + GG'."""
+        """The G with W = S^-1 + GG'."""
         return self.B * np.sqrt(self.spikes - 1)
 
 
 def best_hidden(
     Xt: Array, lambda2: float, S: sparse.csr_array, near: HiddenPart | None
 ) -> HiddenPart | None:
-    """One step of subspace iteration from `near`, for a positive definite S. None if it fails."""
+    """The best L for a positive definite S, by one step of subspace iteration from `near`.
+
+    None if it fails.
+    """
     try:
         if math.isinf(lambda2):
             theta, Y, start = np.zeros(0), np.zeros((Xt.shape[1], 0)), None
@@ -80,16 +85,23 @@ def best_hidden(
 
 
 def _useful(near: HiddenPart) -> int:
-    """No more vectors are needed once the lowest guard is far from 1, or there are none left."""
+    """The most eigenvectors that it could help to follow.
+
+    No more are needed once the lowest guard is far from 1, or there are none left.
+    """
     return 0 if not len(near.theta) or near.theta[-1] < 0.5 else len(near.Y) - 1
 
 
 def _width(rank: int) -> int:
+    """How many eigenvectors to follow at this rank, guards included."""
     return rank + rank // 4 + 15
 
 
 def _first_guess(Xt: Array, lambda2: float, S: sparse.csr_array) -> tuple[Array, Array]:
-    """The n x n problem at theta = 1, which has an eigenvalue above 1 for each hidden variable."""
+    """A guess at theta and Y, from the n x n problem at theta = 1.
+
+    That has an eigenvalue above 1 for each hidden variable.
+    """
     ridge = lambda2 * S.diagonal()
     if S.nnz == len(Xt):
         damped = Xt * np.sqrt(S.diagonal() / (1 + ridge))[:, None]
@@ -131,7 +143,10 @@ def _solve_shifted(M: sparse.csr_array, shifts: Array, sides: Array, start: Arra
 
 
 def _conjugate_gradients(M: sparse.csr_array, shifts: Array, sides: Array) -> Array:
-    """Preconditioned by the diagonal. Single precision is enough for a correction this rough."""
+    """A rough solution for each shift, preconditioned by the diagonal.
+
+    Single precision is enough for a correction this rough.
+    """
     scale = float(np.linalg.norm(sides)) or 1.0
     residual = np.divide(sides, scale, out=np.empty(sides.shape, np.float32))
     M, shifts = M.astype(np.float32), shifts.astype(np.float32)
@@ -156,5 +171,8 @@ def _conjugate_gradients(M: sparse.csr_array, shifts: Array, sides: Array) -> Ar
 
 
 def _dots(left: Array, right: Array) -> Array:
-    """Of the columns. Never zero, so that a column which is solved already can be divided by."""
+    """The dot product of each pair of columns.
+
+    It is never zero, so that a column which is solved already can be divided by.
+    """
     return np.maximum(np.einsum("ij,ij->j", left, right), np.float32(1e-30))

@@ -30,13 +30,15 @@ class WorkingSetLike(Protocol):
 
 
 class HasHiddenFactor(Protocol):
-    """G has the hidden part of W as GG'. Several conditions have one each."""
+    """Whatever has G, with the hidden part of W as GG'. Several conditions have one each."""
 
     @property
     def G(self) -> Any: ...
 
 
 class IterateLike(HasHiddenFactor, Protocol):
+    """An iterate, of one condition or of several, as `ReducedIterate` is."""
+
     @property
     def hidden(self) -> Any: ...
 
@@ -58,7 +60,7 @@ class Prover(Protocol[SetT, IterateT, AlignmentT, RunT]):
 
 
 class DescentSchedule(Generic[SetT, IterateT, AlignmentT, RunT]):
-    """Steps, with a scan or a proof whenever one is worth its cost.
+    """Takes steps, with a scan or a proof whenever one is worth its cost.
 
     `step`, `widened` and `prover` are what differs between one condition and several.
     """
@@ -86,6 +88,7 @@ class DescentSchedule(Generic[SetT, IterateT, AlignmentT, RunT]):
         self.scanned_at, self.scanned_after = entries.residual(self.point), run.n_iter
 
     def iterate(self) -> None:
+        """Iterate until the run is certified or out of iterations, or progress stops."""
         run, failures = self.run, 0
         while True:
             if (moved := self.step(self.entries, self.point, self.pairs)) is None:
@@ -109,7 +112,10 @@ class DescentSchedule(Generic[SetT, IterateT, AlignmentT, RunT]):
                 return
 
     def _scan_is_due(self, residual: float) -> bool:
-        """A scan costs about one step for each 1,000 variables, and a proof brings its own."""
+        """Whether the residual has fallen enough since the last scan to pay for another.
+
+        A scan costs about one step for each 1,000 variables, and a proof brings its own.
+        """
         waited = self.run.n_iter - self.scanned_after >= 4 + self.entries.problem.p / 1000
         return waited and 10 * self.run.target < residual < 0.01 * self.scanned_at
 

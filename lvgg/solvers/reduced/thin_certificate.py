@@ -25,6 +25,8 @@ CHUNK = 64
 
 @dataclass(frozen=True)
 class ThinCertificate:
+    """A feasible U in sparse and thin parts, and the lower bound that it proves."""
+
     X: Array
     T: sparse.csr_array
     G: Array
@@ -39,6 +41,7 @@ class ThinCertificate:
         return np.clip(U, -box, box, out=U)  # entries on the box are there only to rounding
 
     def unclipped(self) -> Array:
+        """U as a p x p array, before it is clipped to the box."""
         U: Array = self.T + (self.G @ self.G.T - self.X.T @ self.X)
         if self.S is not None:
             U += Cholesky.of(self.S).solve(np.eye(len(U)))
@@ -50,9 +53,10 @@ class ThinCertificate:
 def thin_certificate(
     entries: WorkingSet, point: ReducedIterate, E: sparse.csr_array, G: Array, excess: float
 ) -> ThinCertificate | None:
-    """For U = S^-1 + E + GG' - C. None unless its lowest eigenvalue is above -lambda2 - excess.
+    """The certificate of U = S^-1 + E + GG' - C.
 
-    The caller has checked that U is in the box, with its diagonal on the upper side.
+    None unless its lowest eigenvalue is above -lambda2 - excess. The caller has checked that U is
+    in the box, with its diagonal on the upper side.
     """
     problem = entries.problem
     hidden = math.isfinite(problem.lambda2)
@@ -170,7 +174,7 @@ def plain_certificate(
 
 
 def _least_weight(penalty: Penalty) -> float:
-    """Of those above zero."""
+    """The least of the weights that are above zero."""
     weights = penalty.weights
     if isinstance(weights, PairWeights):
         weights = np.r_[weights.values, weights.default]

@@ -24,14 +24,14 @@ from lvgg.utils.arrays import Array
 
 
 class ConeAlignment(NamedTuple):
-    """GG' = B (diag(theta - 1) + N) B'."""
+    """A changed G that cancels E's effect on the cone: GG' = B (diag(theta - 1) + N) B'."""
 
     G: Array
     N: Array
 
 
 def aligned(entries: WorkingSet, point: ReducedIterate, excess: float) -> ConeAlignment:
-    """The one with N + V'EV = 0."""
+    """The alignment with N + V'EV = 0, to within `excess`."""
     return aligned_together([entries], [point], partial(entries.correction, point.x), excess)[0]
 
 
@@ -41,7 +41,10 @@ def aligned_together(
     correction: Callable[[Array], Array],
     excess: float,
 ) -> list[ConeAlignment]:
-    """For conditions whose E depend on each other. `correction` takes and gives a row for each."""
+    """The alignments of conditions whose E depend on each other.
+
+    `correction` takes and gives a row for each.
+    """
     hiddens, anderson = [point.hidden for point in points], Anderson()
     changes = [np.zeros((hidden.rank, hidden.rank)) for hidden in hiddens]
     # In the metric of the cone, the columns of V are far from unit length.
@@ -77,7 +80,10 @@ def cone_violation(entries: WorkingSet, point: ReducedIterate, alignment: ConeAl
 
 
 def violation_by(E: sparse.csr_array, V: Array, N: Array, lambda2: float) -> float:
-    """To second order, E also lowers the zero eigenvalues by |EV|^2 over the typical other one."""
+    """A guess at how far E, less what N cancels, takes U outside the cone.
+
+    To second order, E also lowers the zero eigenvalues by |EV|^2 over the typical other one.
+    """
     if not V.shape[1]:
         return 0.0
     EV = E @ V
@@ -89,18 +95,22 @@ def violation_by(E: sparse.csr_array, V: Array, N: Array, lambda2: float) -> flo
 
 
 def prove(entries: WorkingSet, point: ReducedIterate, G: Array, excess: float, run: Run) -> None:
-    """The working set must come from a scan with this very G: that is the proof of the box."""
+    """Give the run the certificate at this point, if it is feasible.
+
+    The working set must come from a scan with this very G: that is the proof of the box.
+    """
     certificate = thin_certificate(entries, point, _correction(entries, point, G), G, excess)
     if certificate is not None:
         run.prove(certificate)
 
 
 def offer(entries: WorkingSet, point: ReducedIterate, run: Run) -> None:
+    """Give the run the candidate at this point."""
     run.keep_if_better(candidate(entries, point))
 
 
 def candidate(entries: WorkingSet, point: ReducedIterate) -> Candidate:
-    """Its objective is infinite unless S - HH' is positive definite."""
+    """The point as a candidate, whose objective is infinite unless S - HH' is positive definite."""
     problem, X, S, H = entries.problem, entries.Xt.T, point.hidden.S, point.hidden.H
     # The objective is worked out afresh, so that it owes nothing to the eigenvectors' accuracy.
     value = entries.copies @ (entries.C * point.x + entries.box * np.abs(point.x))
@@ -115,6 +125,7 @@ def candidate(entries: WorkingSet, point: ReducedIterate) -> Candidate:
 
 
 def _correction(entries: WorkingSet, point: ReducedIterate, G: Array) -> sparse.csr_array:
+    """E, which puts S^-1 + GG' - C in the box."""
     return entries.matrix(entries.correction(point.x, entries.dual(point, G)))
 
 
@@ -128,11 +139,18 @@ def tolerable_excess(entries: WorkingSet, point: ReducedIterate, allowance: floa
 
 
 def affordable(cost: float, allowance: float, most: float) -> float:
-    """The `cost` of an excess is zero with a free diagonal, no edge and no factor."""
+    """The largest excess, up to `most`, that loses no more than `allowance` of the bound.
+
+    `cost` is the loss for each unit of excess. It is zero with a free diagonal, no edge and no
+    factor.
+    """
     return most if cost * most <= allowance else allowance / cost
 
 
 def largest_excess(entries: WorkingSet, allowance: float) -> float:
-    """Shrinking by a share s also loses about (s p)^2 / n, which counts if the rest is low."""
+    """The most excess that the second-order loss of the bound allows.
+
+    Shrinking by a share s also loses about (s p)^2 / n, which counts if the rest is low.
+    """
     problem = entries.problem
     return 0.18 * math.sqrt(allowance * entries.Xt.shape[1]) / problem.p * problem.lambda2

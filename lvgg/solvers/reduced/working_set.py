@@ -22,6 +22,8 @@ FACTORISATIONS, ENTRY_COST = 15, 60
 
 @dataclass(frozen=True)
 class ReducedIterate:
+    """The entries `x` of S on the working set, and all that a step needs to know there."""
+
     x: Array
     hidden: HiddenPart
     factor: Cholesky  # of S
@@ -36,7 +38,10 @@ class ReducedIterate:
 
 
 class WorkingSet:
-    """The diagonal, then some entries above it. Each of those stands for its mirror image too."""
+    """The entries of S that may move: the diagonal, then some entries above it.
+
+    Each of those stands for its mirror image too.
+    """
 
     def __init__(self, problem: Problem, Xt: Array, rows: Array, columns: Array) -> None:
         p = problem.p
@@ -63,7 +68,7 @@ class WorkingSet:
 
     @property
     def cost(self) -> float:
-        """Of a whole descent, in microseconds."""
+        """The rough time of a whole descent, in microseconds."""
         return FACTORISATIONS * self.plan.cost + ENTRY_COST * max(len(self.keys), 1)
 
     def matrix(self, x: Array) -> sparse.csr_array:
@@ -74,7 +79,7 @@ class WorkingSet:
         return matrix
 
     def evaluate(self, x: Array, near: HiddenPart | None) -> ReducedIterate | None:
-        """None unless S is positive definite."""
+        """The iterate at x, or None unless S is positive definite."""
         try:
             factor = Cholesky(self.plan, x)
         except linalg.LinAlgError:
@@ -85,11 +90,12 @@ class WorkingSet:
         return self._point(x, hidden, factor, factor.selected_inverse())
 
     def refined(self, point: ReducedIterate) -> ReducedIterate:
-        """With eigenvectors that have had one more step to catch up with S."""
+        """The iterate, with eigenvectors that have had one more step to catch up with S."""
         hidden = best_hidden(self.Xt, self.problem.lambda2, point.hidden.S, point.hidden)
         return self._point(point.x, hidden, point.factor, point.inverse) if hidden else point
 
     def point(self, hidden: HiddenPart) -> ReducedIterate:
+        """The iterate at the S of `hidden`, whose entries must all be in this set."""
         x = hidden.S[self.rows, self.columns]
         factor = Cholesky(self.plan, x)
         return self._point(x, hidden, factor, factor.selected_inverse())
@@ -129,10 +135,11 @@ class WorkingSet:
         return np.where(x != 0, self.box * np.sign(x), np.clip(U, -self.box, self.box)) - U
 
     def slope(self, point: ReducedIterate) -> Array:
+        """The subgradient of the objective that is nearest to zero."""
         return self.copies * self.correction(point.x, point.U)
 
     def residual(self, point: ReducedIterate) -> float:
-        """Roughly proportional to the objective's distance from its least value on this set."""
+        """A squared slope, roughly proportional to the objective's excess over its least here."""
         slope = self.slope(point)
         return float(slope @ (slope / point.curvature))
 

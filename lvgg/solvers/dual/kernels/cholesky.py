@@ -6,7 +6,7 @@ m + 1 hold two right-hand sides, which the factorisation turns into their forwar
 dropped regressor keeps its slot, with a zero row in R. What lies below the diagonal is scratch.
 """
 
-from lvgg.solvers.dual.kernels.state import LANES, Reals, State
+from lvgg.solvers.dual.kernels.state import LANES, Reals, SweepState
 from lvgg.solvers.dual.kernels.vector import (
     Vector,
     compiled,
@@ -23,13 +23,13 @@ from lvgg.solvers.dual.kernels.vector import (
 
 @compiled
 def column(matrix: Reals, b: int) -> Reals:
-    """Entry (a, b) is at a * LANES from here."""
+    """A pointer to column b of a matrix in panels: entry (a, b) is at a * LANES from it."""
     first = b // LANES * LANES
     return shifted(matrix, first * (first + LANES) // 2 + b - first)
 
 
 @compiled
-def factor(s: State, m: int, first_row: int, first_column: int) -> None:
+def factor(s: SweepState, m: int, first_row: int, first_column: int) -> None:
     """Renew R from that row and column on. It gets a NaN unless G is positive definite."""
     for b in range(first_column // LANES * LANES, m + 2, LANES):
         G, R = column(s.G, b), column(s.R, b)
@@ -65,7 +65,7 @@ def _finish_row(R: Reals, scale: Reals, alive: Reals, a: int, b: int, row: Vecto
 
 
 @compiled
-def backward(s: State, m: int, side: int, z: Reals, x: Reals) -> None:
+def backward(s: SweepState, m: int, side: int, z: Reals, x: Reals) -> None:
     """Put the forward solution of one right-hand side in z, and the full solution in x."""
     for b in range(0, m + 1, LANES):
         store(x, b, zeros(x))

@@ -6,11 +6,11 @@ import numba
 from llvmlite import binding as llvm
 from numba import types
 
-from lvgg.solvers.dual.kernels.state import Integers, Reals, State
+from lvgg.solvers.dual.kernels.state import Integers, Reals, SweepState
 
 
 def compile_sweep(dtype: str, symbol: str, target: Any) -> bytes:
-    """The object file exports `double symbol(State *)` and nothing else."""
+    """Compile the sweep to an object file that exports only `double symbol(SweepState *)`."""
     # NUMBA_DISABLE_JIT asks for plain Python, in which the kernels' vectors do not exist.
     config: Any = numba.config
     disabled, config.DISABLE_JIT = config.DISABLE_JIT, False
@@ -31,7 +31,9 @@ def _compile(dtype: str, symbol: str, target: Any) -> bytes:
         Reals: types.CPointer(getattr(types, dtype)),
         Integers: types.CPointer(types.intp),
     }
-    state = types.NamedTuple([kinds[kind] for kind in State.__annotations__.values()], State)
+    state = types.NamedTuple(
+        [kinds[kind] for kind in SweepState.__annotations__.values()], SweepState
+    )
     function = numba.cfunc(types.float64(types.CPointer(state)), **OPTIONS)(sweep)
     module = llvm.parse_assembly(function.inspect_llvm())
     module.get_function(function.native_name).name = symbol

@@ -19,7 +19,7 @@ import llvmlite
 import numpy as np
 from llvmlite import binding as llvm
 
-from lvgg.solvers.dual.kernels.state import State
+from lvgg.solvers.dual.kernels.state import SweepState
 from lvgg.utils.files import write_whole
 
 SYMBOL = "lvgg_sweep"
@@ -40,17 +40,20 @@ def _sources_digest() -> bytes:
     return digest.digest()
 
 
-# Taken now, together with the layout of `State` that this process will hand to the code.
+# Taken now, together with the layout of `SweepState` that this process will hand to the code.
 _AS_IMPORTED = _sources_digest()
 
 
 class _Struct(ctypes.Structure):
+    """`SweepState` as the C struct that the compiled code takes."""
+
     _fields_ = tuple(
-        (name, _C_TYPES.get(kind, ctypes.c_void_p)) for name, kind in State.__annotations__.items()
+        (name, _C_TYPES.get(kind, ctypes.c_void_p))
+        for name, kind in SweepState.__annotations__.items()
     )
 
 
-def bound_sweep(state: State) -> Callable[[int, int], float]:
+def bound_sweep(state: SweepState) -> Callable[[int, int], float]:
     """The kernel of sweep.py, for a range of columns. The state must outlive it."""
     with _LOCK:
         kernel, _ = _loaded(state.W.dtype.name)
@@ -67,7 +70,7 @@ def bound_sweep(state: State) -> Callable[[int, int], float]:
 
 @cache
 def _loaded(dtype: str) -> tuple[Callable[[Any], float], Any]:
-    """The function, and the engine whose memory it lives in."""
+    """The compiled sweep as a function, and the engine whose memory it lives in."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target())
@@ -78,7 +81,10 @@ def _loaded(dtype: str) -> tuple[Callable[[Any], float], Any]:
 
 
 def _processor() -> tuple[str, str]:
-    """Its name and its features. The variables are numba's own for choosing another."""
+    """The name and the features of the processor to compile for.
+
+    The variables are numba's own for choosing another.
+    """
     if "NUMBA_CPU_NAME" in os.environ:
         return os.environ["NUMBA_CPU_NAME"], os.environ.get("NUMBA_CPU_FEATURES", "")
     try:
@@ -96,7 +102,7 @@ def _target() -> Any:
 
 
 def _key(dtype: str) -> bytes:
-    """All that the code depends on, so that several machines and installs can share a folder."""
+    """A hash of all that the code depends on, so that machines and installs can share a folder."""
     settings = sorted(
         (name, value)
         for name, value in os.environ.items()
@@ -117,7 +123,10 @@ def _numba_version() -> str:
 
 
 def _object_code(dtype: str) -> bytes:
-    """A cache saves time and no more: whatever is wrong with it, the code is compiled anew."""
+    """The sweep's object file, from the cache or else newly compiled.
+
+    A cache saves time and no more: whatever is wrong with it, the code is compiled anew.
+    """
     key = _key(dtype)
     name = f"sweep-{dtype}-{key.hex()[:24]}.bin"
     for folder in _cache_folders():

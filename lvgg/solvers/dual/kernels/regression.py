@@ -14,7 +14,7 @@ root keeps W positive definite.
 import math
 
 from lvgg.solvers.dual.kernels import cholesky
-from lvgg.solvers.dual.kernels.state import LANES, Reals, State
+from lvgg.solvers.dual.kernels.state import LANES, Reals, SweepState
 from lvgg.solvers.dual.kernels.vector import (
     compiled,
     load,
@@ -30,7 +30,7 @@ from lvgg.solvers.dual.kernels.vector import (
 
 @compiled
 def dot(x: Reals, y: Reals, length: int) -> float:
-    """One of the two must be padded with zeros."""
+    """The dot product of x and y, one of which must be padded with zeros."""
     sums = zeros(x)
     for i in range(0, length, LANES):
         sums = sums + load(x, i) * load(y, i)
@@ -38,7 +38,7 @@ def dot(x: Reals, y: Reals, length: int) -> float:
 
 
 @compiled
-def gather(s: State, j: int, m: int, first: int, ridge: float) -> None:
+def gather(s: SweepState, j: int, m: int, first: int, ridge: float) -> None:
     """Fill G from slot `first` on, and both right-hand sides."""
     r, active, old = s.rank, s.active, shifted(s.W, j * s.width)
     for a in range(m, m + 2 * LANES):
@@ -68,7 +68,7 @@ def gather(s: State, j: int, m: int, first: int, ridge: float) -> None:
 
 
 @compiled
-def solve(s: State, j: int, m: int, ridge: float) -> float:
+def solve(s: SweepState, j: int, m: int, ridge: float) -> float:
     """Put x0 + tau * x1 in x0, and return tau: the variance that this very regression leaves."""
     for side in range(2 if s.rank else 1):
         cholesky.backward(s, m, side, s.z1 if side else s.z0, s.x1 if side else s.x0)
@@ -90,8 +90,10 @@ def solve(s: State, j: int, m: int, ridge: float) -> float:
 
 
 @compiled
-def drop_wrong_signs(s: State, m: int, greedy: bool) -> int:
-    """Returns the first slot that was dropped, or m.
+def drop_wrong_signs(s: SweepState, m: int, greedy: bool) -> int:
+    """Drop regressors whose coefficients have the wrong sign.
+
+    Returns the first slot that was dropped, or m.
 
     Dropping them all at once is fast, but can cycle. Otherwise `feasible` moves towards the
     solution until its first coefficient reaches zero, which always lowers the objective.
@@ -110,7 +112,7 @@ def drop_wrong_signs(s: State, m: int, greedy: bool) -> int:
 
 
 @compiled
-def predict(s: State, j: int, m: int) -> None:
+def predict(s: SweepState, j: int, m: int) -> None:
     """Put in w the column of covariances that the coefficients imply."""
     w, width, weights = s.w, s.width, s.weights
     for i in range(0, width, LANES):

@@ -15,8 +15,11 @@ Reals = Annotated[Any, "real"]
 Integers = Annotated[Any, "integer"]
 
 
-class State(NamedTuple):
-    """A matrix with p columns has rows of `width`, and column p stands for no variable."""
+class SweepState(NamedTuple):
+    """The arguments and the scratch memory of a sweep.
+
+    A matrix with p columns has rows of `width`, and column p stands for no variable.
+    """
 
     p: int
     width: int
@@ -38,7 +41,7 @@ class State(NamedTuple):
 
     relaxation: float
     slack: float  # the share of the box by which an entry may leave it
-    sloppiness: float  # the share of a column's squared move that may be clipped off
+    clip_share: float  # the share of a column's squared move that may be clipped off
     greedy_rounds: int
 
     # The columns to update, and the rows of S that they give, in the CSR format.
@@ -77,12 +80,18 @@ def padded(length: int) -> int:
 
 
 def padded_matrix(rows: int, p: int, dtype: type) -> Array:
-    """Rows of an odd number of cache lines, so that a column's entries do not share a cache set."""
+    """A matrix of zeros with p columns and some padding.
+
+    Its rows take an odd number of cache lines, so that a column's entries do not share a cache set.
+    """
     return aligned_zeros(rows, padded(p + 1) | LANES, dtype)
 
 
 def aligned_zeros(rows: int, width: int, dtype: type) -> Array:
-    """Rows that begin on cache lines, and a large matrix on a huge page: sweeps write columns."""
+    """A matrix of zeros whose rows begin on cache lines.
+
+    A large one begins on a huge page, since sweeps write columns.
+    """
     size = rows * width * np.dtype(dtype).itemsize
     boundary = HUGE_PAGE if size > HUGE_PAGE else 128
     memory = np.zeros(size + 2 * boundary, np.uint8)

@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from lvgg.solvers.dual.kernels import cholesky, regression
-from lvgg.solvers.dual.kernels.state import LANES, State
+from lvgg.solvers.dual.kernels.state import LANES, SweepState
 from lvgg.solvers.dual.kernels.vector import (
     compiled,
     count_bits,
@@ -27,11 +27,12 @@ MOST_CLIPPED = 0.02
 
 
 def sweep(pointer: Any) -> float:
-    """Returns the squared change of W relative to the residual variances.
+    """Update the columns of W from `first` to `stop`.
 
-    That is NaN if W is no longer positive definite.
+    Returns the squared change of W relative to the residual variances, or NaN if W is no longer
+    positive definite.
     """
-    s: State = pointer[0]
+    s: SweepState = pointer[0]
     change = 0.0
     for k, j in enumerate(range(s.first, s.stop)):
         m, tau = _lasso(s, j)
@@ -47,8 +48,11 @@ def sweep(pointer: Any) -> float:
 
 
 @compiled
-def _lasso(s: State, j: int) -> tuple[int, float]:
-    """Leaves the new column in w. Returns the number of slots in use, and tau."""
+def _lasso(s: SweepState, j: int) -> tuple[int, float]:
+    """Solve the lasso regression of column j, and leave the new column in w.
+
+    Returns the number of slots in use, and tau.
+    """
     ridge = s.precision[j] / s.stiffness
     m, first, settled, tau = _begin(s, j), 0, 0, math.nan
     turn = 0
@@ -73,7 +77,7 @@ def _lasso(s: State, j: int) -> tuple[int, float]:
 
 
 @compiled
-def _begin(s: State, j: int) -> int:
+def _begin(s: SweepState, j: int) -> int:
     """Start from the hidden directions and the entries that lie on the box now."""
     c, old = shifted(s.C, j * s.width), shifted(s.W, j * s.width)
     for a in range(s.rank):
@@ -97,7 +101,7 @@ def _begin(s: State, j: int) -> int:
 
 
 @compiled
-def _open_slots(s: State, j: int, first: int, m: int, column: Any) -> None:
+def _open_slots(s: SweepState, j: int, first: int, m: int, column: Any) -> None:
     for a in range(first, m):
         i = s.active[a]
         side = math.copysign(real(column, 1), s.C[j * s.width + i] - column[i])
@@ -106,7 +110,7 @@ def _open_slots(s: State, j: int, first: int, m: int, column: Any) -> None:
 
 
 @compiled
-def _count_alive(s: State, first: int, m: int) -> int:
+def _count_alive(s: SweepState, first: int, m: int) -> int:
     count = 0
     for a in range(first, m):
         count += s.alive[a] != 0
@@ -114,7 +118,7 @@ def _count_alive(s: State, first: int, m: int) -> int:
 
 
 @compiled
-def _near_enough(s: State, j: int, m: int, tau: float) -> bool:
+def _near_enough(s: SweepState, j: int, m: int, tau: float) -> bool:
     """Whether w is so near the box that it can be clipped. Puts how far outside in `excess`."""
     c, old, w = shifted(s.C, j * s.width), shifted(s.W, j * s.width), s.w
     w[j] = old[j]
@@ -133,11 +137,11 @@ def _near_enough(s: State, j: int, m: int, tau: float) -> bool:
     clipped = zeros(w)
     for i in range(0, s.width, LANES):
         clipped = clipped + load(s.excess, i) * load(s.excess, i) * load(s.precision, i)
-    return not total(clipped) > max(min(s.sloppiness * total(moved), MOST_CLIPPED * tau), 0.0)
+    return not total(clipped) > max(min(s.clip_share * total(moved), MOST_CLIPPED * tau), 0.0)
 
 
 @compiled
-def _squeeze(s: State, m: int) -> tuple[int, int]:
+def _squeeze(s: SweepState, m: int) -> tuple[int, int]:
     """Free the dropped slots if they are many. Returns the first that changed, and the new size."""
     if 4 * (m - _count_alive(s, 0, m)) <= m:
         return m, m
@@ -153,7 +157,7 @@ def _squeeze(s: State, m: int) -> tuple[int, int]:
 
 
 @compiled
-def _admit(s: State, j: int, m: int) -> int:
+def _admit(s: SweepState, j: int, m: int) -> int:
     """Give new slots to the entries that lie furthest outside the box."""
     first, most = m, 12 + (m - s.rank) // 3
     threshold = _threshold(s, most)
@@ -167,7 +171,7 @@ def _admit(s: State, j: int, m: int) -> int:
 
 
 @compiled
-def _threshold(s: State, most: int) -> float:
+def _threshold(s: SweepState, most: int) -> float:
     """A level of `excess` with nearly `most` entries above it, by bisection. Ties may add more."""
     largest = zeros(s.excess)
     for i in range(0, s.width, LANES):
@@ -188,7 +192,7 @@ def _threshold(s: State, most: int) -> float:
 
 
 @compiled
-def _write_coefficients(s: State, j: int, m: int, end: int) -> int:
+def _write_coefficients(s: SweepState, j: int, m: int, end: int) -> int:
     """Append row j of S."""
     s.indices[end] = j
     s.values[end] = (1 + regression.dot(s.q, s.x0, s.rank)) * s.precision[j]
@@ -200,7 +204,7 @@ def _write_coefficients(s: State, j: int, m: int, end: int) -> int:
 
 
 @compiled
-def _write_column(s: State, j: int) -> float:
+def _write_column(s: SweepState, j: int) -> float:
     """Move row and column j of W, and leave the step in `excess`. Returns its weighted square."""
     c, old, w = shifted(s.C, j * s.width), shifted(s.W, j * s.width), s.w
     moved = zeros(w)
@@ -218,7 +222,7 @@ def _write_column(s: State, j: int) -> float:
 
 
 @compiled
-def _track(s: State, j: int) -> None:
+def _track(s: SweepState, j: int) -> None:
     """Keep V and gram true after row and column j of W have moved."""
     step, along, length = s.excess, s.v, padded(s.rank)
     for a in range(s.rank):

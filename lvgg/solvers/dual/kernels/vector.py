@@ -53,7 +53,7 @@ def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
 
 
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any, wanted: _VectorType) -> Any:
-    """A vector as it is, and a number in every lane."""
+    """The value as a vector: a vector as it is, and a number in every lane."""
     if kind == wanted:
         return value
     number = context.cast(builder, value, kind, wanted.real)
@@ -82,7 +82,7 @@ def _define(function: Any, emit: Callable[[Any, Any, Any], Any], result: Any = N
 
 
 def _lanes_above(builder: Any, a: Any, b: Any) -> Any:
-    """`a > b` is an integer with one bit for each lane."""
+    """The comparison `a > b`, as an integer with one bit for each lane."""
     bits = builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(LANES))
     return builder.zext(bits, ir.IntType(8 * struct.calcsize("P")))
 
@@ -177,7 +177,7 @@ def _real(_: Any, pointer: Any, number: Any) -> Any:
 
 @intrinsic
 def _root(_: Any, number: Any) -> Any:
-    """math.sqrt would call the C library."""
+    """The square root, without the call to the C library that math.sqrt would make."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.call(
