@@ -44,7 +44,7 @@ class IterateLike(HasHiddenFactor, Protocol):
 
 
 SetT = TypeVar("SetT", bound=WorkingSetLike, contravariant=True)
-IterateT = TypeVar("PointT", bound=IterateLike, contravariant=True)
+IterateT = TypeVar("IterateT", bound=IterateLike, contravariant=True)
 AlignmentT = TypeVar("AlignmentT", bound=HasHiddenFactor)
 RunT = TypeVar("RunT", bound=BaseRun, contravariant=True)
 
