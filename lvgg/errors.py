@@ -16,7 +16,10 @@ class Setting(str):
 
 
 class Message(str):
-    """Its parts joined, as Python spells them. It remembers which of them are settings."""
+    """A text joined from parts, which remembers those of them that are settings.
+
+    As a string, it has the settings as Python spells them.
+    """
 
     parts: tuple[str, ...]
 
@@ -35,12 +38,17 @@ def spelt(problem: str | BaseException, spelling: Spelling) -> str:
 def message_of(problem: str | BaseException) -> Message:
     """The message of an error or a warning, with its settings, to be used within another."""
     return (
-        Message(*problem.parts) if isinstance(problem, Message | _Told) else Message(str(problem))
+        Message(*problem.parts)
+        if isinstance(problem, Message | _MessageException)
+        else Message(str(problem))
     )
 
 
-class _Told(Exception):
-    """Takes the parts of a message. Its text and its `args` are as Python spells them."""
+class _MessageException(Exception):
+    """The base of errors and warnings that are made from the parts of a `Message`.
+
+    Its text and its `args` are as Python spells them.
+    """
 
     def __init__(self, *parts: str) -> None:
         message = Message(*parts)
@@ -48,11 +56,11 @@ class _Told(Exception):
         self.parts = message.parts
 
 
-class InputError(_Told, ValueError):
+class InputError(_MessageException, ValueError):
     """Something that the user supplied cannot be used. The message names the cause."""
 
 
-class ConvergenceWarning(_Told, UserWarning):
+class ConvergenceWarning(_MessageException, UserWarning):
     """A solver stopped before it could prove the accuracy that was asked for.
 
     The fit has `converged=False`, but it is still positive definite and its `gap` is still true.
@@ -60,7 +68,7 @@ class ConvergenceWarning(_Told, UserWarning):
     """
 
 
-class DataWarning(_Told, UserWarning):
+class DataWarning(_MessageException, UserWarning):
     """The input can be used, but may not mean what you think.
 
     Among the causes are raw counts, variables in very different units, a `lambda1` above the

@@ -32,7 +32,10 @@ def main(arguments: list[str]) -> int:
 
 
 def _content(source: Path) -> bytes:
-    """A page's links into the checkout would lead nowhere, so only their words are kept."""
+    """What a file's copy holds.
+
+    A page's links into the checkout would lead nowhere, so only their words are kept.
+    """
     content = source.read_bytes()
     if source.suffix == ".md":
         return re.sub(rb"\[([^]]+)\]\(\.\./([^)]+)\)", rb"\1 (lvgg's \2)", content)
@@ -40,7 +43,10 @@ def _content(source: Path) -> bytes:
 
 
 def _create(target: Path, content: bytes) -> bool:
-    """Whether the file is new. A part of one is never left, since the next call would keep it."""
+    """Write the file unless it exists, and say whether it is new.
+
+    A part of one is never left, since the next call would keep it.
+    """
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         with target.open("xb") as file:

@@ -86,7 +86,10 @@ def main(arguments: list[str]) -> int:
 
 
 def _collect_less_often() -> None:
-    """Snakemake's modules and jobs last to the end, so searching them for garbage is wasted."""
+    """Make garbage collection rare.
+
+    Snakemake's modules and jobs last to the end, so searching them for garbage is wasted.
+    """
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
@@ -102,7 +105,10 @@ def _with_profiles_found(arguments: list[str]) -> list[str]:
 
 
 def _profile(name: str) -> str:
-    """A path, else the copy from `lvgg init`, else one that Snakemake knows, else our own."""
+    """What to give Snakemake for `--profile name`.
+
+    It is a path, else the copy from `lvgg init`, else one that Snakemake knows, else our own.
+    """
     from snakemake.cli import get_profile_dir
 
     for candidate in (Path(name), Path("profiles", name)):
@@ -117,7 +123,10 @@ def _profile(name: str) -> str:
 
 
 def _part_targets_from_configs(options: argparse.Namespace) -> None:
-    """Snakemake takes every word after --configfile for a config, also a target at the end."""
+    """Move targets from the end of the configs to the targets.
+
+    Snakemake takes every word after --configfile for a config.
+    """
 
     def is_target(word: Path) -> bool:
         if word.suffix in (".yaml", ".yml", ".json"):
@@ -136,9 +145,11 @@ def _database_url(options: argparse.Namespace) -> str | None:
 
 
 def _keep_slurm_logs(parser: Any, options: argparse.Namespace, folder: Path) -> None:
-    """Also for a copy of the first release's profile, which names the logs' folder and no more.
+    """Keep all of Slurm's logs, and keep them in the study's folder.
 
-    The plugin would put it where the run was launched, and delete the logs of jobs that succeed.
+    The plugin would put them where the run was launched, and delete those of jobs that succeed.
+    This also serves a copy of the first release's profile, which names the logs' folder and no
+    more.
     """
     if str(getattr(options, "slurm_logdir", None)) == LOGS:
         options.slurm_logdir = folder / LOGS
@@ -155,7 +166,10 @@ def _default_to_all_cores(options: argparse.Namespace) -> None:
 
 
 def _find_a_cache(folder: Path) -> None:
-    """Snakemake needs a cache folder, and so does numba when the install is read-only."""
+    """Put the cache in the study's folder, if the user's own cannot be written.
+
+    Snakemake needs a cache folder, and so does numba when the install is read-only.
+    """
     cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
     try:
         cache.expanduser().mkdir(parents=True, exist_ok=True)

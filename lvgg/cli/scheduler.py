@@ -19,7 +19,10 @@ LOGS = "logs/cluster"
 
 
 def slurm_logs() -> str:
-    """Slurm's plugin reads a relative path from where Snakemake started, not from --directory."""
+    """The folder of Slurm's logs, within the study's --directory if it has one.
+
+    Slurm's plugin reads a relative path from where Snakemake started, not from --directory.
+    """
     parser = argparse.ArgumentParser(add_help=False)
     parser.add_argument("-d", "--directory", nargs="?")
     folder = parser.parse_known_args()[0].directory

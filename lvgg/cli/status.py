@@ -27,7 +27,10 @@ TICK, LONG, LOG_EVERY = 0.5, 10.0, 30.0
 
 
 class Tracker:
-    """Every `now` is in seconds since the command started."""
+    """Where a command is in its plan, and how long the rest should take.
+
+    Every `now` is in seconds since the command started.
+    """
 
     def __init__(self) -> None:
         self.plan = Plan((), 0)
@@ -46,6 +49,7 @@ class Tracker:
         self._stepped, self._done, self.words = now, self._done + 1, ""
 
     def doing(self) -> str:
+        """The stage and the step that are under way, in words."""
         stage, parts = self._stage(), [self._name]
         if stage is not None and stage.steps > 1:
             total = f" of about {stage.steps}" if self._done < stage.steps else ""
@@ -53,7 +57,7 @@ class Tracker:
         return ", ".join([*parts, self.words] if self.words else parts)
 
     def outlook(self, now: float) -> str:
-        """A number only while there is a ground for one."""
+        """The time that is left, in words. It has a number only while there is a ground for one."""
         stage = self._stage()
         if stage is None:
             return ""
@@ -71,7 +75,10 @@ class Tracker:
         return next((stage for stage in self.plan.stages if stage.name == self._name), None)
 
     def _pace(self, now: float) -> float:
-        """The step under way counts too, once it has taken longer than those before it."""
+        """How many times slower than planned the steps are.
+
+        The step under way counts too, once it has taken longer than those before it.
+        """
         stage = self._stage()
         if stage is None or not stage.steps:
             return self._earlier_pace
@@ -84,7 +91,7 @@ class Tracker:
 
 
 class Status:
-    """A line that is redrawn on a terminal, or a line now and then in a log."""
+    """Shows progress: as a line that is redrawn on a terminal, or a line now and then in a log."""
 
     def __init__(self, *, quiet: bool) -> None:
         self._stream, self._quiet = sys.stderr, quiet
@@ -175,6 +182,7 @@ class Status:
 
 
 def forecast(plan: Plan, free_bytes: float) -> str:
+    """What a long command says of its time and memory as it starts."""
     fits = sum(stage.steps for stage in plan.stages if stage.unit == "fit")
     text = f"This should take about {duration(plan.seconds)} and {_gib(plan.bytes)} of memory"
     text += f", for about {fits} fits." if fits > 1 else "."
@@ -186,7 +194,10 @@ def forecast(plan: Plan, free_bytes: float) -> str:
 
 
 def _width(stream: TextIO) -> int:
-    """Zero for what is no terminal. On Windows `isatty` is true of NUL too, which has no size."""
+    """The terminal's columns, or zero for what is no terminal.
+
+    On Windows `isatty` is true of NUL too, which has no size.
+    """
     try:
         return (os.get_terminal_size(stream.fileno()).columns or 80) if stream.isatty() else 0
     except OSError:

@@ -36,12 +36,13 @@ def readable_config(path: PathLike, folder: PathLike = ".") -> Path:
 
 
 def _checked(text: str, path: PathLike) -> str:
+    """The text with repeated keys merged, once it is known to be JSON or YAML with settings."""
     try:
         sections = isinstance(json.loads(text), dict)
     except ValueError:
         root = _parsed(text, path)
         sections = isinstance(root, yaml.MappingNode)
-        if sections and _merged(root, path):
+        if sections and _merge_all_repeats(root, path):
             text = yaml.serialize(root, allow_unicode=True)
     if not sections:
         raise InputError(f"{path} holds no settings: it needs lines such as `table1: null`")
@@ -62,7 +63,8 @@ def _parsed(text: str, path: PathLike) -> yaml.Node | None:
         raise InputError(f"{path} is not YAML: {str(error).splitlines()[0]}") from None
 
 
-def _merged(root: yaml.Node, path: PathLike) -> bool:
+def _merge_all_repeats(root: yaml.Node, path: PathLike) -> bool:
+    """Merge the repeats among the sections, and then within each. True if there were any."""
     repeated = _merge_repeats(root, path)
     sections = [value for _, value in root.value if isinstance(value, yaml.MappingNode)]
     return any([repeated, *(_merge_repeats(section, path) for section in sections)])

@@ -41,17 +41,18 @@ _TRUST = 20
 
 
 @dataclass(frozen=True)
-class Work:
-    """One job that has to run."""
+class JobEstimate:
+    """How long one job that has to run should take."""
 
     rule: str
     seconds: float
     size_is_guessed: bool = False
 
 
-def work_of(
+def estimate_job(
     rule: str, wildcards: Mapping[str, str], settings: Mapping[str, Any], time_limit: float | None
-) -> Work:
+) -> JobEstimate:
+    """The job's time, from its rule's fits and its drawing, within any `time_limit`."""
     seconds, guessed = 0.0, False
     if rule in _STAGES:
         fits, p, solver = _fits(rule, wildcards, settings)
@@ -59,36 +60,7 @@ def work_of(
         seconds = fits * (slowly * size**1.5 + quickly * size**3)
         guessed = p in (None, "all")
     seconds = _ANY_JOB + _DRAWING.get(rule, 0) + min(seconds, time_limit or seconds)
-    return Work(rule, seconds, guessed)
-
-
-def _wall_seconds(jobs: Sequence[Work], cores: int) -> float:
-    """No number of cores makes a run shorter than its longest job."""
-    seconds = [job.seconds for job in jobs]
-    return max([sum(seconds) / cores, *seconds])
-
-
-def forecast(jobs: Sequence[Work], cores: int | None, machine_cores: int) -> str:
-    """What a run says as it starts. On a cluster, `cores` is None."""
-    count, total = counted(len(jobs), "job"), sum(job.seconds for job in jobs)
-    if cores is None:
-        return f"{count} to run: about {duration(total)} of one core, and the wait in the queue."
-    wall = _LOADING + _wall_seconds(jobs, cores)
-    lines = [f"{count} to run: about {duration(wall)} on {counted(cores, 'core')}."]
-    if wall > 20 and any(job.size_is_guessed for job in jobs):
-        lines.append(f"That is for {UNKNOWN_SIZE:,} variables. A smaller table takes far less.")
-    stages = defaultdict[tuple[str, str], float](float)
-    for job in jobs:
-        if job.rule in _STAGES:
-            stages[_STAGES[job.rule]] += job.seconds
-    if stages and wall > 20:
-        (name, remedy), seconds = max(stages.items(), key=lambda stage: stage[1])
-        lines.append(f"About {seconds / total:.0%} of that is {name}. To shorten it, {remedy}.")
-    if wall > 20 and _wall_seconds(jobs, machine_cores) < 0.8 * _wall_seconds(jobs, cores):
-        lines.append(f"It would be faster on all of this machine's cores: --cores {machine_cores}.")
-    elif wall > 3600 and len(jobs) > cores:
-        lines.append("It would be faster on a cluster: see --profile in `lvgg run --help`.")
-    return "\n".join(lines)
+    return JobEstimate(rule, seconds, guessed)
 
 
 def _fits(
@@ -113,10 +85,36 @@ def _fits(
     return 1, wildcards.get("p") or settings["cv"]["p"], settings["cv"]["solver"]
 
 
+def forecast(jobs: Sequence[JobEstimate], cores: int | None, machine_cores: int) -> str:
+    """What a run says as it starts. On a cluster, `cores` is None."""
+    count, total = counted(len(jobs), "job"), sum(job.seconds for job in jobs)
+    if cores is None:
+        return f"{count} to run: about {duration(total)} of one core, and the wait in the queue."
+    wall = _LOADING + _wall_seconds(jobs, cores)
+    lines = [f"{count} to run: about {duration(wall)} on {counted(cores, 'core')}."]
+    if wall > 20 and any(job.size_is_guessed for job in jobs):
+        lines.append(f"That is for {UNKNOWN_SIZE:,} variables. A smaller table takes far less.")
+    stages = defaultdict[tuple[str, str], float](float)
+    for job in jobs:
+        if job.rule in _STAGES:
+            stages[_STAGES[job.rule]] += job.seconds
+    if stages and wall > 20:
+        (name, remedy), seconds = max(stages.items(), key=lambda stage: stage[1])
+        lines.append(f"About {seconds / total:.0%} of that is {name}. To shorten it, {remedy}.")
+    if wall > 20 and _wall_seconds(jobs, machine_cores) < 0.8 * _wall_seconds(jobs, cores):
+        lines.append(f"It would be faster on all of this machine's cores: --cores {machine_cores}.")
+    elif wall > 3600 and len(jobs) > cores:
+        lines.append("It would be faster on a cluster: see --profile in `lvgg run --help`.")
+    return "\n".join(lines)
+
+
 def progress_line(
-    jobs: Sequence[Work], left: Sequence[Work], elapsed: float, cores: int | None
+    jobs: Sequence[JobEstimate], left: Sequence[JobEstimate], elapsed: float, cores: int | None
 ) -> str:
-    """On a cluster, where `cores` is None, the queue decides how long is left."""
+    """The line that says how far a run has got, and how long is left at its pace so far.
+
+    On a cluster, where `cores` is None, the queue decides how long is left.
+    """
     clock = timedelta(seconds=round(elapsed))
     line = f"{len(jobs) - len(left):,} of {len(jobs):,} jobs done after {clock}"
     if cores is None:
@@ -127,3 +125,9 @@ def progress_line(
     running = min(max(elapsed - expected, 0.0), longest / 2)
     pace = (elapsed + _TRUST) / (expected + running + _TRUST)
     return f"{line}, about {duration(pace * (_wall_seconds(left, cores) - running))} left"
+
+
+def _wall_seconds(jobs: Sequence[JobEstimate], cores: int) -> float:
+    """The time that the jobs take on so many cores, which is at least that of the longest."""
+    seconds = [job.seconds for job in jobs]
+    return max([sum(seconds) / cores, *seconds])

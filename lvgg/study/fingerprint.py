@@ -34,7 +34,10 @@ def fingerprint(script: PathLike, package: Path = _PACKAGE) -> str:
 
 
 def files_behind(*paths: PathLike) -> list[Path]:
-    """Each path itself, except that a Matrix Market table is several files, or their folder."""
+    """The files that hold these tables.
+
+    Each is the path itself, except that a Matrix Market table is several files, or their folder.
+    """
     files = []
     for path in (Path(each).expanduser() for each in paths):
         if path.is_dir() or ".mtx" in path.name.lower():
@@ -58,6 +61,7 @@ def checksum(path: PathLike) -> str | None:
 
 @cache
 def _imported(source: Path, package: Path) -> frozenset[Path]:
+    """The files of `package` that `source` itself imports, at its top or within a function."""
     names = []
     for node in _statements(ast.parse(source.read_bytes())):
         if isinstance(node, ast.Import):
@@ -80,7 +84,7 @@ def _resources(module: Path) -> frozenset[Path]:
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """At any depth. Expressions, which are most of a tree, hold no import."""
+    """The statements at any depth. Expressions, which are most of a tree, hold no import."""
     yield node
     for block in ("body", "orelse", "finalbody", "handlers", "cases"):
         for child in getattr(node, block, ()):
@@ -93,6 +97,7 @@ def _files_named(package: Path, name: str) -> frozenset[Path]:
 
 
 def _files(folder: Path, parts: list[str]) -> Iterator[Path]:
+    """The module that a dotted name leads into, or else all those of the last package it names."""
     for part in parts:
         if (folder / f"{part}.py").is_file():
             yield folder / f"{part}.py"

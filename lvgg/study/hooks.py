@@ -22,12 +22,13 @@ from snakemake.utils import available_cpu_count
 
 from lvgg._version import __version__
 from lvgg.study.config import input_files
-from lvgg.study.estimate import forecast, progress_line, work_of
+from lvgg.study.estimate import estimate_job, forecast, progress_line
 from lvgg.study.fingerprint import checksum
 from lvgg.study.warm.launcher import warm_jobs
 from lvgg.utils.files import write_whole
 from lvgg.utils.timer import repeating
 
+# How often the progress is shown.
 _TERMINAL_SECONDS = 5
 _LOG_SECONDS = 60
 # With fewer jobs than this, starting a server saves nothing.
@@ -36,11 +37,15 @@ _WORTH_A_SERVER = 4
 _USUAL_RATE = 100
 _EVENTS_OF_EACH_JOB = ("job_info", "job_started", "job_finished", "progress")
 
+# Those whose versions are recorded.
 _LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "h5py", "dask", "matplotlib")
 
 
 class Hooks:
-    """`workflow` is Snakemake's object of that name."""
+    """What the Snakefile calls as a run starts and ends.
+
+    `workflow` is Snakemake's object of that name.
+    """
 
     def __init__(self, workflow: Any, settings: Mapping[str, Any]) -> None:
         self.workflow, self.settings, self.folder = workflow, settings, Path.cwd()
@@ -69,10 +74,11 @@ class Hooks:
         self.record.write(outcome)
 
     def _lift_the_rate_limit(self) -> None:
-        """Unless the user has set a lower one. A local run comes nowhere near it.
+        """Remove the limit on the jobs that start in a second, unless the user has lowered it.
 
-        For its sake each job starts a timer that never stops, and that has the scheduler look at
-        all waiting jobs every second. A few hundred of those keep a core busy.
+        A local run comes nowhere near it. For its sake each job starts a timer that never stops,
+        and that has the scheduler look at all waiting jobs every second. A few hundred of those
+        keep a core busy.
         """
         limiter = getattr(self.workflow.scheduler, "job_rate_limiter", None)
         if limiter is not None and limiter.max_jobs >= _USUAL_RATE * limiter.timespan:
@@ -81,7 +87,7 @@ class Hooks:
     def _show_progress(self, jobs: list[Any]) -> None:
         cores = self.workflow.cores if self.workflow.local_exec else None
         work = {
-            job: work_of(
+            job: estimate_job(
                 job.rule.name, job.wildcards_dict, self.settings, job.params.get("time_limit")
             )
             for job in jobs
@@ -99,7 +105,10 @@ class Hooks:
         self.running.enter_context(repeating(_TERMINAL_SECONDS if watched else _LOG_SECONDS, show))
 
     def _hide_each_job(self) -> None:
-        """A dozen lines a job would sweep all else off the screen. Snakemake's log keeps them."""
+        """Keep the lines about each job off the terminal. Snakemake's log still has them.
+
+        A dozen lines a job would sweep all else off the screen.
+        """
         output = self.workflow.output_settings
         if output.verbose or output.printshellcmds:
             return
@@ -108,6 +117,7 @@ class Hooks:
                 handler.addFilter(_is_news)
 
     def _name_the_reports(self) -> None:
+        """Print where the reports are, if the run has left nothing undone."""
         workflow = self.workflow
         # Only a command that runs jobs has a scheduler.
         if workflow.scheduler is None or workflow.dryrun or any(workflow.dag.needrun_jobs()):
@@ -127,7 +137,10 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 class _RunRecord:
-    """One YAML file in `folder`, named after the time at which the run began."""
+    """What a run was given and what it ran with, kept beside its results.
+
+    It is one YAML file in `folder`, named after the time at which the run began.
+    """
 
     def __init__(self, settings: Mapping[str, Any], folder: str) -> None:
         self.settings, self.started = settings, datetime.now(UTC)
@@ -135,7 +148,7 @@ class _RunRecord:
         self.checksums: dict[str, str | None] = {}
 
     def write(self, outcome: str) -> None:
-        """A record that cannot be written gets a warning, and does not stop the study."""
+        """Write the record. A failure to do so gets a warning, and does not stop the study."""
         # A file that the run downloads has no checksum until the end.
         for path in input_files(self.settings):
             self.checksums[str(path)] = self.checksums.get(str(path)) or checksum(path)

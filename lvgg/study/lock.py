@@ -28,7 +28,10 @@ _OURS = ".snakemake/lvgg.lock"
 
 @dataclass(frozen=True)
 class SnakemakeLock:
-    """`url` is that of a database other than the folder's own, which is always looked at."""
+    """Snakemake's own lock on a folder, which it keeps in files or in a database.
+
+    `url` is that of a database other than the folder's own, which is always looked at.
+    """
 
     folder: Path
     url: str | None = None
@@ -44,7 +47,7 @@ class SnakemakeLock:
                 rows.delete()
 
     def arguments(self) -> list[str]:
-        """Those that lead `lvgg run` to this lock, with *** for a password."""
+        """The arguments that lead `lvgg run` to this lock, with *** for a password."""
         arguments = ["--directory", str(self.folder)]
         if self.url:
             from sqlalchemy import make_url
@@ -128,6 +131,7 @@ def unlock(lock: SnakemakeLock) -> bool:
 
 @contextmanager
 def _held(folder: Path) -> Iterator[int]:
+    """Hold the kernel's lock, and give the descriptor of the file that names the machine."""
     import fcntl  # Windows has none, and must still be able to import this module
 
     (folder / _OURS).parent.mkdir(parents=True, exist_ok=True)
@@ -153,7 +157,10 @@ def _machine_in(record: int) -> str:
 
 
 def _refuse_if_in_use(folder: Path) -> None:
-    """A job that outlives its run could replace a new result with one from the old settings."""
+    """Raise InputError if Snakemake or one of its jobs is still working in the folder.
+
+    A job that outlives its run could replace a new result with one from the old settings.
+    """
     # Processes that have just been killed take a moment to go.
     _, alive = psutil.wait_procs(list(_working_in(folder)), timeout=2)
     if alive:

@@ -51,7 +51,10 @@ def job_log(path: PathLike, spelling: Spelling = study_key) -> Iterator[logging.
 
 
 def _set_aside(path: str) -> None:
-    """Snakemake remakes only a file that is missing. Another job may have moved it already."""
+    """Rename a damaged file, since Snakemake remakes only one that is missing.
+
+    Another job may have moved it already.
+    """
     with suppress(OSError):
         Path(path).replace(f"{path}.damaged")
         logger.error("it is now %s.damaged: run the same command again to remake it", path)

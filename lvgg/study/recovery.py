@@ -18,7 +18,10 @@ from lvgg.utils.arrays import Array
 
 @dataclass(frozen=True)
 class Recovery:
-    """`angle` is in degrees, and None for a model that has no hidden part."""
+    """How well one fit has found the true edges, the rank and the hidden subspace.
+
+    `angle` is in degrees, and None for a model that has no hidden part.
+    """
 
     precision: float
     recall: float
@@ -29,7 +32,10 @@ class Recovery:
 
 
 def recovery(fit: Fit, truth: Simulation) -> Recovery:
-    """A fit with no edges has a precision of 0, and so has a truth with no edges a recall of 0."""
+    """Score a fit against the model that its data were drawn from.
+
+    A fit with no edges has a precision of 0, and so has a truth with no edges a recall of 0.
+    """
     found, true = (sparse.triu(model.sparse, k=1, format="csr") != 0 for model in (fit, truth))
     hits = int(found.multiply(true).count_nonzero())
     return Recovery(

@@ -35,7 +35,7 @@ _RESERVED_MB_PER_CORE = 500
 
 @dataclass(frozen=True)
 class Needs:
-    """On top of what it takes to start Python and the libraries."""
+    """The memory and time that a job needs, beyond those of starting Python and the libraries."""
 
     megabytes: float = 0
     minutes: float = 0
@@ -44,19 +44,22 @@ class Needs:
 def fit_needs(
     p: int | str | None, solver: str, *, fits: int = 1, time_limit: float | None = None
 ) -> Needs:
-    """Of `fits` fits in a row, each of which may have to fall back on dense matrices."""
+    """The needs of `fits` fits in a row, each of which may have to fall back on dense matrices."""
     size, (entry_bytes, minutes) = size_of(p), _SOLVERS.get(solver, max(_SOLVERS.values()))
     allowed = math.inf if time_limit is None else 1.5 * time_limit / 60
     return Needs(entry_bytes * size**2 / 1e6, fits * min(minutes * (size / 1000) ** 3, allowed))
 
 
 def matrix_needs(p: int | str | None) -> Needs:
-    """Of a job that decomposes a few p x p matrices, or draws them."""
+    """The needs of a job that decomposes a few p x p matrices, or draws them."""
     return Needs(80 * size_of(p) ** 2 / 1e6, 2 + 0.1 * (size_of(p) / 1000) ** 3)
 
 
 def table_needs(*paths: Path) -> Needs:
-    """Of a job that holds the user's whole table. A file may be packed, or not downloaded yet."""
+    """The needs of a job that holds the user's whole table.
+
+    A file may be packed, or not downloaded yet.
+    """
     megabytes = sum(path.stat().st_size / 1e6 if path.is_file() else 20 for path in paths)
     return Needs(40 * megabytes, megabytes / 20)
 
@@ -74,7 +77,10 @@ def analysis_fits(kind: str, analysis: Mapping[str, Any]) -> int:
 
 
 def models_of(kind: str, analysis: Mapping[str, Any]) -> int:
-    """One for each condition. Unless `order` lists them, only the data can tell how many."""
+    """How many models an analysis fits, which is one for each condition.
+
+    Unless `order` lists the conditions, only the data can tell how many there are.
+    """
     if kind not in ("joint", "compare"):
         return 1
     listed = sum(str(text).count(",") + 1 for text in analysis.get("order") or [])
@@ -82,7 +88,7 @@ def models_of(kind: str, analysis: Mapping[str, Any]) -> int:
 
 
 def needs_of_analysis(kind: str, analysis: Mapping[str, Any]) -> Needs:
-    """It holds the models of all conditions at once."""
+    """The needs of an analysis, which holds the models of all conditions at once."""
     fits = analysis_fits(kind, analysis)
     tops = [each.get("top") for each in (analysis, *(analysis.get("join") or []))]
     one = fit_needs(sum(map(size_of, tops)), analysis.get("solver", "auto"), fits=fits)
@@ -110,7 +116,7 @@ def requests(*parts: Needs | Callable[[Any], Needs]) -> dict[str, Callable[[Any,
 
 
 def virtual_megabytes(resident: int, cores: int) -> int:
-    """For a scheduler that limits a job's address space, as SGE's h_vmem does."""
+    """A job's address space, for a scheduler that limits it, as SGE's h_vmem does."""
     return resident + _RESERVED_MB + _RESERVED_MB_PER_CORE * cores
 
 
@@ -119,4 +125,5 @@ def _doubled(amount: float, attempt: int) -> int:
 
 
 def size_of(p: int | str | None) -> int:
+    """The number of variables that a wildcard or a setting stands for."""
     return UNKNOWN_SIZE if p is None or p == "all" else int(p)

@@ -103,13 +103,18 @@ def _within_cpu_limit(
 
 
 def _can_fork() -> bool:
-    """A copy starts at once. But macOS's libraries do not survive one, nor do OpenMP's threads."""
+    """Whether this process can safely be copied. A copy starts at once.
+
+    macOS's libraries do not survive a fork, nor do OpenMP's threads.
+    """
     return sys.platform == "linux" and psutil.Process().num_threads() == 1
 
 
 def _forked(
     seconds: float, work: Callable[[], Any], ours: Connection, theirs: Connection
 ) -> Callable[[], int | None]:
+    """Start `work` in a copy of this process. Returns a function that waits for its status."""
+
     def begin() -> None:
         # With this end open, sending would block for ever once the parent has been killed.
         ours.close()
@@ -128,7 +133,10 @@ def _forked(
 def _started(
     request: tuple[Any, ...], ours: Connection, theirs: Connection
 ) -> Callable[[], int | None]:
-    """Not multiprocessing's "spawn", which would run the job's script again as it imports it."""
+    """Send `request` to a new Python. Returns a function that waits for its status.
+
+    This is not multiprocessing's "spawn", which would run the job's script again as it imports it.
+    """
     with theirs:
         child = subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM.format(theirs.fileno())],
@@ -142,6 +150,7 @@ def _started(
 
 
 def _serve(descriptor: int) -> None:
+    """Take a request in the new Python, through the connection that `descriptor` names."""
     with Connection(descriptor) as parent:
         seconds, work, prepare = parent.recv()
         prepare()
@@ -149,6 +158,7 @@ def _serve(descriptor: int) -> None:
 
 
 def _work(seconds: float, work: Callable[[], Any], parent: Connection) -> None:
+    """Run `work` under the limit, and send its warnings and its outcome to the parent."""
     # The parent has the job's log.
     warnings.showwarning = lambda message, *_, **__: parent.send(message)
     # The timer counts CPU time, and its signal ends a process that does not handle it.

@@ -1,4 +1,4 @@
-"""Users' arguments are checked here, once. Solvers trust what they are given."""
+"""The checks of users' arguments. They are made once, and solvers trust what they are given."""
 
 import math
 from collections.abc import Iterable
@@ -50,6 +50,7 @@ def matrix_of(
 
 
 def floats(table: Any, what: str) -> Array:
+    """Any kind of table as an array of floats, with NaN for a missing value."""
     try:
         if is_anndata(table):
             table = table.to_df()
@@ -93,6 +94,7 @@ def count(value: Any, name: str, least: int = 1) -> int:
 
 
 def grid(values: Any, name: str, *, infinite: bool = False) -> list[float]:
+    """A list of positive values to try, which is not empty."""
     listed = list(values) if is_listing(values) else []
     if not listed:
         raise InputError(

@@ -13,6 +13,8 @@ _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 class _GroupFiles(NamedTuple):
+    """Where one version of Linux's control groups keeps its figures of memory."""
+
     limit: str
     usage: str
     # Lines of memory.stat. Its "cache" or "file" would include shared memory, which has to stay.
@@ -65,7 +67,10 @@ def _control_groups() -> Iterator[tuple[Path, _GroupFiles]]:
 
 
 def _room_in(group: Path, files: _GroupFiles, own_use: int) -> float:
-    """A limit covers all processes of the group, and cached files that the kernel drops at need."""
+    """The bytes that a control group's limit leaves free.
+
+    A limit covers all processes of the group, and cached files that the kernel drops at need.
+    """
     try:
         limit = int((group / files.limit).read_bytes())
     except (OSError, ValueError):  # absent, unreadable, or "max"
@@ -79,11 +84,12 @@ def _room_in(group: Path, files: _GroupFiles, own_use: int) -> float:
 
 
 def fits(needed: int) -> bool:
+    """Whether so many bytes are free. A small need is granted without looking."""
     return needed < GIB / 8 or needed <= available()
 
 
 def require(needed: int, p: int, remedy: str) -> None:
-    """`needed` grows with the square of p."""
+    """Raise TooLargeError unless the bytes `needed`, which grow with the square of p, are free."""
     if not fits(needed):
         free = available()
         raise TooLargeError(

@@ -9,7 +9,7 @@ from lvgg.utils.wording import listed
 
 
 def unique(names: Sequence[str]) -> tuple[str, ...]:
-    """A name that repeats gets (2), (3) and so on, so that every output can tell them apart."""
+    """The names made distinct by `numbered`, with a warning if any repeats."""
     if len(set(names)) < len(names):
         repeated = [name for name, count in Counter(names).items() if count > 1]
         warn(
@@ -20,6 +20,7 @@ def unique(names: Sequence[str]) -> tuple[str, ...]:
 
 
 def numbered(names: Sequence[str]) -> tuple[str, ...]:
+    """The names with (2), (3) and so on after repeats, so that every output can tell them apart."""
     taken = set(names)
     if len(taken) == len(names):
         return tuple(names)

@@ -18,9 +18,10 @@ Outcome = TypeVar("Outcome")
 
 
 class _Limits:
-    """BLAS has one limit for the whole process, which fits in several threads must share.
+    """The limits on BLAS's threads that are in force, of which the lowest applies.
 
-    If each restored the limit that it found, the last could leave another's in place for good.
+    BLAS has one limit for the whole process, which fits in several threads must share. If each
+    restored the limit that it found, the last could leave another's in place for good.
     """
 
     def __init__(self) -> None:
@@ -65,7 +66,10 @@ def _allowed_threads() -> int:
 
 @contextmanager
 def thread_limit(p: int) -> Iterator[int]:
-    """Never more threads than BLAS has been allowed (as Snakemake does) or Slurm has granted."""
+    """Limit BLAS to the threads that suit a fit of p variables, and give their number.
+
+    They are never more than BLAS has been allowed (as Snakemake does) or Slurm has granted.
+    """
     threads = _allowed_threads()
     granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
     if granted.isdecimal():
@@ -78,10 +82,11 @@ def thread_limit(p: int) -> Iterator[int]:
 
 @contextmanager
 def without_threads_in(package: str) -> Iterator[None]:
-    """For code that switches quickly between NumPy and SciPy: name the one with the lighter work.
+    """Hold the BLAS that `package` brings to one thread.
 
-    Their wheels each bring a BLAS whose idle threads spin, and so take the cores from the other's.
-    A BLAS that they share is left alone.
+    This is for code that switches quickly between NumPy and SciPy: name the one with the lighter
+    work. Their wheels each bring a BLAS whose idle threads spin, and so take the cores from the
+    other's. A BLAS that they share is left alone.
     """
     folders = {package, f"{package}.libs"}
     own = [each for each in _libraries() if folders & set(Path(each.filepath).parts[-3:-1])]
@@ -93,9 +98,10 @@ def without_threads_in(package: str) -> Iterator[None]:
 def shared_out(
     work: Callable[[Item], Outcome], items: Iterable[Item]
 ) -> Iterator[Iterator[Outcome]]:
-    """The outcomes in order, from as many threads as BLAS may use, each with a BLAS of one thread.
+    """Map `work` over `items` in as many threads as BLAS may use, and give the outcomes in order.
 
-    Unlike BLAS's own threads, these also share what lies between the products.
+    Each has a BLAS of one thread. Unlike BLAS's own threads, these also share what lies between the
+    products.
     """
     threads = _allowed_threads()
     if threads == 1:

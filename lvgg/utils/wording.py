@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 
 def counted(count: int, noun: str, style: str = ",") -> str:
+    """A count with its noun, such as "1 edge" or "1,200 edges"."""
     return f"{count:{style}} {noun}{'' if count == 1 else 's'}"
 
 
@@ -16,7 +17,7 @@ def listed(names: Sequence[str], most: int = 8, *, quote: bool = True) -> str:
 
 
 def duration(seconds: float) -> str:
-    """No more exact than an estimate deserves."""
+    """A time in words, no more exact than an estimate deserves."""
     if seconds < 90:
         return f"{max(5, 5 * round(seconds / 5))} seconds"
     if seconds < 90 * 60:
@@ -27,7 +28,10 @@ def duration(seconds: float) -> str:
 
 
 def number(value: float, style: str = "g") -> str:
-    """A share too small for its style, such as ".1%", is "under 0.1%" and not "0.0%"."""
+    """A number as a page prints it, with a true minus sign, and nothing for NaN.
+
+    A share too small for its style, such as ".1%", is "under 0.1%" and not "0.0%".
+    """
     if math.isnan(value):
         return ""
     if math.isinf(value):

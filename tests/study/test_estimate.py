@@ -1,16 +1,16 @@
 import pytest
 
-from lvgg.study.estimate import Work, forecast, progress_line, work_of
+from lvgg.study.estimate import JobEstimate, estimate_job, forecast, progress_line
 from lvgg.utils.timer import repeating
 from lvgg.utils.wording import duration
 from tests.cli.studies import wait_until
 
-FOLDS = [Work("fit_fold", 6.0)] * 100
+FOLDS = [JobEstimate("fit_fold", 6.0)] * 100
 
 
 def test_a_fit_s_estimate_follows_its_size_its_solver_and_its_time_limit():
     def seconds(p, solver, limit=None):
-        return work_of("fit", {"p": p, "solver": solver}, {}, limit).seconds
+        return estimate_job("fit", {"p": p, "solver": solver}, {}, limit).seconds
 
     assert seconds("100", "auto") < seconds("3000", "auto") < seconds("all", "auto")
     assert 10 * seconds("3000", "auto") < seconds("3000", "split-bregman")
@@ -28,14 +28,14 @@ def test_the_forecast_follows_the_cores_and_names_what_would_shorten_the_run():
 
 def test_the_forecast_says_so_if_it_has_guessed_the_table_s_size():
     def text(p):
-        return forecast([work_of("fit", {"p": p, "solver": "auto"}, {}, None)] * 100, 1, 1)
+        return forecast([estimate_job("fit", {"p": p, "solver": "auto"}, {}, None)] * 100, 1, 1)
 
     assert "That is for 6,500 variables" in text("all")
     assert "variables" not in text("6500")
 
 
 def test_more_cores_are_not_advised_against_one_long_job():
-    text = forecast([Work("infer", 7200.0), *FOLDS], 2, 64)
+    text = forecast([JobEstimate("infer", 7200.0), *FOLDS], 2, 64)
     assert "about 2 hours" in text
     assert "infer.p" in text
     assert "--cores" not in text

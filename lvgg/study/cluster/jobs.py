@@ -52,6 +52,7 @@ class Submission:
         return self.logs.resolve() / f".{self.label}.claim"
 
     def script(self, snakemakes: str) -> str:
+        """The shell script that claims the job, runs Snakemake's script and notes its status."""
         own_id = "".join(f"${{{name}:-" for name in ID_VARIABLES) + "?" + "}" * len(ID_VARIABLES)
         claim, outcome = shlex.quote(str(self._claim)), shlex.quote(str(self._outcome))
         lines = [
@@ -69,7 +70,7 @@ class Submission:
         return "\n".join(lines) + "\n"
 
     def exit_status(self) -> str:
-        """Empty until the job has ended of its own accord."""
+        """The status that the job wrote, which is empty until it has ended of its own accord."""
         try:
             return self._outcome.read_text().strip()
         except FileNotFoundError:
@@ -85,7 +86,10 @@ class Submission:
         return None
 
     def forget(self) -> None:
-        """Only for a job that has reported its end: any other may yet start."""
+        """Remove the claim and the status.
+
+        Only for a job that has reported its end: any other may yet start.
+        """
         self._outcome.unlink(missing_ok=True)
         self._claim.unlink(missing_ok=True)
 
@@ -129,10 +133,11 @@ def submit(
 
 
 def status(scheduler: Scheduler, logs: Path, patience: float, job_id: str) -> str:
-    """A job that has gone without an exit status was killed, as for its memory or time.
+    """Whether the job is "running", or has ended as a "success" or as "failed".
 
-    Its status may be slow to show on a shared file system, so it has `patience` seconds from the
-    first poll that found it gone. While the scheduler does not answer, the job counts as running.
+    A job that has gone without an exit status was killed, as for its memory or time. Its status may
+    be slow to show on a shared file system, so it has `patience` seconds from the first poll that
+    found it gone. While the scheduler does not answer, the job counts as running.
     """
     file = _watch_file(logs, job_id)
     watch = _Watch(**read_json(file))
@@ -162,6 +167,7 @@ def status(scheduler: Scheduler, logs: Path, patience: float, job_id: str) -> st
 
 
 def _command(scheduler: Scheduler, cores: int, mem_mb: int, minutes: int, log: Path) -> str:
+    """The profile's submit command, with its fields filled in for one job."""
     hours, rest = divmod(minutes, 60)
     vmem_mb = virtual_megabytes(mem_mb, cores)
     fields = {

@@ -40,7 +40,7 @@ _NO_SUCH_JOB = (
 
 @dataclass(frozen=True)
 class Scheduler:
-    """The profile's comments explain each field."""
+    """A scheduler's commands, as the profile gives them. Its comments explain each field."""
 
     name: str
     submit: str
@@ -51,6 +51,7 @@ class Scheduler:
 
 
 def chosen(schedulers: Mapping[str, Mapping[str, str]], name: str, options: str) -> Scheduler:
+    """The profile's scheduler of this name, or for "auto" the one that the machine has."""
     name = _guessed() if name == "auto" else name
     if name not in schedulers:
         sys.exit(f"ERROR: the profile's scheduler is {name!r}: use auto, {', '.join(schedulers)}")
@@ -70,7 +71,10 @@ def chosen(schedulers: Mapping[str, Mapping[str, str]], name: str, options: str)
 
 
 def _brought_up_to_date(given: dict[str, str]) -> dict[str, str]:
-    """For a copy of the first release's profile, which `lvgg init` never overwrites."""
+    """Update the commands in a copy of the first release's profile.
+
+    `lvgg init` never overwrites such a copy.
+    """
     submit = re.sub(r"(?<=vmem=)\{mem_mb", "{vmem_mb", given["submit"])
     return given | {
         "submit": submit.replace(_SMP, "{parallel}"),
@@ -80,7 +84,10 @@ def _brought_up_to_date(given: dict[str, str]) -> dict[str, str]:
 
 
 def _guessed() -> str:
-    """Slurm ships a qsub and a bsub, so beside sbatch these count only with other evidence."""
+    """The name of this machine's scheduler, from its programs and environment variables.
+
+    Slurm ships a qsub and a bsub, so beside sbatch these count only with other evidence.
+    """
     for name, variable, program in (("sge", "SGE_ROOT", "qsub"), ("lsf", "LSF_ENVDIR", "bsub")):
         if os.environ.get(variable) and _is_not_slurms(program):
             return name
@@ -110,13 +117,15 @@ def _is_not_slurms(program: str) -> bool:
 
 @dataclass(frozen=True)
 class JobId:
+    """A scheduler's id for a job, and which of Slurm's clusters took it, if that is another."""
+
     id: str
     cluster: str = ""
 
 
 @dataclass(frozen=True)
-class Answer:
-    """A job is neither `alive` nor `gone` if the scheduler did not answer."""
+class JobState:
+    """What a scheduler says of a job, which is neither `alive` nor `gone` if it did not answer."""
 
     alive: bool
     gone: bool
@@ -138,16 +147,17 @@ def submitted_job(scheduler: Scheduler, reply: str) -> JobId | None:
     return None
 
 
-def ask(scheduler: Scheduler, job: JobId) -> Answer:
-    """A command fails alike for a job that has ended and a scheduler that is down.
+def ask(scheduler: Scheduler, job: JobId) -> JobState:
+    """Ask the scheduler whether it still has the job.
 
-    Only its complaint tells them apart. With none, the scheduler listed the job as ended.
+    A command fails alike for a job that has ended and a scheduler that is down. Only its complaint
+    tells them apart. With none, the scheduler listed the job as ended.
     """
     succeeded, complaint = _run(scheduler.alive.replace("{job}", shlex.quote(job.id)), job)
     unknown = re.search(_NO_SUCH_JOB, complaint, re.IGNORECASE) is not None
     if scheduler.gone and scheduler.gone in complaint:
         unknown = True
-    return Answer(succeeded, not succeeded and (unknown or not complaint), complaint)
+    return JobState(succeeded, not succeeded and (unknown or not complaint), complaint)
 
 
 def cancel(scheduler: Scheduler, job: JobId) -> None:

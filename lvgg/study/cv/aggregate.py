@@ -31,7 +31,10 @@ _Penalties = tuple[float, float]
 
 @dataclass
 class _Tally:
-    """Errors travel as values, so that one pass finds every damaged file."""
+    """What reading some of the fits has found: their folds by penalties, and their errors.
+
+    Errors travel as values, so that one pass finds every damaged file.
+    """
 
     folds: defaultdict[_Penalties, list[_Fold]] = field(default_factory=lambda: defaultdict(list))
     damaged: dict[str, str] = field(default_factory=dict)
@@ -67,7 +70,10 @@ def aggregate(
 
 
 def _read_through(address: str, paths: list[str]) -> _Tally:
-    """A scheduler unpickles its tasks. These only name our function, so it needs no lvgg."""
+    """Have the workers of the Dask scheduler at `address` read the fits.
+
+    A scheduler unpickles its tasks. These only name our function, so it needs no lvgg.
+    """
     reader, run = f"{__name__}:{_read.__name__}", os.urandom(8).hex()
     tasks = {
         (f"read-{run}", start): (

@@ -27,7 +27,10 @@ class GridPoint:
 
 @dataclass(frozen=True)
 class Choice:
-    """`extend` says where the grid ends at the best point, such as "smaller lambda1"."""
+    """The best point of a grid, and whether the grid should go further.
+
+    `extend` says where the grid ends at the best point, such as "smaller lambda1".
+    """
 
     best: GridPoint
     extend: tuple[str, ...]
@@ -48,7 +51,7 @@ class Choice:
 
 
 def choose(grid: Sequence[GridPoint]) -> Choice:
-    """The lowest score. A tie goes to the larger penalties, which give the simpler model."""
+    """The point of lowest score. A tie goes to the larger penalties, for the simpler model."""
     best = min(grid, key=lambda point: (point.nloglike, -point.lambda1, -point.lambda2))
     ways = [
         way_to_extend("lambda1", best.lambda1, [point.lambda1 for point in grid], best.rank),

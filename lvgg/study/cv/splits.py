@@ -11,7 +11,10 @@ from lvgg.utils.files import PathLike, read_json, write_json
 
 @dataclass(frozen=True)
 class Split:
-    """Positions of samples, counted from 0. The folds together are the training part."""
+    """One division of the samples, by their positions from 0.
+
+    The folds together are the training part.
+    """
 
     test: list[int]
     folds: list[list[int]]
@@ -30,7 +33,7 @@ class Split:
 def draw_split(
     n_samples: int, *, folds: int, test_fraction: float, seed: int, number: int
 ) -> Split:
-    """Split `number` of a seed. Each has its own random stream, so no other split affects it."""
+    """Draw split `number` of a seed. Each has its own random stream, so no other affects it."""
     n_test = round(n_samples * test_fraction)
     if n_test < 1:
         raise InputError(

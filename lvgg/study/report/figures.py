@@ -58,7 +58,7 @@ def _key(symbol: str) -> Line2D:
 
 
 def recovery_figure(table: pd.DataFrame) -> Figure:
-    """A row of panels for each p, from `recovery_table`."""
+    """The figure of `recovery_table`, with a row of panels for each p."""
     sizes = list(table.groupby("p"))
     figure = Figure(figsize=(9.2, 3.2 * len(sizes)), layout="constrained")
     grid = figure.subplots(len(sizes), len(_MEASURES), squeeze=False)

@@ -13,7 +13,7 @@ _GRID_EDGE = r"$^\ast$", "A chosen penalty lies on the edge of its grid."
 
 
 def write_fits_latex(table: pd.DataFrame, path: PathLike, *, synthetic: bool) -> None:
-    """Table 1 gives the non-zeros as a share, and Table 2 as a count."""
+    """Write Table 1, with the non-zeros as a share, if `synthetic`. Table 2 has their count."""
     lines, previous = [], None
     for row in table.itertuples():
         problem = [str(row.p), f"({_number(row.lambda1)}, {_number(row.lambda2)})"]
@@ -44,6 +44,7 @@ def _fit_cells(row: Any, synthetic: bool) -> list[str]:
 
 
 def write_comparison_latex(table: pd.DataFrame, path: PathLike) -> None:
+    """Write Table 3, from `comparison_table`."""
     header = [
         _line(["", r"\multicolumn{3}{c}{LVGG}", r"\multicolumn{2}{c}{SGG}"]),
         r"\cmidrule(lr){2-4} \cmidrule(lr){5-6}",

@@ -63,7 +63,7 @@ PUBLISHED = {
 }
 
 
-def method_name(solver: str) -> str:
+def _method_name(solver: str) -> str:
     return _METHODS.get(solver, solver)
 
 
@@ -75,12 +75,12 @@ def fits_table(fits: Iterable[Summary | TimedOut]) -> pd.DataFrame:
             "solver": fit.solver,
             "lambda1": fit.lambda1,
             "lambda2": fit.lambda2,
-            "method": method_name(fit.solver),
+            "method": _method_name(fit.solver),
             **_measures(fit),
         }
         for fit in fits
     ]
-    # The gaps that a stopped fit leaves would turn the counts into floats.
+    # The missing values that a stopped fit leaves would turn the counts into floats.
     counts = dict.fromkeys(["rank", "nonzeros", "iterations", "threads"], "Int64")
     return pd.DataFrame(rows, columns=_FIT_COLUMNS).astype(counts)
 
@@ -122,7 +122,7 @@ def timing_table(panels: Mapping[str, Iterable[Summary | TimedOut]]) -> pd.DataF
                         "fits": len(group),
                         "timed_out": group.timed_out.sum(),
                         "unconverged": (~group.converged & ~group.timed_out).sum(),
-                        "method": method_name(solver),
+                        "method": _method_name(solver),
                     }
                 )
     return pd.DataFrame(rows)
@@ -167,7 +167,7 @@ def comparison_table(
         row = rows.setdefault(split, {"split": split})
         row.update({f"{model}_{name}": value for name, value in cells.items()})
     table = pd.DataFrame(rows.values())
-    return table.assign(method=[method_name(refits[split, "lvgg"].solver) for split in rows])
+    return table.assign(method=[_method_name(refits[split, "lvgg"].solver) for split in rows])
 
 
 def recovery_table(records: pd.DataFrame) -> pd.DataFrame:
@@ -205,13 +205,13 @@ def _on_grid_edge(c1: float, c2: float, rank: float, trials: pd.DataFrame) -> bo
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
-    """A value that does not exist is an empty cell."""
+    """Write a table as TSV, with an empty cell for a missing value."""
     cells = table.astype(object).where(table.notna(), None)
     write_tsv(path, table.columns, cells.itertuples(index=False, name=None))
 
 
 def read_results(path: PathLike) -> pd.DataFrame:
-    """What `write_table` wrote, with text such as "NA" left as text."""
+    """Read what `write_table` wrote, with text such as "NA" left as text."""
     try:
         return pd.read_csv(
             path, sep="\t", keep_default_na=False, na_values=[""], float_precision="round_trip"

@@ -14,6 +14,7 @@ STARTED = b"s"
 
 
 def main(address: str, python: str, *arguments: str) -> int:
+    """Have the server run the job, or else become a new Python that does."""
     interrupt = signal.getsignal(signal.SIGINT)
     if interrupt != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -38,6 +39,7 @@ def _is_taken(server: socket.socket, address: str, arguments: tuple[str, ...]) -
 
 
 def _status(answer: bytes) -> int:
+    """The job's exit status, from the server's `answer`. A signal that ended it is raised here."""
     if not answer:
         print("ERROR: the process that started this job was killed", file=sys.stderr)
         return 1

@@ -40,9 +40,9 @@ def plain_executable() -> str:
 
 @contextmanager
 def warm_jobs() -> Iterator[None]:
-    """Meanwhile `sys.executable`, with which Snakemake runs scripts, leads to the server.
+    """Run the server, and meanwhile let `sys.executable` lead to it.
 
-    Where that cannot be arranged, jobs start as usual.
+    Snakemake runs scripts with that. Where this cannot be arranged, jobs start as usual.
     """
     with ExitStack() as stack:
         # The system's libraries on macOS do not survive a fork.
@@ -70,7 +70,10 @@ def _stand_in(path: Path, address: Path) -> str:
 
 @contextmanager
 def _server(address: Path) -> Iterator[None]:
-    """It ends when its input is closed, which also happens if this process is killed."""
+    """Keep a server listening at `address`.
+
+    It ends when its input is closed, which also happens if this process is killed.
+    """
     # The socket listens from here on, so the first jobs wait for the server to load.
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(str(address))

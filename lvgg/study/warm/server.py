@@ -51,7 +51,7 @@ class _Server:
         self.settings = _read_on_loading(dict(os.environ))
 
     def serve(self) -> None:
-        """Until the standard input is closed. No job outlives the run, or its own client."""
+        """Take jobs until the standard input is closed. None outlives the run, or its client."""
         # Whatever goes wrong here goes wrong again in a job, which reports it.
         with suppress(Exception):
             _load_libraries()
@@ -75,7 +75,10 @@ class _Server:
         return [sys.stdin.fileno(), self.listener, *clients, *ends]
 
     def _accept(self) -> None:
-        """A client that is turned away runs its job in a new Python."""
+        """Start the next client's job, if a copy of this process would run it as Python would.
+
+        A client that is turned away runs its job in a new Python.
+        """
         client, _ = self.listener.accept()
         with suppress(EOFError, OSError):
             with client.makefile("rb") as request:
@@ -119,6 +122,7 @@ class _Server:
 
 
 def _load_libraries() -> None:
+    """Load what fits need, so that the jobs do not have to."""
     # Imported late, so that Ctrl-C cannot reach the server while these load.
     from lvgg.solvers import NAMES, solver_named
     from lvgg.utils.threads import thread_limit
@@ -142,7 +146,7 @@ def _read_on_loading(environment: dict[str, str]) -> dict[str, str]:
 
 
 def _run(script: str, environment: dict[str, str]) -> None:
-    """As `python script` would."""
+    """Run the script as `python script` would."""
     os.environ.clear()
     os.environ.update(environment)
     tempfile.tempdir = None
