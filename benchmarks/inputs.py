@@ -1,8 +1,8 @@
 """The problems that are timed.
 
-"yeast" is the shipped table and "gasch" the complete one, with a gene's mean in each gap. Both are
-in log10, and give their p genes of highest variance. "synthetic" is the generator of Ye et al. with
-n = 2p. "factors" and "connected" are drawn by the functions of those names.
+"yeast" is the shipped table and "gasch" the complete one, with a gene's mean for each missing
+value. Both are in log10, and give their p genes of highest variance. "synthetic" is the generator
+of Ye et al. with n = 2p. "factors" and "connected" are drawn by the functions of those names.
 """
 
 import itertools

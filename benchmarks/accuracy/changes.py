@@ -87,7 +87,7 @@ def _matrix(edges: pd.DataFrame, p: int) -> Array:
 
 
 def _differing_correlations(data: Labelled) -> Array:
-    """The chi-squared test of equal plain correlations, with gaps filled by means."""
+    """The chi-squared test of equal plain correlations, with means for missing values."""
     samples, sizes = data.whole.samples, np.bincount(data.labels)
     upper, found = np.triu_indices(samples.shape[1], 1), np.zeros((samples.shape[1],) * 2, bool)
     parts = (samples[data.labels == label] for label in range(len(sizes)))

@@ -87,15 +87,15 @@ def confounded(draw: Draw, random: Generator) -> Draw:
     return replace(draw, samples=draw.samples + size * effects, covariates=covariates)
 
 
-def scattered_gaps(share: float) -> Callable[[Draw, Generator], Draw]:
-    def with_gaps(draw: Draw, random: Generator) -> Draw:
+def missing_at_random(share: float) -> Callable[[Draw, Generator], Draw]:
+    def with_missing(draw: Draw, random: Generator) -> Draw:
         missing = random.random(draw.samples.shape) < share
         return replace(draw, samples=np.where(missing, np.nan, draw.samples))
 
-    return with_gaps
+    return with_missing
 
 
-def shared_gaps(draw: Draw, random: Generator) -> Draw:
+def missing_in_blocks(draw: Draw, random: Generator) -> Draw:
     """Five sets, each of a twentieth of the variables, are missing in 40% of the samples."""
     samples, (n, p) = draw.samples.copy(), draw.samples.shape
     for block in random.permutation(p)[: 5 * (p // 20)].reshape(5, -1):
@@ -150,8 +150,8 @@ WITH_EDGES = {
     "series, as groups": Design(then=in_named_series),
     "uneven samples": Design(then=uneven),
     "covariates": Design(then=confounded),
-    "5% gaps": Design(then=scattered_gaps(0.05)),
-    "shared gaps": Design(then=shared_gaps),
+    "5% missing": Design(then=missing_at_random(0.05)),
+    "missing in blocks": Design(then=missing_in_blocks),
     "no factors": Design(p=300, n=150, rank=0),
     "weak factors": Design(p=300, n=200, rank=5, strength=0.25),
     "local factors": Design(p=300, n=200, rank=5, reach=0.25),
@@ -165,7 +165,7 @@ WITH_EDGES = {
     "tight, skewed": replace(_SMALL, noise=skewed),
     "tight, weak factors": replace(_SMALL, strength=0.4),
     "tight, local factors": replace(_SMALL, reach=0.25),
-    "tight, 20% gaps": replace(_SMALL, then=scattered_gaps(0.2)),
+    "tight, 20% missing": replace(_SMALL, then=missing_at_random(0.2)),
     "many samples": Design(graphs.tight, p=20, n=5000, rank=2),
     "many samples, skewed": Design(p=30, n=5000, rank=2, noise=skewed),
     "ten variables": Design(graphs.chain, p=10, n=1000, rank=1),
@@ -179,7 +179,7 @@ WITHOUT_EDGES = {
     "series": replace(_NULL, then=in_series),
     "uneven samples": replace(_NULL, then=uneven),
     "covariates": replace(_NULL, then=confounded),
-    "shared gaps": replace(_NULL, then=shared_gaps),
+    "missing in blocks": replace(_NULL, then=missing_in_blocks),
     "weak factors": replace(_NULL, strength=0.25),
     "few samples": replace(_NULL, n=25, rank=3),
     "replicates": replace(_NULL, p=30, n=240, rank=2, then=replicated),

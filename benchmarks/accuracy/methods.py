@@ -1,7 +1,7 @@
 """lvgg and its rivals, each as a function from a data set to a score and a verdict for all pairs.
 
-The rivals are written here from their papers. They get the covariates regressed out and the gaps
-filled with means, since they take neither.
+The rivals are written here from their papers. They get the covariates regressed out and missing
+values filled with means, since they take neither.
 """
 
 import math

@@ -54,7 +54,10 @@ def without_truth(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def _shuffled(samples: Array, rank: int, random: np.random.Generator) -> Array:
-    """Each gene keeps its part in the leading components and its gaps. The rest changes samples."""
+    """Each gene keeps its part in the leading components, and its missing values.
+
+    The rest changes samples.
+    """
     frame = pd.DataFrame(samples)
     Z = ((frame - frame.mean()) / frame.std()).fillna(0).to_numpy()
     U = linalg.svd(Z, full_matrices=False)[0][:, :rank]

@@ -24,7 +24,7 @@ DREAM4 = ("dream4_1", "dream4_2")
 
 @cache
 def expression(name: str) -> pd.DataFrame:
-    """Samples by the genes of highest variance, with their gaps."""
+    """Samples by the genes of highest variance, with their missing values."""
     path = shared_file(f"truth/{name}.tsv.gz")
     genes = pd.read_csv(path, sep="\t", index_col=0, keep_default_na=False, na_values=[""]).T
     return genes[genes.fillna(genes.mean()).var().nlargest(N_GENES).index]

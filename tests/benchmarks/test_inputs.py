@@ -26,7 +26,7 @@ def test_in_the_connected_network_each_variable_has_one_parent_among_the_fifty_b
     assert 40 < (children - parents).max() <= 50
 
 
-def test_the_gasch_file_is_centred_log10_with_means_in_its_gaps(shared_data):
+def test_the_gasch_file_is_centred_log10_with_means_for_its_missing_values(shared_data):
     raw = read_matrix(shared_data / "gasch2000_complete_dataset.txt").values
     expected = np.nan_to_num(raw - np.nanmean(raw, axis=0)) * math.log10(2)
     np.testing.assert_allclose(Case("gasch", 6152, 0.01, 0.1).samples(), expected, atol=1e-12)

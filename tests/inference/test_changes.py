@@ -20,7 +20,9 @@ CUT = (scaled_edges(6, 0),)
 WIDE = Design(p=130, rank=2)
 CONTRASTS = {
     "wide": Contrast(CUT, (120, 110), WIDE),
-    "three, with gaps": Contrast(CUT, (100, 90, 110), WIDE, designs.scattered_gaps(0.03)),
+    "three, with missing values": Contrast(
+        CUT, (100, 90, 110), WIDE, designs.missing_at_random(0.03)
+    ),
     "tall, in groups": Contrast(CUT, (400, 400), Design(p=30, rank=1, then=designs.replicated)),
 }
 NAMES = np.array(["a/b", "<é>\t", ".."])
@@ -111,10 +113,10 @@ def test_a_pair_s_points_correlate_as_its_estimates_say(case):
     details = details_of(changes)
     for i, j, *estimates in details.best(5).iloc[:, :-3].itertuples(index=False):
         for label, (x, y) in enumerate(details.points(i, j)):
-            gaps = np.isnan(data.whole.samples[data.labels == label][:, [i, j]]).any(axis=1)
-            assert (np.isnan(x + y) == gaps).all()
-            r = np.corrcoef(x[~gaps], y[~gaps])[0, 1]
-            assert r == pytest.approx(estimates[label], abs=0.03 if gaps.any() else 0.005)
+            missing = np.isnan(data.whole.samples[data.labels == label][:, [i, j]]).any(axis=1)
+            assert (np.isnan(x + y) == missing).all()
+            r = np.corrcoef(x[~missing], y[~missing])[0, 1]
+            assert r == pytest.approx(estimates[label], abs=0.03 if missing.any() else 0.005)
 
 
 def test_each_kind_of_change_gets_its_name_and_its_estimates():

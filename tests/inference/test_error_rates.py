@@ -19,13 +19,13 @@ WITH_EDGES = {
     "wide": WIDE,
     "heavy tails": replace(WIDE, noise=designs.heavy),
     "covariates": replace(WIDE, then=designs.confounded),
-    "gaps": replace(WIDE, then=designs.scattered_gaps(0.05)),
+    "missing values": replace(WIDE, then=designs.missing_at_random(0.05)),
     "tight": Design(graphs.tight, p=40, n=600, rank=2),
 }
 WITHOUT_EDGES = {
     "plain": EMPTY,
     "skewed": replace(EMPTY, noise=designs.skewed),
-    "shared gaps": replace(EMPTY, then=designs.shared_gaps),
+    "missing in blocks": replace(EMPTY, then=designs.missing_in_blocks),
     "replicates": replace(EMPTY, p=40, n=240, rank=1, then=designs.replicated),
     "covariates": replace(EMPTY, then=designs.confounded),
 }

@@ -29,7 +29,7 @@ COLUMNS = [
 DESIGNS = {
     "wide": Design(p=150, n=100, rank=3),
     "tall": Design(p=25, n=300, rank=1),
-    "gaps": Design(p=100, n=90, rank=2, then=designs.scattered_gaps(0.05)),
+    "missing values": Design(p=100, n=90, rank=2, then=designs.missing_at_random(0.05)),
     "series": Design(p=450, n=100, rank=3, then=designs.in_named_series),
 }
 
