@@ -14,6 +14,7 @@ dependencies:
   - jsonschema>=4.18
   - llvmlite>=0.44
   - matplotlib>=3.8
+  - networkx>=3.2
   - numba>=0.61
   - numpy>=2.0
   - pandas>=2.2

@@ -9,6 +9,7 @@ from lvgg._version import __version__
 from lvgg.errors import ConvergenceWarning, DataWarning
 
 if TYPE_CHECKING:
+    from lvgg import plot
     from lvgg.estimators import LatentGraphicalLasso, LatentGraphicalLassoCV
     from lvgg.fitting.api import fit, fit_path, solve
     from lvgg.inference.api import infer, infer_from_covariance
@@ -16,10 +17,11 @@ if TYPE_CHECKING:
     from lvgg.inference.changes.result import Changes
     from lvgg.inference.network import Network
     from lvgg.io.api import read_table
-    from lvgg.joint.api import fit_joint, solve_joint
+    from lvgg.joint.api import fit_joint, select_joint, solve_joint
     from lvgg.joint.result import JointFit
     from lvgg.model.result import Fit
     from lvgg.preprocessing.api import join_tables, prepare_table
+    from lvgg.report.export import write_report
     from lvgg.selection.api import edge_stability, select, select_from_covariance
     from lvgg.selection.outcome import Selection
     from lvgg.storage.api import load, save
@@ -44,13 +46,16 @@ __all__ = [
     "infer_from_covariance",
     "join_tables",
     "load",
+    "plot",
     "prepare_table",
     "read_table",
     "save",
     "select",
     "select_from_covariance",
+    "select_joint",
     "solve",
     "solve_joint",
+    "write_report",
 ]
 
 # Loaded on first use, so that a workflow job pays only for the libraries that it needs.
@@ -76,14 +81,18 @@ _HOMES = {
     "save": "lvgg.storage.api",
     "select": "lvgg.selection.api",
     "select_from_covariance": "lvgg.selection.api",
+    "select_joint": "lvgg.joint.api",
     "solve": "lvgg.fitting.api",
     "solve_joint": "lvgg.joint.api",
+    "write_report": "lvgg.report.export",
 }
 
 sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return import_module("lvgg.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'lvgg' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -8,6 +8,7 @@ from types import ModuleType
 _NEW_PLACES = {
     "lvgg.certificate": "lvgg.solvers.certificate",
     "lvgg.inference.changes.pooled": "lvgg.inference.changes.statistics",
+    "lvgg.inference.covariates": "lvgg.data.design",
     "lvgg.inference.first_fit": "lvgg.inference.search",
     "lvgg.problem": "lvgg.model.problem",
     "lvgg.result": "lvgg.model.result",

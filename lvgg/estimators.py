@@ -13,11 +13,12 @@ from sklearn.covariance import EmpiricalCovariance
 from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 
+from lvgg.biology.factors import canonical_factors
 from lvgg.data.convert import as_table
 from lvgg.errors import InputError
 from lvgg.fitting import api
 from lvgg.fitting.weights import Weights
-from lvgg.model.factors import canonical_factors
+from lvgg.model.base import without_values
 from lvgg.model.result import Fit
 from lvgg.selection.api import select
 from lvgg.selection.choose import Values
@@ -276,6 +277,8 @@ class _Model(TransformerMixin, BaseEstimator):
         return values
 
     def _adopt(self, fit: Fit) -> Self:
+        # As is usual in scikit-learn, a fitted estimator does not hold its training samples.
+        fit = without_values(fit)
         self._factors = canonical_factors(fit)
         self.result_, self.location_ = fit, fit.mean
         self.sparse_, self.low_rank_ = fit.sparse.toarray(), fit.loadings @ fit.loadings.T

@@ -10,19 +10,9 @@ import numpy as np
 
 import lvgg
 from benchmarks.joint.designs import DESIGNS, Draw
-from lvgg.data.design import conditions_of
-from lvgg.fitting.runner import Options
-from lvgg.fitting.training import TrainingData
 from lvgg.joint import KINDS
-from lvgg.joint.choose import JointRequest, choose_jointly
-from lvgg.joint.runner import FEWEST_SAMPLES, JointData
+from lvgg.model.base import record_of
 from lvgg.model.result import Fit
-
-
-def joint_data(draw: Draw, penalize_diagonal: bool = True) -> JointData:
-    data = TrainingData.of_samples(draw.samples)
-    conditions = conditions_of(draw.labels, data.table, fewest=FEWEST_SAMPLES)
-    return JointData.of_samples(data, conditions, penalize_diagonal)
 
 
 def measures(fits: Sequence[Fit], draw: Draw) -> dict[str, float]:
@@ -50,8 +40,9 @@ def _methods(draw: Draw) -> Iterator[dict[str, Any]]:
     separate = [lvgg.select(part).fit for part in parts]
     yield {"method": "separate", **measures(separate, draw)}
     for kind in KINDS:
-        choice = choose_jointly(joint_data(draw), JointRequest(kind), Options())
-        joint = choice.fit
+        joint = lvgg.select_joint(draw.samples, draw.labels, kind)
+        search = record_of(joint).search
+        assert search is not None
         matched = [
             lvgg.select(part, lambda2=alone.lambda2, n_edges=fit.n_edges).fit
             for part, alone, fit in zip(parts, separate, joint.fits, strict=True)
@@ -61,5 +52,5 @@ def _methods(draw: Draw) -> Iterator[dict[str, Any]]:
             **measures(joint.fits, draw),
             "found separately": measures(matched, draw)["found"],
             "coupling / lambda1": joint.coupling / joint.lambda1,
-            "tried": len(choice.grid),
+            "tried": search.n_candidates,
         }

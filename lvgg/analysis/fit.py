@@ -1,78 +1,53 @@
 """What `lvgg fit` and the workflow's analysis stage run: a fit at given or chosen penalties."""
 
 import math
-from dataclasses import replace
-from pathlib import Path
-
-import pandas as pd
 
 from lvgg.analysis.forecast import fit_plan
-from lvgg.analysis.loading import prepared_data, read_table
-from lvgg.analysis.record import Analysis, Stability
-from lvgg.analysis.reporter import CHOOSING, ENRICHMENT, FITTING, STABILITY, Reporter
+from lvgg.analysis.loading import analysed
+from lvgg.analysis.reporter import CHOOSING, FITTING, STABILITY, Reporter
 from lvgg.analysis.settings import FitSettings, PenaltySettings
-from lvgg.analysis.terms import matched_terms
-from lvgg.biology.gene_sets import read_each
 from lvgg.data.design import group_numbers
 from lvgg.errors import InputError, Setting
-from lvgg.fitting import training
-from lvgg.fitting.runner import Options, fit_dataset
+from lvgg.fitting.runner import Options, fit_at
 from lvgg.fitting.training import TrainingData
 from lvgg.io.settings import ReadSettings
 from lvgg.io.weights import read_weights
+from lvgg.model.base import with_record
 from lvgg.model.criterion import Criterion, default_criterion
+from lvgg.model.record import Stability
 from lvgg.model.result import Fit, Progress
+from lvgg.preprocessing.prepare import Design
 from lvgg.selection.choose import Request, choose_penalties
 from lvgg.selection.stability import draw_subsamples, selection_shares
 from lvgg.selection.trials import Fitter
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
-from lvgg.utils.notices import collected_warnings, warn
+from lvgg.utils.notices import warn
 
 FEW_SAMPLES = 30
 
 
 def analyse(
     path: PathLike, reading: ReadSettings, settings: FitSettings, reporter: Reporter
-) -> Analysis:
+) -> Fit:
     options = solver_options(settings, reporter)
-    with collected_warnings(reporter.warning, reporter.spelling) as warnings:
-        annotations = read_each(settings.terms)
-        parsed = read_table(path, reading, settings, reporter)
-        data, provenance = prepared_data(parsed, settings, reporter, missing_filled=True)
-        if (n_samples := provenance.n_samples - provenance.n_empty_samples) < FEW_SAMPLES:
+
+    def fitted(data: TrainingData) -> Fit:
+        if (n_samples := data.n_samples or 0) < FEW_SAMPLES:
             warn(f"with only {n_samples} samples, few edges will hold up in new data")
         data = _weighted(data, settings, reporter)
-        annotations = matched_terms(annotations, data)
         # These would otherwise be refused only after the search, which may take minutes.
         draws = _subsamples(data, settings)
+        fit = _fitted(data, settings, options, reporter)
+        if not draws:
+            return fit
+        reporter.begin(STABILITY)
+        fitter = Fitter(options, lambda _: reporter.advance())
+        shares = selection_shares(data, fit.lambda1, fit.lambda2, draws, fitter)
+        return with_record(fit, stability=Stability(shares, settings.stability, settings.seed))
 
-        fit, criterion, grid = _fitted(data, settings, options, reporter)
-        stability = None
-        if draws:
-            reporter.begin(STABILITY)
-            fitter = Fitter(options, lambda _: reporter.advance())
-            shares = selection_shares(data, fit.lambda1, fit.lambda2, draws, fitter)
-            stability = Stability(shares, settings.stability, settings.seed)
-        enrichment = None
-        if annotations:
-            # Imported late, because scipy.stats is slow to load.
-            from lvgg.biology.enrichment import enriched_in_each
-
-            reporter.begin(ENRICHMENT)
-            enrichment = enriched_in_each(fit, annotations)
-    return Analysis(
-        fit=fit,
-        data=data,
-        source=Path(path).name,
-        provenance=provenance,
-        criterion=criterion,
-        grid=grid,
-        stability=stability,
-        enrichment=enrichment,
-        warnings=warnings,
-    )
+    return analysed(path, reading, settings, reporter, Design(groups=settings.groups), fitted)
 
 
 def solver_options(settings: PenaltySettings, reporter: Reporter) -> Options:
@@ -106,19 +81,15 @@ def _subsamples(data: TrainingData, settings: FitSettings) -> list[Array]:
     return draw_subsamples(group_numbers(settings.groups, data.table), count, settings.seed)
 
 
-def _fitted(
-    data: TrainingData, settings: FitSettings, options: Options, reporter: Reporter
-) -> tuple[Fit, Criterion | None, pd.DataFrame | None]:
-    """The fit and, unless both penalties were given, how they were chosen and from what."""
+def _fitted(data: TrainingData, settings: FitSettings, options: Options, reporter: Reporter) -> Fit:
     if settings.is_fixed:
         (lambda1,), (lambda2,) = settings.lambda1 or (), settings.lambda2 or ()
         _check_nothing_to_choose(settings)
-        training.oversized_penalty(data.problem(lambda1, lambda2))
         reporter.expect(fit_plan(data, settings))
         reporter.begin(FITTING)
-        fit = fit_dataset(data, lambda1, lambda2, options)
+        fit = fit_at(data, lambda1, lambda2, options)
         reporter.advance()
-        return fit, None, None
+        return fit
 
     criterion = Criterion(
         name=settings.criterion or default_criterion(settings.groups),
@@ -135,7 +106,7 @@ def _fitted(
     selection = choose_penalties(
         data, request, criterion, Fitter(options, lambda _: reporter.advance())
     )
-    return selection.fit, replace(criterion, name=selection.criterion), selection.table()
+    return selection.fit
 
 
 def _check_nothing_to_choose(settings: FitSettings) -> None:

@@ -15,7 +15,6 @@ import numpy as np
 
 from lvgg.analysis.reporter import CHOOSING, FITTING, STABILITY, TESTING, WRITING, Plan, Stage
 from lvgg.analysis.settings import FitSettings, JointSettings
-from lvgg.data.design import Conditions
 from lvgg.errors import Message, Setting
 from lvgg.fitting.training import TrainingData
 from lvgg.model.criterion import default_criterion
@@ -41,7 +40,7 @@ _FEWER_EDGES = Message("raise ", Setting("lambda1"), " for fewer edges")
 
 @dataclass(frozen=True)
 class Size:
-    """`rows` are those of the covariance's thin factor, or p if it has none."""
+    """The size of a problem. `rows` are those of the covariance's thin factor, or else p."""
 
     p: int
     n: int
@@ -78,7 +77,7 @@ class Size:
         return 2e11 + 1e7 * self.p
 
     def bytes(self, solver: str = "auto", copies: float = 8) -> float:
-        """With so many `copies` of the table."""
+        """The memory that is needed, with so many `copies` of the table."""
         held = LIBRARY_BYTES + 8 * self.p * (copies * self.n + 10 * _USUAL_RANK)
         if self.is_thin(solver):
             return held
@@ -132,21 +131,19 @@ def infer_plan(data: TrainingData) -> Plan:
     return Plan(stages, size.bytes(copies=16), shortcuts=_worthwhile([fewer], _total(stages)))
 
 
-def compare_plan(data: TrainingData, conditions: Conditions) -> Plan:
+def compare_plan(data: TrainingData) -> Plan:
     size, speed = Size.of(data), flops_a_second(data.n_variables)
 
     def stages(size: Size = size) -> list[Stage]:
-        return _compare_stages(_parts(size, conditions), speed)
+        return _compare_stages(_parts(size, data), speed)
 
     fewer = _fewer_variables(size, lambda smaller: _total(stages(smaller)))
-    held = _bytes(_parts(size, conditions), copies=24)
+    held = _bytes(_parts(size, data), copies=24)
     return Plan(stages(), held, shortcuts=_worthwhile([fewer], _total(stages())))
 
 
-def joint_plan(
-    data: TrainingData, conditions: Conditions, settings: JointSettings, fits: int
-) -> Plan:
-    """For so many joint `fits`."""
+def joint_plan(data: TrainingData, settings: JointSettings, fits: int) -> Plan:
+    """The plan for so many joint `fits`."""
     # Imported late, because the other analyses need no joint solver.
     from lvgg.joint.solvers.splitting import BYTES_AN_ENTRY
 
@@ -154,7 +151,7 @@ def joint_plan(
     speed = flops_a_second(size.p)
 
     def stages(size: Size = size, fixed: bool = settings.is_fixed) -> list[Stage]:
-        parts = _parts(size, conditions)
+        parts = _parts(size, data)
         fit = _JOINT_FIT * sum(part.fit() for part in parts) / speed
         work = Stage(FITTING, fit, 1) if fixed else Stage(CHOOSING, fits * _SEARCH_FIT * fit, fits)
         return [work, Stage(WRITING, size.writing() / speed)]
@@ -174,22 +171,25 @@ def joint_plan(
     shortcuts = _worthwhile(options, _total(stages()))
     if settings.is_fixed:
         shortcuts.append(_FEWER_EDGES)
-    parts = _parts(size, conditions)
+    parts = _parts(size, data)
     dense = _bytes([replace(part, rows=part.p) for part in parts])
     return Plan(stages(), _bytes(parts), dense if dense > _bytes(parts) else None, shortcuts)
 
 
-def _parts(size: Size, conditions: Conditions) -> list[Size]:
+def _parts(size: Size, data: TrainingData) -> list[Size]:
+    """The size of each condition."""
+    conditions = data.dataset.conditions
+    assert conditions is not None
     return [replace(size, n=n, rows=min(n, size.p)) for n in conditions.sizes]
 
 
 def _bytes(parts: Sequence[Size], copies: float = 8) -> float:
-    """The libraries are loaded only once."""
+    """The memory of all parts together. The libraries are loaded only once."""
     return LIBRARY_BYTES + sum(part.bytes(copies=copies) - LIBRARY_BYTES for part in parts)
 
 
 def _compare_stages(parts: Sequence[Size], speed: float) -> list[Stage]:
-    """Each condition is tested alone. Their differences and the q-values take a round each."""
+    """The stages of compare: each condition alone, then a round each for changes and q-values."""
     alone = sum(_total(_infer_stages(part, speed)) for part in parts)
     a_round = sum(part.round_of_tests() for part in parts) / speed
     return [
@@ -214,7 +214,7 @@ def _fit_stages(size: Size, settings: FitSettings, speed: float) -> list[Stage]:
 
 
 def _infer_stages(size: Size, speed: float) -> list[Stage]:
-    """With many samples, several ranks are tried. Finding the best pairs takes one more round."""
+    """The stages of infer. Many samples mean several ranks, and the best pairs one more round."""
     rounds, each = 4 if size.is_thin() else 20, size.round_of_tests() / speed
     return [
         Stage(TESTING, size.fit() / speed + rounds * each, 1 + rounds, "step"),
@@ -234,7 +234,7 @@ def _search_fits(settings: FitSettings) -> int:
 
 
 def _criterion(settings: FitSettings) -> str | None:
-    """None if the settings leave nothing for one to choose."""
+    """The criterion that is used, or None if the settings leave nothing to choose."""
     axes = (settings.lambda1, settings.n_edges), (settings.lambda2, settings.rank)
     if all(target is not None or len(values or ()) == 1 for values, target in axes):
         return None
@@ -263,10 +263,10 @@ def _worthwhile(options: Sequence[tuple[str, float]], whole: float) -> list[str]
 
 
 def _rough(number: float) -> int:
-    """To one significant digit."""
+    """Round to one significant digit."""
     return int(float(f"{number:.1g}"))
 
 
 def _total(stages: Sequence[Stage]) -> float:
-    """Without the writing, which matters only while the work is too short to need advice."""
+    """The seconds of all but the writing, which matters only in work too short for advice."""
     return sum(stage.seconds for stage in stages if stage.steps)

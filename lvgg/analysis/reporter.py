@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from lvgg.errors import Spelling
 
@@ -39,8 +40,9 @@ class Plan:
 
 @dataclass(frozen=True, kw_only=True)
 class Reporter:
-    """`spelling` names the settings in a warning.
+    """A front end's ways of telling its user what an analysis is doing.
 
+    `spelling` names the settings in a warning.
     `expect` gets the plan as soon as there is one, `begin` the name of each stage, and `progress` a
     few words on the step that is under way. `advance` is called as each step ends.
     """
@@ -52,3 +54,16 @@ class Reporter:
     begin: Callable[[str], object] = lambda _: None
     progress: Callable[[str], object] = lambda _: None
     advance: Callable[[], object] = lambda: None
+
+    def begin_tests(self, plan: Plan) -> Callable[[str], None]:
+        """Announce the tests, and return what they call as each step begins."""
+        begun = count()
+
+        def next_step(words: str) -> None:
+            if next(begun):
+                self.advance()
+            self.progress(words)
+
+        self.expect(plan)
+        self.begin(TESTING)
+        return next_step

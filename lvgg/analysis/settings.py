@@ -4,19 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lvgg.io.settings import READING
 from lvgg.utils.files import PathLike
 
-PREPARATION = ("transform", "max_missing", "top", "min_prevalence")
-# The settings that a joined table has for itself.
-JOINED = (*(name for name in READING if "samples" not in name), *PREPARATION)
-
-_RENAMED = {"conditions": "condition", "penalty": "joint"}
+# The keywords of the library whose flag and config key have another name.
+_RENAMED = {"folder": "out", "conditions": "condition", "penalty": "joint"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Those that every command shares, from the file that was read to the checked input.
+    """The settings that every command shares, from the file that was read to the checked input.
 
     Each of `join` has another `table`, with its own settings for reading and preparing.
     """
@@ -33,7 +29,7 @@ class Settings:
 
 @dataclass(frozen=True, kw_only=True)
 class ConditionSettings(Settings):
-    """`condition` names an annotation. Each of `order` is one label, or several with commas."""
+    """The settings of several conditions. Each of `order` is one label, or several with commas."""
 
     condition: str
     order: Sequence[str] = ()
@@ -41,7 +37,7 @@ class ConditionSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class InferSettings(Settings):
-    """Each of `covariates` is one name or, if nothing has that name, several with commas."""
+    """The settings of infer. Each of `covariates` is one name, or else several with commas."""
 
     transform: Sequence[str] = ("auto",)
     min_prevalence: float | str = "auto"
@@ -57,7 +53,7 @@ class CompareSettings(InferSettings, ConditionSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class PenaltySettings(Settings):
-    """Those that a single fit and a joint fit share."""
+    """The settings that a single fit and a joint fit share."""
 
     lambda1: Sequence[float] | None = None
     lambda2: Sequence[float] | None = None

@@ -14,8 +14,7 @@ from lvgg.biology.gene_sets import GeneSets
 from lvgg.data.convert import as_table
 from lvgg.data.table import Table, impute
 from lvgg.errors import InputError
-from lvgg.model.edges import edges_by_position
-from lvgg.model.result import Fit
+from lvgg.model.base import Result, edges_of, variables_of
 from lvgg.utils.arrays import Array
 
 logger = logging.getLogger(__name__)
@@ -24,7 +23,7 @@ _BLOCK_ROWS = 256
 
 
 def shared_complexes(
-    fits: Mapping[str, Fit],
+    fits: Mapping[str, Result],
     samples: ArrayLike,
     complexes: GeneSets,
     top: Sequence[int] = (25, 50, 100, 250, 500, 1000),
@@ -107,21 +106,24 @@ def shared_complexes(
     )
 
 
-def _check(fits: Mapping[str, Fit], samples: Table, top: Sequence[int]) -> None:
+def _check(fits: Mapping[str, Result], samples: Table, top: Sequence[int]) -> None:
     if not len(top) or not all(isinstance(count, Integral) and count > 0 for count in top):
         raise InputError(f"the numbers of top edges must be positive integers, not {top!r}")
     for method, fit in fits.items():
         if method in ("correlation", "chance"):
             raise InputError(f"a fit cannot be called {method!r}, which names a baseline")
-        if fit.n_variables != len(samples.columns) or fit.names not in (None, samples.columns):
+        own = variables_of(fit)
+        if len(own.columns) != len(samples.columns) or (
+            own.named and own.columns != samples.columns
+        ):
             raise InputError(f"{method} was not fitted to the genes of the samples, in their order")
 
 
-def _ranked_edges(fit: Fit, positions: Array) -> Array:
+def _ranked_edges(fit: Result, positions: Array) -> Array:
     """The edges among `positions`, as pairs of indices into it, strongest first."""
     place = np.full(fit.n_variables, -1)
     place[positions] = np.arange(len(positions))
-    pairs = place[edges_by_position(fit.sparse)[["source", "target"]].to_numpy()]
+    pairs = place[edges_of(fit)[["source", "target"]].to_numpy()]
     among: Array = pairs[(pairs >= 0).all(axis=1)]
     return among
 

@@ -1,8 +1,8 @@
 """The terms that are over-represented at either end of each hidden factor."""
 
 import logging
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,12 @@ from scipy import stats
 
 from lvgg.biology.gene_sets import GeneSets
 from lvgg.errors import InputError, Setting
-from lvgg.model.factors import canonical_factors
-from lvgg.model.result import Fit
+from lvgg.model.base import checked_model, loadings_of, variables_of
 from lvgg.utils.arrays import Array
+
+if TYPE_CHECKING:
+    from lvgg.inference.network import Network
+    from lvgg.model.result import Fit
 
 logger = logging.getLogger(__name__)
 
@@ -38,7 +41,7 @@ _TOP_FRACTION, _FDR, _MIN_SIZE, _MAX_SIZE = 0.05, 0.05, 5, 500
 
 
 def enriched_terms(
-    fit: Fit,
+    fit: "Fit | Network",
     terms: GeneSets,
     *,
     top_fraction: float = _TOP_FRACTION,
@@ -55,7 +58,7 @@ def enriched_terms(
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit or Network
         A fit whose variables have the genes' names.
     terms : GeneSets
         The terms, as from `lvgg.biology.gene_sets.read_gene_sets`.
@@ -95,21 +98,11 @@ def enriched_terms(
     ['positive', 'first']
     """
     _check(top_fraction, fdr, min_size, max_size)
-    if fit.names is None:
+    model = checked_model(fit, "enriched_terms")
+    if not variables_of(model).named:
         raise InputError("the fit has no gene names: fit a table whose columns are named")
-    loadings = canonical_factors(fit).loadings
-    return _enriched(fit.names, loadings, terms, top_fraction, fdr, min_size, max_size)
-
-
-def _enriched(
-    variables: Sequence[str],
-    loadings: Array,
-    terms: GeneSets,
-    top_fraction: float = _TOP_FRACTION,
-    fdr: float = _FDR,
-    min_size: int = _MIN_SIZE,
-    max_size: int = _MAX_SIZE,
-) -> pd.DataFrame:
+    table = variables_of(model)
+    variables, loadings, terms = table.columns, loadings_of(model), terms.for_table(table)
     positions, membership = terms.membership(variables)
     genes, background = np.array(variables, object)[positions], len(positions)
     sizes = membership.sum(axis=0)
@@ -161,21 +154,10 @@ def _enriched(
     return table.sort_values(["factor", "p_value", "term"], ignore_index=True)
 
 
-def enriched_in_each(fit: Fit, annotations: Iterable[GeneSets], **options: Any) -> pd.DataFrame:
+def enriched_in_each(fit: Any, annotations: Iterable[GeneSets], **options: Any) -> pd.DataFrame:
     """`enriched_terms` for each file of terms, which the column `annotation` names."""
     tables = [
         enriched_terms(fit, terms, **options).assign(annotation=terms.title)
-        for terms in annotations
-    ]
-    return pd.concat(tables, ignore_index=True)
-
-
-def enriched_in_loadings(
-    variables: Sequence[str], loadings: Array, annotations: Iterable[GeneSets]
-) -> pd.DataFrame:
-    """As `enriched_in_each`, from the variables' correlations with the factors."""
-    tables = [
-        _enriched(variables, loadings, terms).assign(annotation=terms.title)
         for terms in annotations
     ]
     return pd.concat(tables, ignore_index=True)

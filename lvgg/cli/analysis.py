@@ -1,36 +1,34 @@
 """From a command's parsed flags to a folder of results."""
 
 import json
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from lvgg.analysis.record import Outcome
-from lvgg.analysis.registry import SETTINGS
+from lvgg.analysis.registry import KINDS
 from lvgg.analysis.reporter import WRITING, Reporter
 from lvgg.cli.main import flag
 from lvgg.cli.status import Status
 from lvgg.io.settings import ReadSettings
+from lvgg.model.base import condition_names, loadings_of, models_of, record_of, with_record
+from lvgg.report.export import write_results
 from lvgg.report.output_folder import staged
 
-R = TypeVar("R", bound=Outcome)
 
+def run_analysis(
+    kind: str,
+    given: dict[str, Any],
+    words: list[str],
+    findings: Callable[[Any], list[str]],
+    summary: Callable[[Any], dict[str, Any]],
+) -> None:
+    """Run one of `KINDS` with the flags that were `given`, as `words` after "lvgg".
 
-@dataclass(frozen=True)
-class Command(Generic[R]):
-    """`analyse` takes the settings of its `kind`, and `findings` gives the closing lines."""
-
-    kind: str
-    analyse: Callable[[Path, ReadSettings, Any, Reporter], R]
-    write: Callable[[R, Path], None]
-    findings: Callable[[R], list[str]]
-    summary: Callable[[R], dict[str, Any]]
-
-
-def run_analysis(given: dict[str, Any], command: Command[R], words: list[str]) -> None:
-    """`words` follow "lvgg" in the command as it was typed."""
-    reading, settings = _filled(ReadSettings, given), _filled(SETTINGS[command.kind], given)
+    `findings` gives the closing lines on its result, and `summary` what --json prints.
+    """
+    reading, settings = _filled(ReadSettings, given), _filled(KINDS[kind].settings, given)
     inputs = [given["table"], given.get("samples"), given.get("weights"), *settings.terms]
     inputs += [each["table"] for each in settings.join]
     status = Status(quiet=given["quiet"])
@@ -44,16 +42,30 @@ def run_analysis(given: dict[str, Any], command: Command[R], words: list[str]) -
         advance=status.advance,
     )
     paths = [Path(path).expanduser() for path in inputs if path]
-    with status, staged(given["out"], given["overwrite"], paths, command.kind) as folder:
-        analysis = command.analyse(given["table"], reading, settings, reporter)
-        analysis = replace(analysis, command=["lvgg", *words])
+    with status, staged(given["out"], given["overwrite"], paths, kind) as folder:
+        result = KINDS[kind].analyse(given["table"], reading, settings, reporter)
+        result = with_record(result, command=("lvgg", *words))
         status.begin(WRITING)
-        command.write(analysis, folder)
-    for line in command.findings(analysis):
+        write_results(result, folder)
+    for line in findings(result):
         status.notice(line)
     status.notice(f"Open {given['out'] / 'report.html'}")
     if given["json"]:
-        print(json.dumps(command.summary(analysis), allow_nan=False))
+        printed = {**summary(result), "warnings": list(record_of(result).warnings)}
+        print(json.dumps(printed, allow_nan=False))
+
+
+def json_fields(result: object, names: str) -> dict[str, Any]:
+    """These attributes for --json. JSON has no infinity, so that is the text "inf"."""
+    values = {name: getattr(result, name) for name in names.split()}
+    return {name: "inf" if value == math.inf else value for name, value in values.items()}
+
+
+def json_conditions(result: Any) -> list[dict[str, Any]]:
+    return [
+        {"name": name, "n_samples": model.n_samples, "rank": loadings_of(model).shape[1]}
+        for name, model in zip(condition_names(result), models_of(result), strict=True)
+    ]
 
 
 def _filled(settings_class: type, given: dict[str, Any]) -> Any:

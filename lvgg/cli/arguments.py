@@ -5,8 +5,9 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from lvgg.analysis.settings import JOINED, InferSettings, Settings
+from lvgg.analysis.settings import InferSettings, Settings
 from lvgg.io.formats.registry import FORMATS
+from lvgg.io.settings import JOINED
 
 _ENDING = """\
 Notices, warnings and progress go to standard error. The exit status is 0 on success, 1 for an
@@ -17,7 +18,7 @@ The file usually shows all of this itself. Use these flags when a message asks f
 line that says what was read is wrong."""
 
 _PREPARING = """\
-Constant variables and those with too many gaps are dropped first. Then come the transform,
+Constant variables and those that are too often missing are dropped first. Then come the transform,
 --min-prevalence and --top, and last normal-scores or standardise. These are the transforms:
 
   auto           one of the next four or none, to suit the values
@@ -37,7 +38,7 @@ flag that takes one may also name a variable, which then leaves the network."""
 def table_parser(
     name: str, description: str, *, keys: str, examples: str, required: str = ""
 ) -> argparse.ArgumentParser:
-    """`keys` lists what --json prints."""
+    """A parser with the flags that all analyses share. `keys` lists what --json prints."""
     command = argparse.ArgumentParser(
         prog=f"lvgg {name}",
         usage=f"lvgg {name} TABLE {required}--out DIR [options]",
@@ -255,8 +256,8 @@ def _preparing(command: argparse.ArgumentParser, defaults: Settings) -> None:
         "--max-missing",
         metavar="SHARE",
         type=float,
-        help="Drop variables with a larger share of gaps. Only fit fills the other gaps, with "
-        f"each variable's mean. The default is {defaults.max_missing}.",
+        help="Drop variables with a larger share of missing values. Only fit fills the others, "
+        f"with each variable's mean. The default is {defaults.max_missing}.",
     )
     add(
         "--repair",
@@ -300,7 +301,7 @@ class _Formatter(argparse.HelpFormatter):
 
 
 class _Join(argparse.Action):
-    """Each FLAG=VALUE is parsed as the flag of that name is."""
+    """The action of --join, which parses each FLAG=VALUE as the flag of that name is."""
 
     def __call__(
         self, _: object, namespace: argparse.Namespace, values: Any, option_string: object = None

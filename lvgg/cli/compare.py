@@ -1,13 +1,14 @@
 """`lvgg compare`: the edges that differ between conditions."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lvgg.cli.arguments import add_conditions, conditions_text, table_parser
-from lvgg.cli.infer import add_testing
+from lvgg.cli.infer import add_testing, design_lines, json_covariates
+from lvgg.utils.wording import listed
 
 if TYPE_CHECKING:
-    from lvgg.analysis.compare import Comparison
+    from lvgg.inference.changes.result import Changes
 
 _DESCRIPTION = """\
 Test every pair of a table's variables for a direct edge that differs between conditions. List the
@@ -46,32 +47,40 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: list[str]) -> int:
     given = vars(parser().parse_args(arguments))
-    # Imported late, so that --help answers at once.
-    from lvgg.analysis.compare import analyse
-    from lvgg.cli.analysis import Command, run_analysis
-    from lvgg.report.compared.export import summary, write_results
+    # Imported late, as below, so that --help answers at once.
+    from lvgg.cli.analysis import run_analysis
 
-    command = Command("compare", analyse, write_results, _findings, summary)
-    run_analysis(given, command, ["compare", *arguments])
+    run_analysis("compare", given, ["compare", *arguments], _findings, summary)
     return 0
 
 
-def _findings(analysis: "Comparison") -> list[str]:
-    from lvgg.cli.infer import design_lines
-    from lvgg.report.compared.wording import kinds_phrase
-    from lvgg.report.tested.wording import has_few_edges
-    from lvgg.utils.wording import listed
+def _findings(changes: "Changes") -> list[str]:
+    from lvgg.report.wording import has_few_edges, kinds_phrase
 
-    changes, first = analysis.changes, analysis.parts[0].details
-    lines = design_lines(first.covariates, first.n_groups)
+    lines = design_lines(changes.networks[0])
     lines.append(
         f"Changed edges: {changes.n_edges:,} at a false discovery rate of {changes.fdr:g}. "
         f"Hidden factors: {', '.join(map(str, changes.ranks))}. "
         f"Null width: {changes.null_width:.2f}."
     )
     if changes.n_edges:
-        kinds = kinds_phrase(analysis.edges)
+        kinds = kinds_phrase(changes.edges())
         lines.append(f"Compared with {listed(changes.conditions[:1])}: {kinds}.")
     if has_few_edges(changes.n_edges):
         lines.append("The likeliest changes, significant or not, are in top_pairs.tsv.")
     return lines
+
+
+def summary(changes: "Changes") -> dict[str, Any]:
+    from lvgg.cli.analysis import json_conditions, json_fields
+    from lvgg.report.wording import kind_counts
+
+    return {
+        "conditions": json_conditions(changes),
+        "n_samples": sum(changes.n_samples),
+        **json_fields(changes, "n_variables fdr n_edges null_width"),
+        "changes": kind_counts(changes.edges()),
+        "n_differing_factors": int(changes.factors()["differs"].sum()),
+        "covariates": json_covariates(changes.networks[0]),
+        "converged": all(network.fit.converged for network in changes.networks),
+    }

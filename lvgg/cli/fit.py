@@ -2,23 +2,21 @@
 
 import argparse
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lvgg.analysis.registry import kind_of, refusals
 from lvgg.analysis.settings import FitSettings, JointSettings
 from lvgg.cli.arguments import ANNOTATIONS, add_conditions, conditions_text, table_parser
 from lvgg.errors import InputError
 from lvgg.joint import KINDS
+from lvgg.model.base import record_of
 from lvgg.model.criterion import CRITERIA, DEFAULT_CRITERION
 from lvgg.solvers import NAMES
 from lvgg.solvers.run import MAX_ITER
+from lvgg.utils.wording import counted, listed
 
 if TYPE_CHECKING:
-    from lvgg.analysis.joint import JointAnalysis
-    from lvgg.analysis.record import Analysis
-    from lvgg.cli.analysis import Command
     from lvgg.joint.result import JointFit
-    from lvgg.model.criterion import Criterion
     from lvgg.model.result import Fit
 
 _DESCRIPTION = """\
@@ -235,47 +233,34 @@ def main(arguments: list[str]) -> int:
     given = vars(parser().parse_args(arguments))
     if refused := list(refusals("fit", given)):
         raise InputError(refused[0], *(part for each in refused[1:] for part in (". ", each)))
-    # Imported late, so that --help answers at once.
+    # Imported late, as below, so that --help answers at once.
     from lvgg.cli.analysis import run_analysis
 
     if kind_of("fit", given) == "joint":
-        run_analysis(given, _joint(), ["fit", *arguments])
+        run_analysis("joint", given, ["fit", *arguments], _joint_findings, joint_summary)
     else:
-        run_analysis(given, _single(), ["fit", *arguments])
+        run_analysis("fit", given, ["fit", *arguments], _findings, summary)
     return 0
 
 
-def _single() -> "Command[Analysis]":
-    from lvgg.analysis.fit import analyse
-    from lvgg.cli.analysis import Command
-    from lvgg.report.export import summary, write_results
-
-    return Command("fit", analyse, write_results, _findings, summary)
-
-
-def _joint() -> "Command[JointAnalysis]":
-    from lvgg.analysis.joint import analyse
-    from lvgg.cli.analysis import Command
-    from lvgg.report.joint.export import summary, write_results
-
-    return Command("joint", analyse, write_results, _joint_findings, summary)
-
-
-def _findings(analysis: "Analysis") -> list[str]:
-    fit, how = analysis.fit, _how(analysis.criterion)
+def _findings(fit: "Fit") -> list[str]:
     return [
-        f"Penalties: lambda1 = {fit.lambda1:.4g} and lambda2 = {fit.lambda2:.4g}{how}.",
+        f"Penalties: lambda1 = {fit.lambda1:.4g} and lambda2 = {fit.lambda2:.4g}{_how(fit)}.",
         f"Edges: {fit.n_edges:,}. Hidden factors: {fit.rank}. {_accuracy(fit)}",
     ]
 
 
-def _joint_findings(analysis: "JointAnalysis") -> list[str]:
-    from lvgg.utils.wording import counted, listed
+def summary(fit: "Fit") -> dict[str, Any]:
+    from lvgg.cli.analysis import json_fields
 
-    joint, how = analysis.joint, _how(analysis.criterion)
+    fields = "n_samples n_variables lambda1 lambda2 objective gap rank n_edges converged"
+    return {**json_fields(fit, fields), "criterion": _criterion(fit)}
+
+
+def _joint_findings(joint: "JointFit") -> list[str]:
     return [
         f"Penalties: lambda1 = {joint.lambda1:.4g}, lambda2 = {joint.lambda2:.4g} and a "
-        f"{joint.penalty} coupling of {joint.coupling:.4g}{how}.",
+        f"{joint.penalty} coupling of {joint.coupling:.4g}{_how(joint)}.",
         *(
             f"In {listed([name])}: {counted(fit.n_edges, 'edge')} and "
             f"{counted(fit.rank, 'hidden factor')}."
@@ -285,10 +270,32 @@ def _joint_findings(analysis: "JointAnalysis") -> list[str]:
     ]
 
 
-def _how(criterion: "Criterion | None") -> str:
-    from lvgg.report.history import criterion_phrase
+def joint_summary(joint: "JointFit") -> dict[str, Any]:
+    from lvgg.cli.analysis import json_conditions, json_fields
+    from lvgg.joint.result import counts_of
 
-    return "" if criterion is None else f", chosen by {criterion_phrase(criterion)}"
+    fields = "n_variables penalty lambda1 lambda2 coupling objective gap n_edges converged"
+    counts = counts_of(joint)
+    each = zip(json_conditions(joint), counts, strict=True)
+    return {
+        "conditions": [{**condition, "n_edges": own["edges"]} for condition, own in each],
+        "n_samples": sum(fit.n_samples or 0 for fit in joint.fits),
+        **json_fields(joint, fields),
+        "n_shared": counts[0]["shared"],
+        "criterion": _criterion(joint),
+    }
+
+
+def _criterion(fit: "Fit | JointFit") -> str | None:
+    from lvgg.report.wording import criterion_phrase
+
+    search = record_of(fit).search
+    return None if search is None else criterion_phrase(search.criterion)
+
+
+def _how(fit: "Fit | JointFit") -> str:
+    criterion = _criterion(fit)
+    return "" if criterion is None else f", chosen by {criterion}"
 
 
 def _accuracy(fit: "Fit | JointFit") -> str:

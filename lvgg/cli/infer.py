@@ -1,15 +1,14 @@
 """`lvgg infer`: a network with an error rate for every edge."""
 
 import argparse
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lvgg.analysis.settings import InferSettings
 from lvgg.cli.arguments import ANNOTATIONS, table_parser
+from lvgg.utils.wording import listed
 
 if TYPE_CHECKING:
-    from lvgg.analysis.infer import Inference
-    from lvgg.inference.covariates import Covariate
+    from lvgg.inference.network import Network
 
 _DESCRIPTION = """\
 Test every pair of a table's variables for a direct edge, one that neither the other variables nor
@@ -39,7 +38,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def add_testing(command: argparse.ArgumentParser, *, found: str, factors: str) -> None:
-    """`found` names what the command lists, and `factors` what --rank counts."""
+    """Add the tests' flags. `found` names what is listed, and `factors` what --rank counts."""
     description = (
         f"{ANNOTATIONS} A covariate of text is taken as categories, and so is one of a few "
         "repeated whole numbers, such as batches 1 to 3. The command prints how it took each."
@@ -70,35 +69,17 @@ def add_testing(command: argparse.ArgumentParser, *, found: str, factors: str) -
 
 def main(arguments: list[str]) -> int:
     given = vars(parser().parse_args(arguments))
-    # Imported late, so that --help answers at once.
-    from lvgg.analysis.infer import analyse
-    from lvgg.cli.analysis import Command, run_analysis
-    from lvgg.report.tested.export import summary, write_results
+    # Imported late, as below, so that --help answers at once.
+    from lvgg.cli.analysis import run_analysis
 
-    command = Command("infer", analyse, write_results, _findings, summary)
-    run_analysis(given, command, ["infer", *arguments])
+    run_analysis("infer", given, ["infer", *arguments], _findings, summary)
     return 0
 
 
-def design_lines(covariates: "Sequence[Covariate]", n_groups: int | None) -> list[str]:
-    """How the tests took the covariates and the groups."""
-    from lvgg.report.tested.wording import covariate_phrase
-    from lvgg.utils.wording import listed
+def _findings(network: "Network") -> list[str]:
+    from lvgg.report.wording import has_few_edges
 
-    lines = []
-    if covariates:
-        taken = (covariate_phrase(each, listed([each.name])) for each in covariates)
-        lines.append(f"Covariates: {', '.join(taken)}.")
-    if n_groups is not None:
-        lines.append(f"Groups: {n_groups:,}.")
-    return lines
-
-
-def _findings(analysis: "Inference") -> list[str]:
-    from lvgg.report.tested.wording import has_few_edges
-
-    network, details = analysis.network, analysis.details
-    lines = design_lines(details.covariates, details.n_groups)
+    lines = design_lines(network)
     lines.append(
         f"Edges: {network.n_edges:,} at a false discovery rate of {network.fdr:g}. "
         f"Hidden factors: {network.rank}. Null width: {network.null_width:.2f}."
@@ -106,3 +87,35 @@ def _findings(analysis: "Inference") -> list[str]:
     if has_few_edges(network.n_edges):
         lines.append("The best pairs by score, significant or not, are in top_pairs.tsv.")
     return lines
+
+
+def summary(network: "Network") -> dict[str, Any]:
+    from lvgg.cli.analysis import json_fields
+
+    return {
+        **json_fields(network, "n_samples n_variables fdr n_edges rank null_width"),
+        "covariates": json_covariates(network),
+        **json_fields(network.fit, "gap converged"),
+    }
+
+
+def design_lines(network: "Network") -> list[str]:
+    """How the tests took the covariates and the groups."""
+    from lvgg.inference.network import details_of
+    from lvgg.report.wording import covariate_phrase
+
+    lines, details = [], details_of(network)
+    if details.covariates:
+        taken = (covariate_phrase(each, listed([each.name])) for each in details.covariates)
+        lines.append(f"Covariates: {', '.join(taken)}.")
+    if details.n_groups is not None:
+        lines.append(f"Groups: {details.n_groups:,}.")
+    return lines
+
+
+def json_covariates(network: "Network") -> list[dict[str, Any]]:
+    from lvgg.inference.network import details_of
+
+    return [
+        {"name": each.name, "categories": each.levels} for each in details_of(network).covariates
+    ]

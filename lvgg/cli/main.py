@@ -1,8 +1,8 @@
 """Choosing the subcommand, and turning what a user can put right into one message.
 
-To add a subcommand, give it a line in COMMANDS and a module `lvgg/cli/NAME.py` with a function
-`main(arguments: list[str]) -> int`, which parses its own arguments and returns the exit status.
-Only the chosen module is imported.
+Each subcommand has a module `lvgg/cli/NAME.py` with a function `main(arguments) -> int`, which
+parses its own arguments and returns the exit status. Only the chosen module is imported. Those that
+analyse a table are listed in `lvgg/analysis/registry.py`.
 """
 
 import argparse
@@ -14,13 +14,12 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from lvgg._version import __version__
+from lvgg.analysis import registry
 from lvgg.analysis.settings import setting_name
 from lvgg.errors import InputError, spelt
 
 COMMANDS = {
-    "infer": "find the edges in your table at a false discovery rate, and write a report",
-    "compare": "find the edges that differ between conditions, and write a report",
-    "fit": "fit a penalised network to your table, and write a report",
+    **registry.COMMANDS,
     "run": "run the study, here or on a cluster, with Snakemake",
     "init": "write a config and cluster profiles to edit",
 }
@@ -71,6 +70,7 @@ def _explained(error: Exception) -> str:
 
 
 def flag(setting: str) -> str:
+    """How the command line spells a setting that a message names."""
     if setting.startswith("join."):
         return f"{flag(setting.removeprefix('join.'))[2:]}= (after --join FILE)"
     return f"--{setting_name(setting).replace('_', '-')}"

@@ -1,13 +1,20 @@
 """Between a `Table` and what users hold: arrays, data frames and AnnData objects."""
 
+import json
+import zlib
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, replace
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self
 
-import pandas as pd
+import numpy as np
 
 from lvgg.data.annotations import annotation_texts, display_names
+from lvgg.data.provenance import History, Provenance
 from lvgg.data.table import Table
 from lvgg.utils import checks
+from lvgg.utils.arrays import Array
 from lvgg.utils.names import unique
 
 if TYPE_CHECKING:
@@ -19,8 +26,13 @@ def as_table(given: Any, what: str, *, allow_missing: bool = False) -> Table:
     values = checks.matrix_of(given, what, allow_missing=allow_missing)
     if isinstance(given, Table):
         return given
-    names, (n, p) = checks.names_of(given), values.shape
-    index = tuple(map(str, row_labels(given, n)))
+    labels = row_labels(given, len(values))
+    table = _with_names(given, values, tuple(map(str, labels)))
+    return replace(table, numbered=all(isinstance(label, Integral) for label in labels))
+
+
+def _with_names(given: Any, values: Array, index: tuple[str, ...]) -> Table:
+    names, p = checks.names_of(given), values.shape[1]
     if names is None:
         return Table(values, index, tuple(map(str, range(p))), named=False)
     ids = unique(names)
@@ -46,12 +58,19 @@ def row_labels(given: Any, n: int) -> Any:
     return range(n) if index is None or callable(index) else index
 
 
-def as_frame(table: Table) -> "pd.DataFrame":
-    """With the annotations and the names to show in `attrs`, where `as_table` finds them again.
+def as_frame(table: Table, account: str, history: History | None = None) -> "pd.DataFrame":
+    """The data frame that a user gets, with all else in `attrs`, where lvgg finds it again.
 
-    They are keyed by name, so that they stay right when the user sorts or subsets the frame.
+    Annotations and names to show are keyed by name, so that they stay right when the user sorts or
+    subsets the frame.
     """
     frame = table.frame()
+    frame.attrs["account"] = account
+    if history is not None:
+        entries = {**asdict(history), "checksum": _checksum(table)}
+        frame.attrs["history"] = _HistoryText(json.dumps(entries))
+        if history.provenance.is_covariance:
+            frame.attrs["covariance_samples"] = history.provenance.n_samples
     annotations = _SharedDict()
     for name, texts in table.annotations.items():
         by_sample = dict(zip(table.index, texts, strict=True))
@@ -67,15 +86,34 @@ def as_frame(table: Table) -> "pd.DataFrame":
     return frame
 
 
+def history_of(frame: Any, table: Table) -> History | None:
+    """How lvgg made the `frame` that gave `table`, unless the user has changed it since."""
+    with suppress(KeyError, TypeError, ValueError):
+        entries = json.loads(_attributes(frame)["history"])
+        if entries["checksum"] == _checksum(table):
+            provenance = Provenance.of_json(entries["provenance"])
+            return History(provenance, entries["source"], tuple(entries["warnings"]))
+    return None
+
+
+def _checksum(table: Table) -> int:
+    names = json.dumps([table.index, table.columns]).encode()
+    return zlib.crc32(np.ascontiguousarray(table.values, float).data, zlib.crc32(names))
+
+
 def attribute(frame: Any, name: str) -> Mapping[Any, Any]:
-    """Other programs use `attrs` too, so an entry of another form is not ours."""
-    attributes = getattr(frame, "attrs", None)
-    entry = attributes.get(name) if isinstance(attributes, Mapping) else None
+    """A mapping in `attrs`. Other programs use those too, so one of another form is not ours."""
+    entry = _attributes(frame).get(name)
     return entry if isinstance(entry, Mapping) else {}
 
 
+def _attributes(frame: Any) -> Mapping[Any, Any]:
+    attributes = getattr(frame, "attrs", None)
+    return attributes if isinstance(attributes, Mapping) else {}
+
+
 class _SharedDict(dict[str, Any]):
-    """pandas copies `attrs` in depth at every step, which would slow a wide frame to a crawl."""
+    """A dict that is not copied in depth, as pandas would at every step, slowing a wide frame."""
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -84,9 +122,16 @@ class _SharedDict(dict[str, Any]):
         return dict, (dict(self),)
 
 
-def frame_with_account(table: Table, account: str, covariance_samples: int | None) -> pd.DataFrame:
-    frame = as_frame(table)
-    frame.attrs["account"] = account
-    if covariance_samples:
-        frame.attrs["covariance_samples"] = covariance_samples
-    return frame
+class _HistoryText(str):
+    """A history as JSON. All count as equal, since `pandas.concat` drops `attrs` that differ."""
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _HistoryText)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)

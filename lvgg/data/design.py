@@ -1,4 +1,4 @@
-"""The design of a study: each sample's group and condition, matched from a user's labels."""
+"""The design of a study: covariates, and each sample's group and condition."""
 
 import re
 from collections import Counter
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Message, Setting
@@ -26,7 +27,7 @@ _NUMBERED = re.compile(r"(|\D*?[^\d.])((?:(?<!\w)-)?\d+(?:\.\d+)?(?:e[-+]\d+)?)(
 
 
 def in_order_of(samples: tuple[str, ...], given: _Rows, setting: str, *, strict: bool) -> _Rows:
-    """Match by name if both sides have names, and otherwise leave the rows as they are.
+    """Put the rows in the samples' order if both sides have names, or else leave them.
 
     Unless `strict`, names that do not match give a warning, if there is a row for each sample.
     """
@@ -105,14 +106,16 @@ def sample_labels(given: Any, table: Table, setting: str, advice: str) -> "pd.Se
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """`numbers` has each sample's position in `names`.
+    """The conditions, and which of them each sample is in.
 
-    `ordered` is False if the names merely stand as the samples first showed them.
+    `numbers` has each sample's position in `names`. `ordered` is False if the names merely
+    stand as the samples first showed them. `annotation` is the one that they came from.
     """
 
     names: tuple[str, ...]
     numbers: Array
     ordered: bool
+    annotation: str | None = None
 
     @property
     def members(self) -> list[Array]:
@@ -127,7 +130,7 @@ class Conditions:
 def conditions_of(
     given: Any, table: Table, *, fewest: int, order: Iterable[Any] | None = None
 ) -> Conditions:
-    """From a label for each sample, or the name of an annotation.
+    """Find the conditions from a label for each sample, or from the name of an annotation.
 
     With no `order`, it is that of an ordered categorical, or of the numbers in labels that
     differ in nothing else, such as day2 and day10, or else that of first appearance.
@@ -139,13 +142,17 @@ def conditions_of(
         raise InputError(_SETTING, f" has the one label {seen[0]!r}: it needs at least two")
     known = _stated(order, seen) if order is not None else _implied(given, seen)
     place = {name: number for number, name in enumerate(known or seen)}
-    conditions = Conditions(tuple(place), np.array([place[each] for each in labels]), bool(known))
+    numbers, annotation = (
+        np.array([place[each] for each in labels]),
+        given if isinstance(given, str) else None,
+    )
+    conditions = Conditions(tuple(place), numbers, bool(known), annotation)
     _check_sizes(conditions, fewest)
     return conditions
 
 
 def _text(label: Any) -> str:
-    """A column of whole numbers is often read as floats."""
+    """A label as text. A column of whole numbers is often read as floats."""
     whole = isinstance(label, float | np.floating) and float(label).is_integer()
     return str(int(label) if whole else label)
 
@@ -185,3 +192,11 @@ def _check_sizes(conditions: Conditions, fewest: int) -> None:
         "out, or change ",
         _SETTING,
     )
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A known cause that was taken out. `levels` is None for a number."""
+
+    name: str
+    levels: int | None

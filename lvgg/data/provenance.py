@@ -1,12 +1,18 @@
 """The record of what was read and how it was prepared. The report words it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
 from lvgg.utils.wording import counted
 
 MISSING, CONSTANT, RARE, LOW_VARIANCE = "missing", "constant", "rare", "low variance"
+_REASONS = {
+    MISSING: "too often missing",
+    CONSTANT: "constant",
+    RARE: "seen in too few samples",
+    LOW_VARIANCE: "not among the most variable",
+}
 
 # Each kind's name in a sentence, and its usual transform.
 _KINDS = {
@@ -24,8 +30,9 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Prevalence:
-    """A variable must reach `least` `unit` in a `share` of the samples, or if that is 0, not be 0.
+    """The rule by which rare variables were dropped.
 
+    A variable must reach `least` `unit` in a `share` of the samples, or if that is 0, not be 0.
     Reads are counted as if each sample had the median total.
     """
 
@@ -44,7 +51,10 @@ class Prevalence:
 
 @dataclass(frozen=True)
 class Scale:
-    """`kind` is a key of `_KINDS`, and `evidence` a clause that can follow "because"."""
+    """What a table's values measure.
+
+    `kind` is a key of `_KINDS`, and `evidence` a clause that can follow "because".
+    """
 
     kind: str
     evidence: str
@@ -69,12 +79,19 @@ class Dropped:
     ids: tuple[str, ...]
     display_names: tuple[str, ...] | None = None
 
+    @property
+    def words(self) -> str:
+        """What follows "dropped as"."""
+        return _REASONS.get(self.reason, self.reason)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
     """What was read, and how it was prepared.
 
-    `n_variables` and `n_samples` are as read. `n_kept` and `n_missing` are of the prepared table.
+    `n_variables` and `n_samples` are as read, with 0 samples for a covariance that came without
+    their number. `n_kept` and `n_missing` are of the prepared table. `repaired` says that a
+    covariance's negative eigenvalues were removed.
 
     `title` names a published data set. `variables` is "rows" or "columns", as in the file.
     `log_bases` are those from and to which the values were converted. `scale` is what the
@@ -106,6 +123,20 @@ class Provenance:
     dropped: tuple[Dropped, ...] = field(default=(), repr=False)
     parts: tuple["Provenance", ...] = ()
     n_unmatched: int = 0
+    repaired: bool = False
+
+    @classmethod
+    def of_json(cls, entries: Mapping[str, Any]) -> Self:
+        """Read back what `dataclasses.asdict` gave. Entries of a later release are passed over."""
+        nested: dict[str, Any] = {
+            "prevalence": lambda entry: _record(Prevalence, entry),
+            "scale": lambda entry: _record(Scale, entry),
+            "dropped": lambda groups: [_record(Dropped, each) for each in groups],
+            "parts": lambda parts: [cls.of_json(each) for each in parts],
+        }
+        inner = {name: read(entries[name]) for name, read in nested.items() if entries.get(name)}
+        provenance: Self = _record(cls, {**entries, **inner})
+        return provenance
 
     @property
     def narrowed(self) -> bool:
@@ -114,7 +145,7 @@ class Provenance:
 
     @property
     def transform_names(self) -> list[str]:
-        """With the formula in place of a log that has an offset."""
+        """The transforms, with the formula in place of a log that has an offset."""
         formula = "log" if self.offset is None else f"log2(x + {self.offset:g})"
         return [formula if name == "log" else name for name in self.transform]
 
@@ -140,15 +171,38 @@ class Provenance:
         if self.narrowed:
             steps.append(f"kept the {self.n_kept} of highest variance")
         if self.n_missing:
-            gaps = counted(self.n_missing, "gap")
+            values = counted(self.n_missing, "missing value")
             steps.append(
-                f"filled {gaps} with means" if self.missing_filled else f"left {gaps} unfilled"
+                f"filled {values} with means" if self.missing_filled else f"left {values} unfilled"
             )
         return "; ".join(steps)
 
 
+def _record(kind: Any, entries: Mapping[str, Any]) -> Any:
+    known = {each.name: entries[each.name] for each in fields(kind) if each.name in entries}
+    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in known.items()})
+
+
+@dataclass(frozen=True)
+class History:
+    """How `lvgg.read_table` and `lvgg.prepare_table` made a data frame that is still unchanged."""
+
+    provenance: Provenance
+    source: str = ""
+    warnings: tuple[str, ...] = ()
+
+    def continued(self, given: Provenance) -> Provenance:
+        """The whole provenance, once a method has taken the frame as `given`."""
+        earlier = self.provenance
+        if earlier.is_covariance != given.is_covariance:
+            return given
+        if given.is_covariance:
+            return replace(earlier, n_samples=given.n_samples or earlier.n_samples)
+        return replace(earlier, missing_filled=given.missing_filled) if given.n_missing else earlier
+
+
 def joined_provenance(parts: Sequence[Provenance]) -> Provenance:
-    """Of tables that were prepared one by one, on the same samples."""
+    """The provenance of tables that were prepared one by one, on the same samples."""
     if len(parts) == 1:
         return parts[0]
     counts = ("n_variables", "n_kept", "n_incomplete", "n_constant", "n_rare", "n_missing")

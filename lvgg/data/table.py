@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """n x p `values`, in which a gap is NaN. It needs no pandas, which a fit job does not import.
+    """Samples by variables, with their names. It needs no pandas, which a fit job does not import.
 
-    `index` names the samples, and `columns` has a distinct id for each variable. `named` is False
-    if those ids are only positions. `display_names` has a name to show for each variable, such as
-    its symbol, or is None if the ids must serve. Each of `annotations` has a text for each sample,
-    which is "" where it is missing.
+    `values` are n x p, with NaN for a missing one. `index` names the samples, and `numbered` says
+    that the user had those names as integers. `columns` has a distinct id for each variable, and
+    `named` is False if those are only positions. `display_names` has a name to show for each
+    variable, such as its symbol, or is None if the ids must serve. Each of `annotations` has a text
+    for each sample, which is "" where it is missing.
     """
 
     values: Array
@@ -30,6 +31,13 @@ class Table:
     display_names: tuple[str, ...] | None = None
     annotations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     named: bool = True
+    numbered: bool = False
+
+    @property
+    def symbols(self) -> list[str]:
+        """Each variable's name to show, or its id if it has none."""
+        both = zip(self.display_names or self.columns, self.columns, strict=True)
+        return [name if name.strip() else own for name, own in both]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -74,9 +82,9 @@ def _taken(texts: tuple[str, ...], positions: Sequence[int] | Array) -> tuple[st
 
 
 def impute(table: Table) -> Table:
-    """Fill each gap with its variable's mean. A variable with no value becomes zero throughout."""
-    gaps = np.isnan(table.values)
-    if not gaps.any():
+    """Fill each missing value with its variable's mean, or with zero if that has no value."""
+    missing = np.isnan(table.values)
+    if not missing.any():
         return table
-    means = np.nansum(table.values, axis=0) / np.maximum(np.sum(~gaps, axis=0), 1)
-    return table.with_values(np.where(gaps, means, table.values))
+    means = np.nansum(table.values, axis=0) / np.maximum(np.sum(~missing, axis=0), 1)
+    return table.with_values(np.where(missing, means, table.values))

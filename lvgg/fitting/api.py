@@ -3,15 +3,18 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg.fitting import training
-from lvgg.fitting.runner import Options, fit_dataset
-from lvgg.fitting.training import TrainingData
+from lvgg.fitting.runner import Options, fit_at, fit_dataset
+from lvgg.fitting.training import TrainingData, notice_oversized_penalty
 from lvgg.fitting.weights import Weights
+from lvgg.model.base import with_warnings
 from lvgg.model.result import Fit, Progress
+from lvgg.preprocessing.prepare import NO_DESIGN, Design, Source, prepare
 from lvgg.utils import checks
+from lvgg.utils.notices import noted_warnings
 
 Pair = tuple[float, float]
 
@@ -44,9 +47,9 @@ def fit(
     ----------
     samples : array-like of shape (n, p)
         An array, a data frame of pandas or polars, or an AnnData object, whose `X` is used. It must
-        have no gaps. It is centred here, and its covariance is divided by n, but it is never
-        transformed. Names come from the columns or from `var_names`, and one that repeats gets
-        "(2)", "(3)" and so on, with a warning.
+        have no missing values. It is centred here, and its covariance is divided by n, but it is
+        never transformed. Names come from the columns or from `var_names`, and one that repeats
+        gets "(2)", "(3)" and so on, with a warning.
     lambda1 : float
         The penalty on the sparse part, above 0. A larger one gives fewer edges. Both penalties are
         in the units of the variances.
@@ -129,9 +132,9 @@ def fit(
     2
     """
     options = Options(solver, tol, max_iter, mu, callback)
-    data = TrainingData.of_samples(samples).with_weights(weights, penalize_diagonal)
-    training.oversized_penalty(data.problem(lambda1, lambda2))
-    return fit_dataset(data, lambda1, lambda2, options, init)
+    with noted_warnings() as warnings:
+        data = training_samples(samples).with_weights(weights, penalize_diagonal)
+        return with_warnings(fit_at(data, lambda1, lambda2, options, init), warnings)
 
 
 def solve(
@@ -177,11 +180,10 @@ def solve(
     [0.33]
     """
     options = Options(solver, tol, max_iter, mu, callback)
-    data = TrainingData.of_covariance(covariance, repair=repair).with_weights(
-        weights, penalize_diagonal
-    )
-    training.oversized_penalty(data.problem(lambda1, lambda2))
-    return fit_dataset(data, lambda1, lambda2, options, init)
+    with noted_warnings() as warnings:
+        data = training_covariance(covariance, repair=repair)
+        data = data.with_weights(weights, penalize_diagonal)
+        return with_warnings(fit_at(data, lambda1, lambda2, options, init), warnings)
 
 
 def fit_path(
@@ -228,16 +230,34 @@ def fit_path(
     options = Options(solver, tol, max_iter, mu, callback)
     rows = checks.grid(lambda1s, "lambda1")
     columns = checks.grid(lambda2s, "lambda2", infinite=True)
-    data = TrainingData.of_samples(samples).with_weights(weights, penalize_diagonal)
-    # A path usually starts from penalties that leave nothing, so only its far end can be amiss.
-    training.oversized_penalty(data.problem(min(rows), min(columns)))
+    with noted_warnings() as of_data:
+        data = training_samples(samples).with_weights(weights, penalize_diagonal)
+        # A path usually starts from penalties that leave nothing, so only its far end can be amiss.
+        notice_oversized_penalty(data.problem(min(rows), min(columns)))
     done: dict[Pair, Fit] = {}
-    for pair, near in walk(rows, columns):
-        done[pair] = fit_dataset(data, *pair, options, done[near] if near else None)
+    for pair, near in _walk(rows, columns):
+        with noted_warnings() as own:
+            found = fit_dataset(data, *pair, options, done[near] if near else None)
+        done[pair] = with_warnings(found, of_data + own)
     return [done[pair] for pair in product(rows, columns)]
 
 
-def walk(
+def training_samples(
+    samples: Any, design: Design = NO_DESIGN, *, allow_missing: bool = False
+) -> TrainingData:
+    """Prepare a Python user's samples for a penalised fit."""
+    source = Source.of_samples(samples, allow_missing=allow_missing)
+    return TrainingData.of(prepare([source], design, missing_filled=True))
+
+
+def training_covariance(
+    matrix: Any, n_samples: int | None = None, *, repair: bool = False
+) -> TrainingData:
+    """Prepare a Python user's covariance."""
+    return TrainingData.of(prepare([Source.of_covariance(matrix, n_samples)]), repair=repair)
+
+
+def _walk(
     lambda1s: Sequence[float], lambda2s: Sequence[float]
 ) -> Iterator[tuple[Pair, Pair | None]]:
     """Each pair, fewest edges first, with the nearest that came before it."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from lvgg.errors import ConvergenceWarning, InputError, Message, Setting
-from lvgg.fitting.training import TrainingData
+from lvgg.fitting.training import TrainingData, notice_oversized_penalty
 from lvgg.model.problem import Problem
 from lvgg.model.result import Fit, Progress
 from lvgg.solvers import solver_named
@@ -40,6 +40,14 @@ class Options:
                 )
         if self.callback is not None and not callable(self.callback):
             raise InputError(Setting("callback"), f" must be a function, not {self.callback!r}")
+
+
+def fit_at(
+    data: TrainingData, lambda1: float, lambda2: float, options: Options, init: Fit | None = None
+) -> Fit:
+    """`fit_dataset` at penalties that a user gave, which may not suit the data's units."""
+    notice_oversized_penalty(data.problem(lambda1, lambda2))
+    return fit_dataset(data, lambda1, lambda2, options, init)
 
 
 def fit_dataset(

@@ -3,22 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from scipy import linalg
 
-from lvgg.data.convert import as_table
 from lvgg.data.table import Table, impute
 from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.weights import penalty_pattern
-from lvgg.io.parsed import notice_symmetry
 from lvgg.model.problem import Covariance, Penalty, Problem
 from lvgg.model.result import Fit
-from lvgg.preprocessing.checks import notice_shared_missing
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
+
+if TYPE_CHECKING:
+    from lvgg.data.dataset import Dataset
+    from lvgg.model.record import Record
 
 # Asymmetry and negative eigenvalues below this, on the correlation scale, count as rounding.
 ROUNDING = 1e-8
@@ -97,7 +98,8 @@ def _thin_factor(R: Array) -> Array | None:
     return factor if np.abs(factor.T @ factor - R).max() < 1e-13 else None
 
 
-def mixed_units(variances: Array, names: tuple[str, ...] | None) -> None:
+def notice_mixed_units(variances: Array, names: tuple[str, ...] | None) -> None:
+    """Warn of a variable whose variance dwarfs the others'."""
     varying = variances[variances > 0]
     if len(varying) < 2:
         return
@@ -110,8 +112,8 @@ def mixed_units(variances: Array, names: tuple[str, ...] | None) -> None:
         )
 
 
-def oversized_penalty(problem: Problem) -> None:
-    """A fitted variance is the data's plus the penalty on the diagonal."""
+def notice_oversized_penalty(problem: Problem) -> None:
+    """Warn of a lambda1 that swamps the data. A fitted variance is the data's plus the penalty."""
     variances, penalty = problem.covariance.diagonal, problem.penalty
     varying = variances > 0
     if not varying.any():
@@ -134,10 +136,12 @@ def oversized_penalty(problem: Problem) -> None:
 
 @dataclass(frozen=True, eq=False)
 class TrainingData:
-    """`table` holds the samples with their gaps, or else the covariance as it was given.
+    """The data as a solver needs them.
 
-    `covariance` and `mean` count a gap as its variable's mean. `mean` is None for a covariance.
-    `pattern` is the penalty at lambda1 = 1. `repaired` says that negative eigenvalues were removed.
+    `table` holds the samples with their missing values, or else a covariance. `covariance` and
+    `mean` count a missing value as its variable's mean, and `mean` is None for a covariance.
+    `pattern` is the penalty at lambda1 = 1. `record` is what a fit of these data keeps of them. A
+    fold or a job of the study has none.
     """
 
     table: Table
@@ -145,14 +149,23 @@ class TrainingData:
     n_samples: int | None
     mean: Array | None = None
     pattern: Penalty = _UNWEIGHTED
-    repaired: bool = False
+    record: "Record | None" = None
 
     @classmethod
-    def of_samples(cls, samples: Any, *, allow_missing: bool = False) -> Self:
-        """From a user's n x p table, with a warning if it does not look like one to fit."""
-        data = cls.of_table(as_table(samples, "the samples", allow_missing=allow_missing))
-        notice_symmetry(data.table.values)
-        return data
+    def of(cls, data: "Dataset", *, repair: bool = False) -> Self:
+        """From a user's data set. `repair` accepts a covariance with negative eigenvalues."""
+        # Imported late, because a job of the study has no use for it.
+        from lvgg.model.record import Record
+
+        if not data.provenance.is_covariance:
+            return replace(cls.of_table(data.table), record=Record(data))
+        covariance, repaired = covariance_of_matrix(
+            data.table.values, single=data.single, repair=repair
+        )
+        # The matrix that is fitted is our own, whereas the user may yet change theirs.
+        table = data.table.with_values(covariance.dense)
+        data = replace(data, table=table, provenance=replace(data.provenance, repaired=repaired))
+        return cls(table, covariance, data.provenance.n_samples or None, record=Record(data))
 
     @classmethod
     def of_table(cls, table: Table) -> Self:
@@ -161,14 +174,16 @@ class TrainingData:
         return cls(table, covariance, len(table.index), mean)
 
     @classmethod
-    def of_covariance(
-        cls, matrix: Any, n_samples: int | None = None, *, repair: bool = False
-    ) -> Self:
-        """From a user's p x p matrix."""
-        table = as_table(matrix, "the covariance")
-        single = not checks.is_anndata(matrix) and np.asarray(matrix).dtype == np.float32
-        covariance, repaired = covariance_of_matrix(table.values, single=single, repair=repair)
-        return cls(table, covariance, n_samples, repaired=repaired)
+    def of_matrix(cls, matrix: Array) -> Self:
+        """From a covariance of our own making, whose variables have no names."""
+        numbers = tuple(map(str, range(len(matrix))))
+        covariance, _ = covariance_of_matrix(matrix, single=False, repair=False)
+        return cls(Table(matrix, numbers, numbers, named=False), covariance, None)
+
+    @property
+    def dataset(self) -> "Dataset":
+        assert self.record is not None
+        return self.record.data
 
     @property
     def n_variables(self) -> int:
@@ -183,19 +198,18 @@ class TrainingData:
         return self.mean is not None
 
     def with_weights(self, weights: Any, penalize_diagonal: Any) -> Self:
-        """Ready for a penalised fit, which mixed units or shared gaps would mislead."""
-        notice_shared_missing(self.table)
-        mixed_units(self.covariance.diagonal, self.names)
+        """A copy that is ready for a penalised fit, which mixed units would mislead."""
+        notice_mixed_units(self.covariance.diagonal, self.names)
         pattern = penalty_pattern(weights, penalize_diagonal, self.covariance, self.names)
         return replace(self, pattern=pattern)
 
     def take_samples(self, positions: Sequence[int] | Array) -> Self:
-        """Their gaps count as their own means, so that no other sample reaches their fit."""
+        """Some samples, whose own means stand for missing values, so that no other leaks in."""
         return replace(self.of_table(self.table.take_samples(positions)), pattern=self.pattern)
 
     def varying(self, what: str = "the data") -> Array:
         """The positions of the variables that are not constant."""
-        # The mean that fills a constant variable's gaps can differ from it by rounding.
+        # The mean that fills a constant's missing values can differ from it by rounding.
         variances = self.covariance.diagonal
         members = np.flatnonzero(variances > 1e-26 * variances.max())
         if not len(members):
@@ -210,4 +224,6 @@ class TrainingData:
 
     def labelled(self, fit: Fit) -> Fit:
         """A solver's fit of `problem`, with what the solver does not know of the data."""
-        return replace(fit, names=self.names, mean=self.mean, n_samples=self.n_samples)
+        return replace(
+            fit, names=self.names, mean=self.mean, n_samples=self.n_samples, _record=self.record
+        )

@@ -14,9 +14,9 @@ from typing import Self
 import numpy as np
 from scipy import linalg
 
+from lvgg.data.design import Covariate
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Message, Setting
-from lvgg.inference.covariates import Covariate
 from lvgg.preprocessing.scales import skewness
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn

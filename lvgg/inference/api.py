@@ -5,11 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from lvgg.fitting.api import training_covariance
 from lvgg.fitting.training import TrainingData
 from lvgg.inference.network import Network
 from lvgg.inference.procedure import InferenceOptions, infer_network
-from lvgg.preprocessing.checks import notice_totals, notice_trends
+from lvgg.model.base import with_warnings
+from lvgg.preprocessing.prepare import Design, Source, prepare
 from lvgg.utils import checks
+from lvgg.utils.notices import noted_warnings
 
 
 def infer(
@@ -34,8 +37,8 @@ def infer(
     fdr : float
         The expected share of false edges among those that `Network.edges` lists.
     covariates : data frame, array-like, str or list of str, optional
-        Known causes to take out, such as batch or age. Give a row for each sample, with no gaps, or
-        the names of the samples' annotations.
+        Known causes to take out, such as batch or age. Give a row for each sample, with nothing
+        missing, or the names of the samples' annotations.
     groups : array-like of shape (n,) or str, optional
         A label for each sample, or the name of an annotation. Samples that share a label, as
         replicates or as a series, do not count as independent.
@@ -82,12 +85,11 @@ def infer(
     >>> network.rank, network.edges()[["source", "target"]].to_numpy().tolist()
     (1, [[0, 1]])
     """
-    options = InferenceOptions(fdr, covariates, groups, rank)
-    data = TrainingData.of_samples(samples, allow_missing=True)
-    notice_totals(data.table)
-    if groups is None:
-        notice_trends(data.table)
-    return infer_network(data, options)
+    options = InferenceOptions(fdr, rank)
+    with noted_warnings() as warnings:
+        source = Source.of_samples(samples, allow_missing=True)
+        data = prepare([source], Design(covariates=covariates, groups=groups))
+        return with_warnings(infer_network(TrainingData.of(data), options), warnings)
 
 
 def infer_from_covariance(
@@ -129,4 +131,6 @@ def infer_from_covariance(
     """
     options = InferenceOptions(fdr, rank=rank)
     n = checks.count(n_samples, "n_samples", 2)
-    return infer_network(TrainingData.of_covariance(covariance, n, repair=repair), options)
+    with noted_warnings() as warnings:
+        data = training_covariance(covariance, n, repair=repair)
+        return with_warnings(infer_network(data, options), warnings)

@@ -1,65 +1,43 @@
 """What `lvgg.infer` returns."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from lvgg.data.design import Covariate
 from lvgg.errors import InputError, Setting
-from lvgg.inference.covariates import Covariate
 from lvgg.inference.discoveries import SCAN_ERROR, Discoveries, p_values
 from lvgg.inference.pairs import PairList, Tile, largest
 from lvgg.inference.ranking import Context
 from lvgg.inference.statistics import Residuals
+from lvgg.model.base import (
+    Model,
+    Result,
+    positions_of,
+    record_of,
+    sample_names,
+    size_phrase,
+    with_symbols,
+)
+from lvgg.model.factors import Factors, factor_labels, fitted_variances
+from lvgg.model.record import Record
 from lvgg.model.result import Fit
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.threads import thread_limit
+from lvgg.utils.wording import percent
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _Z_95 = 1.959963984540054
-
-
-@dataclass(frozen=True, eq=False)
-class Labels:
-    """Variables with no `names` go by their `positions` in the input."""
-
-    names: tuple[str, ...] | None
-    positions: Array
-
-    @property
-    def _labels(self) -> Array:
-        return self.positions if self.names is None else np.array(self.names, object)
-
-    def named(self, table: pd.DataFrame) -> pd.DataFrame:
-        labels = self._labels
-        return table.assign(source=labels[table["source"]], target=labels[table["target"]])
-
-    def looked_up(
-        self, pairs: Iterable[Any], table_of: Callable[[PairList], pd.DataFrame]
-    ) -> pd.DataFrame:
-        """The rows of a user's pairs, each the way round that it was given."""
-        if isinstance(pairs, pd.DataFrame):
-            pairs = pairs.iloc[:, :2].to_numpy()
-        if not checks.is_listing(pairs):
-            raise InputError(f"pairs must be a list of pairs of variables, not {pairs!r}")
-        place = {str(label): position for position, label in enumerate(self._labels)}
-        ends = np.array([_ends(pair, place) for pair in pairs], int).reshape(-1, 2)
-        table = table_of(PairList(ends.min(axis=1), ends.max(axis=1)))
-        return self.named(table.assign(source=ends[:, 0], target=ends[:, 1]))
-
-
-def _ends(pair: Any, place: dict[str, int]) -> list[int]:
-    names = [str(name) for name in pair] if checks.is_listing(pair) else []
-    if len(names) != 2 or names[0] == names[1]:
-        raise InputError(f"each pair must be two different variables, not {pair!r}")
-    for name in names:
-        if name not in place:
-            raise InputError(f"{name!r} is not among the {len(place):,} variables that were tested")
-    return [place[name] for name in names]
+_TOP_PAIRS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,12 +104,117 @@ def _best_first(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[order].reset_index(drop=True)
 
 
+class TestedResult(Result):
+    """A result that has tested every pair, and so can list its edges at any rate."""
+
+    fdr: float
+    cautions: tuple[str, ...]
+    _details: Any
+
+    @cached_property
+    def n_edges(self) -> int:
+        return len(self._edges)
+
+    def nodes(self, fdr: float | None = None) -> pd.DataFrame:
+        """List the variables, with how strongly each is linked.
+
+        Parameters
+        ----------
+        fdr : float, optional
+            Another false discovery rate than the result's own, as for `edges`.
+
+        Returns
+        -------
+        DataFrame
+            One row for each tested variable, in the input's order, with these columns.
+
+            - `variable` is its name, or its position from 0 if the variables have none.
+            - `symbol` is its gene symbol or other name to show, or else `variable` as text.
+            - `degree` is its number of rows in `edges(fdr)`.
+            - `strength` sums the sizes of those edges' partial correlations. In a comparison, an
+              edge's size is how far its highest estimate is from its lowest.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> samples = np.random.default_rng(0).normal(size=(500, 20))
+        >>> samples[:, 1] += samples[:, 0]
+        >>> lvgg.infer(samples).nodes(fdr=0.01).head(3).round(1)
+           variable symbol  degree  strength
+        0         0      0       1       0.7
+        1         1      1       1       0.7
+        2         2      2       0       0.0
+        """
+        return self._nodes(edges_at(self, fdr))
+
+    def to_networkx(self, fdr: float | None = None) -> "nx.Graph":
+        """Give the network as a graph of NetworkX.
+
+        Parameters
+        ----------
+        fdr : float, optional
+            Another false discovery rate than the result's own, as for `edges`.
+
+        Returns
+        -------
+        networkx.Graph
+            A node for every variable, with the columns of `nodes(fdr)` as its attributes, and an
+            edge for each row of `edges(fdr)`, with that row's columns.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> samples = np.random.default_rng(0).normal(size=(500, 20))
+        >>> samples[:, 1] += samples[:, 0]
+        >>> graph = lvgg.infer(samples).to_networkx(fdr=0.01)
+        >>> len(graph), list(graph.edges), graph.edges[0, 1]["q_value"] < 0.01
+        (20, [(0, 1)], True)
+        """
+        return self._graph(edges_at(self, fdr))
+
+    @cached_property
+    def _edges(self) -> pd.DataFrame:
+        return self._significant(self.fdr)
+
+    @cached_property
+    def _top_pairs(self) -> pd.DataFrame:
+        return self._best(_TOP_PAIRS)
+
+    @property
+    def _positions(self) -> Array:
+        return np.asarray(self._details.positions)
+
+    def _significant(self, fdr: float) -> pd.DataFrame:
+        with thread_limit(self.n_variables):
+            return self._details.significant(fdr)
+
+    def _best(self, count: int) -> pd.DataFrame:
+        with thread_limit(self.n_variables):
+            return self._details.best(checks.count(count, "count"))
+
+    def _looked_up(self, pairs: Iterable[Any]) -> pd.DataFrame:
+        """The rows of a user's pairs, each the way round that it was given."""
+        if isinstance(pairs, pd.DataFrame):
+            pairs = pairs.iloc[:, :2].to_numpy()
+        if not checks.is_listing(pairs):
+            raise InputError(f"pairs must be a list of pairs of variables, not {pairs!r}")
+        given = [list(pair) if checks.is_listing(pair) else [pair] for pair in pairs]
+        for pair in given:
+            if len(pair) != 2:
+                raise InputError(f"each pair must be two different variables, not {pair!r}")
+        ends = np.array(positions_of(self, chain(*given)), int).reshape(-1, 2)
+        if len(alike := np.flatnonzero(ends[:, 0] == ends[:, 1])):
+            raise InputError(f"each pair must be two different variables, not {given[alike[0]]!r}")
+        return self._named(pair_table(self, ends[:, 0], ends[:, 1]))
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Network:
+class Network(TestedResult, Model):
     """Every pair of variables, tested for a direct dependency.
 
     `lvgg.infer` returns one, and `lvgg.save` stores it. It holds no p x p array, and works out any
-    pair's test when asked.
+    pair's test when asked. It keeps the table that it was made from, with its symbols and
+    annotations, for `lvgg.write_report` and `lvgg.plot`.
 
     Attributes
     ----------
@@ -141,6 +224,11 @@ class Network:
         The number of pairs that pass at that rate.
     rank : int
         The number of hidden factors that were taken out.
+    loadings : DataFrame of shape (p, rank)
+        Each variable's correlation with each factor, once any covariates are taken out. The columns
+        are factor1, factor2 and so on, by falling share of the variance.
+    scores : DataFrame of shape (n, rank), or None
+        Each sample's expected factors, under the sample's name. A covariance has none.
     names : tuple of str, or None
         The tested variables' names, if they have any.
     n_variables : int
@@ -176,6 +264,7 @@ class Network:
     null_width: float
     cautions: tuple[str, ...] = ()
     _details: Details = field()
+    _record: Record | None = None
 
     @property
     def n_variables(self) -> int:
@@ -185,9 +274,17 @@ class Network:
     def rank(self) -> int:
         return int(self._details.loadings.shape[1])
 
-    @cached_property
-    def n_edges(self) -> int:
-        return len(self.edges())
+    @property
+    def loadings(self) -> pd.DataFrame:
+        return _by_factor(self._details.loadings, pd.Index(self._labels, name="variable"))
+
+    @property
+    def scores(self) -> pd.DataFrame | None:
+        if self._details.scores is None:
+            return None
+        data, names = record_of(self).data, sample_names(self)
+        labels = names if data.has_samples and not data.table.numbered else map(int, names)
+        return _by_factor(self._details.scores, pd.Index(list(labels), name="sample"))
 
     def edges(self, fdr: float | None = None) -> pd.DataFrame:
         """List the significant pairs.
@@ -220,10 +317,7 @@ class Network:
            source  target  partial_correlation
         0       0       1                  0.7
         """
-        with thread_limit(self.n_variables):
-            return self._labels.named(
-                self._details.significant(self.fdr if fdr is None else rate(fdr))
-            )
+        return self._named(edges_at(self, fdr))
 
     def top(self, count: int) -> pd.DataFrame:
         """List the best pairs by score, significant or not.
@@ -246,8 +340,7 @@ class Network:
         >>> (lvgg.infer(samples).top(3)["q_value"] < 0.01).tolist()
         [True, False, False]
         """
-        with thread_limit(self.n_variables):
-            return self._labels.named(self._details.best(checks.count(count, "count")))
+        return self._named(self._best(count))
 
     def test(self, pairs: Iterable[Any]) -> pd.DataFrame:
         """Look up any pairs, significant or not.
@@ -255,8 +348,8 @@ class Network:
         Parameters
         ----------
         pairs : iterable of pairs, or DataFrame
-            Each is two names, or two positions from 0 if the variables have no names. A DataFrame
-            gives its first two columns.
+            Each is two names or symbols, or two positions from 0 if the variables have no names. A
+            DataFrame gives its first two columns.
 
         Returns
         -------
@@ -272,17 +365,108 @@ class Network:
         >>> (lvgg.infer(samples).test([(2, 3), (1, 0)])["p_value"] < 0.001).tolist()
         [False, True]
         """
-        return self._labels.looked_up(pairs, self._details.table)
+        return self._looked_up(pairs)
+
+    def neighbours(self, variable: str | int, count: int = 10) -> pd.DataFrame:
+        """List one variable's edges, and then its best other pairs.
+
+        Parameters
+        ----------
+        variable : str or int
+            Its name or its symbol, or its position from 0 if the variables have no names.
+        count : int
+            How many of its other pairs to list. They are leads, and have not passed the test.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `Network.edges`, with `variable` as the `source` of every row. `is_edge`
+            marks the edges, which come first. Each kind is by falling `score`. If the variables
+            have symbols, `source_symbol` and `target_symbol` follow.
+
+        Examples
+        --------
+        >>> import numpy as np, lvgg
+        >>> samples = np.random.default_rng(0).normal(size=(500, 20))
+        >>> samples[:, 1] += samples[:, 0]
+        >>> found = lvgg.infer(samples, fdr=0.01).neighbours(1, count=2)
+        >>> found["target"].tolist()[0], found["is_edge"].tolist()
+        (0, [True, False, False])
+        """
+        (own,), count = positions_of(self, [variable]), checks.count(count, "count", 0)
+        others = np.delete(np.arange(self.n_variables), own)
+        table = _best_first(pair_table(self, np.full(len(others), own), others))
+        passes = table["q_value"] <= self.fdr
+        table = table.assign(is_edge=passes)
+        listed = pd.concat([table[passes], table[~passes].head(count)], ignore_index=True)
+        return with_symbols(self, listed)
 
     @property
-    def _labels(self) -> Labels:
-        return Labels(self.names, self._details.positions)
+    def _correlations(self) -> Array:
+        return self._details.loadings
+
+    @property
+    def _scores(self) -> Array | None:
+        return self._details.scores
+
+    @cached_property
+    def _factors(self) -> Factors:
+        loadings, fit = self._details.loadings, self.fit
+        # The penalty on the diagonal adds lambda1 to each fitted variance.
+        variances = fitted_variances(fit.sparse, fit.loadings) - fit.lambda1
+        deviations = self.scale * np.sqrt(variances)
+        weighted = loadings / np.maximum(1 - np.sum(loadings**2, axis=1, keepdims=True), 1e-6)
+        weights = np.linalg.solve(np.eye(self.rank) + loadings.T @ weighted, weighted.T).T
+        if self.rank and record_of(self).data.has_samples:
+            values = self._variables.values
+            centred = np.nan_to_num(values - np.nanmean(values, axis=0)) / deviations
+            weights += np.linalg.lstsq(centred, self._scores - centred @ weights, 1e-8)[0]
+        return Factors(loadings.copy(), np.mean(loadings**2, axis=0), weights / deviations[:, None])
+
+    def _stand_in(self) -> Record:
+        named, is_covariance = self.names is not None, self._scores is None
+        record = Record.of_names(
+            self._labels, self.n_samples, named=named, is_covariance=is_covariance
+        )
+        return replace(record, warnings=self.cautions)
+
+    def _facts(self) -> dict[str, str]:
+        share = np.sum(self._correlations**2) / self.n_variables
+        return {
+            "Size": size_phrase(self.n_variables, self.n_samples),
+            "Edges": f"{self.n_edges:,} at a false discovery rate of {percent(self.fdr)}",
+            "Hidden factors": f"{self.rank}, with {share:.0%} of the variance"
+            if self.rank
+            else "0",
+            "Covariates": ", ".join(each.name for each in self._details.covariates),
+            "Null width": f"{self.null_width:.2f}",
+        }
 
     def __repr__(self) -> str:
         return (
             f"Network(n_variables={self.n_variables}, n_samples={self.n_samples}, "
             f"rank={self.rank}, n_edges={self.n_edges}, fdr={self.fdr:g})"
         )
+
+
+def _by_factor(values: Array, rows: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(values, rows, factor_labels(values.shape[1]), copy=True)
+
+
+def edges_at(result: TestedResult, fdr: float | None) -> pd.DataFrame:
+    """The pairs that pass, by their positions. None stands for the result's own rate."""
+    return result._edges if fdr is None or rate(fdr) == result.fdr else result._significant(fdr)
+
+
+def top_pairs_of(result: TestedResult) -> pd.DataFrame:
+    """The pairs that a report lists as the best, significant or not, by their positions."""
+    return result._top_pairs
+
+
+def pair_table(result: TestedResult, sources: Array, targets: Array) -> pd.DataFrame:
+    """The tests of any pairs, by their positions, each the way round that it is given."""
+    pairs = PairList(np.minimum(sources, targets), np.maximum(sources, targets))
+    return result._details.table(pairs).assign(source=sources, target=targets)
 
 
 def details_of(network: Network) -> Details:

@@ -1,23 +1,22 @@
 """From checked data to a tested network, with its warnings.
 
-`standardised` takes out units and covariates, and `first_fit` gives a start. `search` refits that
-with no penalty, and settles the neighbours and the rank. `statistics` tests each pair on the
-residuals, `null` calibrates the tests, `discoveries` gives the q-values, and `ranking` the score.
+`adjusted` takes out units and covariates. `search` starts from a certified fit, and settles the
+neighbours and the rank in rounds of `refit`. `statistics` tests each pair on the `residuals`
+against an empirical null, `discoveries` gives the q-values, and `ranking` the score.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import special
 
+from lvgg.data.dataset import Dataset
 from lvgg.data.design import group_numbers
 from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.training import TrainingData
 from lvgg.inference.adjusted import AdjustedData, CentredData, StandardisedData, testable_positions
-from lvgg.inference.covariates import known_effects
 from lvgg.inference.discoveries import discoveries_of
 from lvgg.inference.network import Details, Network, details_of, rate
 from lvgg.inference.ranking import context_of
@@ -25,6 +24,7 @@ from lvgg.inference.refit import RefittedModel
 from lvgg.inference.search import find_model, first_fit
 from lvgg.model.factors import principal_axes
 from lvgg.model.problem import transposed_factor
+from lvgg.model.record import Record
 from lvgg.utils import checks
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
@@ -40,11 +40,9 @@ WIDE_NULL = 1.5
 
 @dataclass(frozen=True, eq=False)
 class InferenceOptions:
-    """What the user asks, as in `lvgg.infer`."""
+    """The settings of the tests, as in `lvgg.infer`."""
 
     fdr: float = 0.05
-    covariates: Any = None
-    groups: Any = None
     rank: int | None = None
 
     def __post_init__(self) -> None:
@@ -58,10 +56,10 @@ def infer_network(
     options: InferenceOptions,
     progress: Callable[[str], object] = lambda _: None,
 ) -> Network:
-    """`progress` is told of each step that follows the first fit, as it begins."""
+    """Test every pair. `progress` is told of each step after the first fit, as it begins."""
     with thread_limit(data.n_variables):
-        given = _samples(data, options) if data.has_samples else _covariance(data, options)
-        network, _, cautions = network_of(given, data.names, options, progress)
+        given = _samples(data) if data.has_samples else _covariance(data)
+        network, _, cautions = network_of(given, data.dataset, options, progress)
     for caution in cautions:
         warn(caution)
     return network
@@ -69,11 +67,11 @@ def infer_network(
 
 def network_of(
     given: StandardisedData,
-    all_names: tuple[str, ...] | None,
+    data: Dataset,
     options: InferenceOptions,
     progress: Callable[[str], object],
 ) -> tuple[Network, RefittedModel, list[str]]:
-    """Also returns the model behind the tests, and the warnings that are due."""
+    """The network of `data`, the model behind its tests, and the warnings that are due."""
     _check_rank(options.rank, given.data)
     first = first_fit(given.data, options.rank, given.n_samples)
     sample, found = first.data, find_model(first, options.rank, progress)
@@ -90,7 +88,7 @@ def network_of(
         covariates=given.covariates,
         n_groups=None if sample.groups is None else int(sample.groups.max()) + 1,
     )
-    names = all_names and tuple(all_names[position] for position in given.positions)
+    names = tuple(data.table.columns[at] for at in given.positions) if data.table.named else None
     scale = given.deviations / first.scale
     mean = None if given.mean is None else given.mean / scale
     # The bulk is measured before whitening, but knows nothing of groups.
@@ -104,30 +102,29 @@ def network_of(
         null_width=max(residuals.width, unwhitened),
         _details=details,
     )
-    cautions = [*given.cautions, *cautions_of(network, model, options.rank is not None)]
-    return replace(network, cautions=tuple(map(str, cautions))), model, cautions
+    rank_given = options.rank is not None
+    cautions = [*given.cautions, *cautions_of(network, model, rank_given)]
+    texts = tuple(map(str, cautions))
+    record = Record(data, warnings=texts, rank_given=rank_given)
+    return replace(network, cautions=texts, _record=record), model, cautions
 
 
 def exact_pairs(p: int) -> int:
     return max(_EXACT_PAIRS, 5 * p)
 
 
-def _samples(data: TrainingData, options: InferenceOptions) -> StandardisedData:
-    table = data.table
-    known, covariates = known_effects(options.covariates, table)
-    groups = None if options.groups is None else group_numbers(options.groups, table)
+def _samples(data: TrainingData) -> StandardisedData:
+    table, design = data.table, data.dataset
+    groups = None if design.groups is None else group_numbers(design.groups, table)
     if groups is not None and not groups.any():
         raise InputError(Setting("groups"), " has one label for all samples: it needs at least two")
     assert data.mean is not None
-    centred = CentredData.of(table, data.mean, known, groups)
-    return centred.standardised(testable_positions(table, centred.usable), covariates)
+    centred = CentredData.of(table, data.mean, design.known_effects, groups)
+    return centred.standardised(testable_positions(table, centred.usable), design.covariates)
 
 
-def _covariance(data: TrainingData, options: InferenceOptions) -> StandardisedData:
+def _covariance(data: TrainingData) -> StandardisedData:
     assert data.n_samples is not None
-    for name in ("covariates", "groups"):
-        if getattr(options, name) is not None:
-            raise InputError(Setting(name), " needs the samples, and a covariance has none")
     positions = testable_positions(data.table, data.covariance.diagonal > 0)
     covariance = data.problem(1.0, math.inf).restricted(positions).covariance
     deviations = np.sqrt(covariance.diagonal)
@@ -188,7 +185,7 @@ def least_z(fdr: float, n_pairs: int) -> float:
 
 
 def _little_power(network: Network, dof: int) -> Message:
-    """With the partial correlation at which a lone edge would pass half of the time."""
+    """A warning with the partial correlation at which a lone edge would pass half of the time."""
     details = details_of(network)
     z = least_z(network.fdr, details.n_pairs) * max(details.residuals.width, 1)
     needed = math.sqrt(-math.expm1(-(z**2) / max(dof - 1.5, 1e-9)))

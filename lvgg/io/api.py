@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from lvgg.data.convert import frame_with_account
+from lvgg.data.convert import as_frame
+from lvgg.data.provenance import History
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
 from lvgg.utils.files import PathLike
-from lvgg.utils.notices import warn
+from lvgg.utils.notices import noted_warnings, warn
 
 
 def read_table(
@@ -96,6 +97,7 @@ def read_table(
         - `annotations` has each annotation of the samples, as a dict from sample to text.
         - `display_names` is a dict from each variable to its symbol.
         - `covariance_samples` is the number that was given.
+        - `history` lets a result's report say where the values came from, while they are unchanged.
 
     Raises
     ------
@@ -134,10 +136,12 @@ def read_table(
         level=level,
         object=object,
     )
-    parsed = read_file(path, settings)
-    if parsed.doubt:
-        warn(parsed.doubt)
-    parsed.notice_suspects()
-    frame = frame_with_account(parsed.table, parsed.account, covariance_samples)
+    with noted_warnings() as warnings:
+        parsed = read_file(path, settings)
+        if parsed.doubt:
+            warn(parsed.doubt)
+        parsed.notice_suspects()
+    history = History(parsed.provenance, parsed.source, tuple(warnings))
+    frame = as_frame(parsed.table, parsed.account, history)
     frame.attrs["source"] = {"format": parsed.format, "scale": parsed.scale}
     return frame

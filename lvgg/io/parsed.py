@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from lvgg.data.annotations import annotation_texts
+from lvgg.data.provenance import History, Provenance
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Message, Setting
 from lvgg.utils.arrays import Array
@@ -15,7 +16,11 @@ from lvgg.utils.wording import counted, listed
 
 @dataclass(frozen=True, eq=False)
 class ParsedTable:
-    """`variables` is "rows" or "columns", as they ran in the file.
+    """A table as it was read from a file, or as a user gave it in Python.
+
+    `variables` is "rows" or "columns", as they ran in the file whose name is `source`, or empty if
+    there was none. `covariance_samples` is 0 for a covariance that came without that number, and
+    `single` says that it came in single precision.
 
     `scale` is "counts", "intensities", "shares" or "logs", if the format says so. `doubt` is set if
     the table may run the other way, and it is for the caller to warn of that or to stop.
@@ -31,6 +36,9 @@ class ParsedTable:
     scale: str | None = None
     doubt: Message | None = None
     suspects: tuple[str, ...] = ()
+    source: str = ""
+    single: bool = False
+    history: History | None = None
 
     @property
     def is_covariance(self) -> bool:
@@ -38,7 +46,21 @@ class ParsedTable:
 
     @property
     def n_samples(self) -> int:
-        return self.covariance_samples or len(self.table.index)
+        return len(self.table.index) if self.covariance_samples is None else self.covariance_samples
+
+    @property
+    def provenance(self) -> Provenance:
+        """The provenance of the table as it stands."""
+        table, p = self.table, len(self.table.columns)
+        return Provenance(
+            n_variables=p,
+            n_samples=self.n_samples,
+            n_kept=p,
+            is_covariance=self.is_covariance,
+            variables=None if self.is_covariance else self.variables or None,
+            ignored=tuple(name for name in self.ignored if name not in table.annotations),
+            n_missing=int(np.isnan(table.values).sum()),
+        )
 
     @property
     def account(self) -> str:
@@ -60,7 +82,7 @@ class ParsedTable:
         return "; ".join(parts)
 
     def notice_suspects(self) -> None:
-        """Warn of those that are still variables: one may since have become the condition."""
+        """Warn of the `suspects` that are still variables. One may have become the condition."""
         variables = set(self.table.columns)
         if left := [name for name in self.suspects if name in variables]:
             warn(
@@ -71,7 +93,7 @@ class ParsedTable:
             )
 
     def with_annotation(self, name: str) -> Self:
-        """With `name` in `table.annotations`. If only a variable has that name, it is moved."""
+        """A copy with `name` among its annotations. A variable of that name is moved there."""
         annotations = self.table.annotations
         if name in annotations:
             return self
@@ -93,6 +115,7 @@ class ParsedTable:
 
 
 def notice_symmetry(values: Array) -> None:
+    """Warn of a covariance matrix that was given as a table of samples."""
     (n, p), corner = values.shape, values[:200, :200]
     if n == p > 2 and np.allclose(corner, corner.T, rtol=1e-6, atol=0):
         warn(

@@ -1,5 +1,6 @@
 """The one way in for a user's file. Its content tells the format, not its name."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from lvgg.data.table import Table
@@ -53,7 +54,7 @@ def _read_table(path: PathLike, settings: ReadSettings) -> ParsedTable:
                     raise InputError(Setting(name), f" is set, but it is not {what}")
             grid = (load(BINARY[binary].reader) if binary else read_delimited)(file, settings)
         keep_one_rank(grid, settings)
-        return arrange(grid, settings)
+        return replace(arrange(grid, settings), source=Path(path).name)
     except InputError as error:
         raise InputError(f"{path}: ", message_of(error)) from None
     except OSError as error:

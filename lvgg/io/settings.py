@@ -81,6 +81,9 @@ class ReadSettings:
 
 
 READING = tuple(each.name for each in fields(ReadSettings) if each.name != "labelling")
+PREPARATION = ("transform", "max_missing", "top", "min_prevalence")
+# The settings that a joined table has for itself.
+JOINED = (*(name for name in READING if "samples" not in name), *PREPARATION)
 
 
 def check_format(format: str | None) -> None:

@@ -5,13 +5,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg.data.design import conditions_of
-from lvgg.fitting import training
+from lvgg.fitting.api import training_samples
 from lvgg.fitting.runner import Options
-from lvgg.fitting.training import TrainingData
+from lvgg.joint.choose import JointRequest, choose_jointly
 from lvgg.joint.result import JointFit
-from lvgg.joint.runner import FEWEST_SAMPLES, JointData, Penalties, fit_jointly
+from lvgg.joint.runner import FEWEST_SAMPLES, JointData, Penalties, fit_jointly_at
+from lvgg.model.base import with_warnings
 from lvgg.model.result import Progress
+from lvgg.preprocessing.prepare import Design
+from lvgg.selection.choose import Values
+from lvgg.utils.notices import noted_warnings
 
 
 def fit_joint(
@@ -42,7 +45,7 @@ def fit_joint(
     Parameters
     ----------
     samples : array-like of shape (n, p)
-        As for `lvgg.fit`, with no gaps.
+        As for `lvgg.fit`, with no missing values.
     conditions : array-like of shape (n,) or str
         A label for each sample, or the name of an annotation, as for `lvgg.compare`. There must be
         two conditions or more, each with at least two samples.
@@ -75,7 +78,7 @@ def fit_joint(
     -----
     A joint fit takes no prior weights or covariates, and gives no p-values. Its estimates are
     shrunk towards zero and towards each other. With many edges it works on dense p x p matrices.
-    Only the command line can choose its penalties.
+    `lvgg.select_joint` chooses its penalties.
 
     References
     ----------
@@ -93,12 +96,73 @@ def fit_joint(
     (('normal', 'tumour'), [(1, 1), (1, 1)])
     """
     options = Options(tol=tol, max_iter=max_iter, callback=callback)
-    penalties, data = (
-        Penalties(lambda1, lambda2, coupling, penalty),
-        TrainingData.of_samples(samples),
-    )
-    labels = conditions_of(conditions, data.table, fewest=FEWEST_SAMPLES, order=order)
-    return _fitted(JointData.of_samples(data, labels, penalize_diagonal), penalties, options, init)
+    penalties = Penalties(lambda1, lambda2, coupling, penalty)
+    with noted_warnings() as warnings:
+        data = _joint_samples(samples, conditions, penalty, order, penalize_diagonal)
+        return with_warnings(fit_jointly_at(data, penalties, options, init), warnings)
+
+
+def select_joint(
+    samples: ArrayLike,
+    conditions: Iterable[Any],
+    penalty: str = "group",
+    *,
+    lambda1: Values = None,
+    lambda2: Values = None,
+    coupling: Values = None,
+    gamma: float = 0.5,
+    order: Iterable[Any] | None = None,
+    penalize_diagonal: bool = True,
+    tol: float = 1e-6,
+    max_iter: int | None = None,
+) -> JointFit:
+    """Choose the penalties of a joint fit, and fit all conditions with them.
+
+    They are chosen as by `lvgg fit --condition`, by the extended BIC of all conditions together.
+    `lvgg.write_report` lists the candidates that were tried.
+
+    Parameters
+    ----------
+    samples : array-like of shape (n, p)
+        As for `lvgg.fit`, but a missing value may stay as NaN. It counts as its variable's mean in
+        that condition.
+    conditions, penalty
+        As for `lvgg.fit_joint`. Each condition needs at least 10 samples.
+    lambda1, lambda2, coupling : float or iterable of float, optional
+        One value fixes that penalty, and several are its grid. By default it is searched for on the
+        data's own scale.
+    gamma : float
+        As for `lvgg.select`. A larger one gives fewer edges.
+    order, penalize_diagonal, tol, max_iter
+        As for `lvgg.fit_joint`.
+
+    Returns
+    -------
+    JointFit
+        The fit, whose `lambda1`, `lambda2` and `coupling` are the chosen penalties.
+
+    Warns
+    -----
+    DataWarning
+        If a chosen penalty is at one end of a grid that was given.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(800, 10)) + random.normal(size=(800, 1))  # a hidden factor
+    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
+    >>> joint = lvgg.select_joint(samples, ["normal"] * 400 + ["tumour"] * 400, lambda2=0.3)
+    >>> joint.edges()[["source", "target"]].to_numpy().tolist()
+    [[0, 1]]
+    """
+    options = Options(tol=tol, max_iter=max_iter)
+    request = JointRequest(penalty, lambda1, lambda2, coupling, gamma)
+    with noted_warnings() as warnings:
+        data = _joint_samples(
+            samples, conditions, penalty, order, penalize_diagonal, allow_missing=True
+        )
+        return with_warnings(choose_jointly(data, request, options), warnings)
 
 
 def solve_joint(
@@ -145,13 +209,19 @@ def solve_joint(
     """
     options = Options(tol=tol, max_iter=max_iter, callback=callback)
     penalties = Penalties(lambda1, lambda2, coupling, penalty)
-    data = JointData.of_covariances(covariances, penalize_diagonal, repair)
-    return _fitted(data, penalties, options, init)
+    with noted_warnings() as warnings:
+        data = JointData.of_covariances(covariances, penalize_diagonal, repair)
+        return with_warnings(fit_jointly_at(data, penalties, options, init), warnings)
 
 
-def _fitted(
-    data: JointData, penalties: Penalties, options: Options, init: JointFit | None
-) -> JointFit:
-    widest = max(data.problem(penalties).parts, key=lambda part: part.covariance.diagonal.sum())
-    training.oversized_penalty(widest)
-    return fit_jointly(data, penalties, options, init)
+def _joint_samples(
+    samples: Any,
+    conditions: Any,
+    penalty: str,
+    order: Any,
+    penalize_diagonal: Any,
+    allow_missing: bool = False,
+) -> JointData:
+    design = Design(conditions=conditions, order=order, fewest=FEWEST_SAMPLES)
+    data = training_samples(samples, design, allow_missing=allow_missing)
+    return JointData.of_samples(data, penalty, penalize_diagonal)

@@ -1,21 +1,23 @@
 """From the conditions' samples to the chosen penalties and their joint fit."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting.runner import Options
 from lvgg.joint.result import JointFit
-from lvgg.joint.runner import JointData, Penalties, fit_jointly
-from lvgg.joint.search import SearchSpace, Trials, search, trial_of
+from lvgg.joint.runner import JointData, Penalties, fit_jointly_at
+from lvgg.joint.search import SearchSpace, Trials, search
+from lvgg.model.base import with_record
 from lvgg.model.criterion import Criterion
+from lvgg.model.record import Columns, Search
 from lvgg.selection.axes import given_axis, ladders
+from lvgg.selection.choose import Values
 from lvgg.selection.criteria import FEWEST_SAMPLES
 from lvgg.selection.grid import edge_cautions, way_to_extend
 from lvgg.selection.outcome import Trial
@@ -26,26 +28,13 @@ from lvgg.utils.wording import counted
 
 @dataclass(frozen=True, eq=False)
 class JointRequest:
-    """A penalty that is None is chosen. One value fixes it, and several are a grid."""
+    """What the user asks of the penalties. None is chosen, one value fixed, and several a grid."""
 
     kind: str
-    lambda1: Sequence[float] | None = None
-    lambda2: Sequence[float] | None = None
-    coupling: Sequence[float] | None = None
+    lambda1: Values = None
+    lambda2: Values = None
+    coupling: Values = None
     gamma: float = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class JointChoice:
-    """`criterion` is "ebic", or "target" if nothing was left to choose.
-
-    `grid` has a row for each trial: the three penalties, `score`, the conditions' mean `rank`,
-    `n_edges` (the pairs that any condition links) and `converged`.
-    """
-
-    fit: JointFit
-    criterion: str
-    grid: pd.DataFrame
 
 
 def choose_jointly(
@@ -53,33 +42,37 @@ def choose_jointly(
     request: JointRequest,
     options: Options,
     advance: Callable[[], object] = lambda: None,
-) -> JointChoice:
-    """`advance` is called after each fit."""
-    gamma = Criterion("ebic", request.gamma).checked().gamma
+) -> JointFit:
+    """Fit at the penalties of lowest eBIC among those that the request leaves open.
+
+    `advance` is called after each fit.
+    """
+    criterion = Criterion("ebic", request.gamma).checked().as_used("ebic")
     Penalties(1.0, math.inf, 0.0, request.kind)  # It checks the kind.
     given = _given(request)
-    if len(given) == 3 and all(len(values) == 1 for values in given.values()):
+    fixed = tuple(name for name, values in given.items() if len(values) == 1)
+    if len(fixed) == 3:
         chosen = Penalties(kind=request.kind, **{name: only for name, (only,) in given.items()})
-        joint = fit_jointly(data, chosen, options)
+        joint = fit_jointly_at(data, chosen, options)
         advance()
-        return JointChoice(joint, "target", _grid({chosen: trial_of(joint, math.nan)}))
+        return joint
 
     _check_sizes(data)
-    trials = Trials(data, gamma, options, advance)
+    trials = Trials(data, criterion.gamma, options, advance)
     search(_space(data, request.kind, given), trials)
     chosen, joint = trials.confirmed_best()
     for caution in _cautions(chosen, trials.tried, given):
         warn(caution)
-    return JointChoice(joint, "ebic", _grid(trials.tried))
+    return with_record(joint, search=Search(criterion, _grid(trials.tried), fixed))
 
 
 def expected_fits(request: JointRequest) -> int:
     """A guess at the number of calls of `advance`."""
-    listed = [request.lambda1, request.lambda2, request.coupling]
-    grid = math.prod(len(set(values)) for values in listed if values is not None)
+    given = _given(request)
+    grid = math.prod(map(len, given.values()))
     if request.lambda1 is None and request.coupling is None:
         return 50 if request.lambda2 is None else 8 * grid + 20
-    searched = grid * (1, 8, 35)[listed.count(None)]
+    searched = grid * (1, 8, 35)[3 - len(given)]
     return 1 if searched == 1 else searched + 1
 
 
@@ -149,11 +142,12 @@ def _cautions(
     return cautions
 
 
-def _grid(tried: Mapping[Penalties, Trial]) -> pd.DataFrame:
+def _grid(tried: Mapping[Penalties, Trial]) -> Columns:
+    """A row for each trial. `rank` is the conditions' mean, and `n_edges` are those in any."""
     rows = [
         (at.lambda1, at.lambda2, at.coupling, t.score, t.rank, int(t.n_edges), t.converged)
         for at, t in tried.items()
         if not math.isnan(t.n_edges)
     ]
     columns = ["lambda1", "lambda2", "coupling", "score", "rank", "n_edges", "converged"]
-    return pd.DataFrame(sorted(rows), columns=columns)
+    return dict(zip(columns, map(list, zip(*sorted(rows), strict=True)), strict=True))

@@ -1,13 +1,22 @@
 """What a joint fit returns."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
 from lvgg.joint.problem import entries_at, linked_pairs
-from lvgg.model.edges import with_names
+from lvgg.model.base import (
+    Result,
+    edges_of,
+    estimates_of,
+    size_phrase,
+)
+from lvgg.model.record import Record
 from lvgg.model.result import Certificate, Fit
+from lvgg.utils.arrays import Array
+from lvgg.utils.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,10 +41,11 @@ class JointScalars:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class JointFit(JointScalars):
+class JointFit(JointScalars, Result):
     """One fitted model for each of K conditions.
 
-    `lvgg.fit_joint` and `lvgg.solve_joint` return one, and `lvgg.save` stores it.
+    `lvgg.fit_joint`, `lvgg.select_joint` and `lvgg.solve_joint` return one, and `lvgg.save` stores
+    it. Its `fits` keep their samples, for `lvgg.write_report` and `lvgg.plot`.
 
     Attributes
     ----------
@@ -94,6 +104,8 @@ class JointFit(JointScalars):
     fits: list[Fit]
     shares: tuple[float, ...]
     certificate: Certificate | None = None
+    _record: Record | None = None
+    _PARTS = "fits"
 
     @property
     def n_variables(self) -> int:
@@ -128,7 +140,45 @@ class JointFit(JointScalars):
            source  target  partial_correlation_a  partial_correlation_b
         0       0       1                    0.4                    0.0
         """
-        return with_names(joint_edges_by_position(self), self.names)
+        return self._named(self._edges)
+
+    @cached_property
+    def _edges(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        matrices = [fit.sparse for fit in self.fits]
+        rows, columns = linked_pairs(matrices)
+        estimates = {}
+        for name, S, entries in zip(
+            self.conditions, matrices, entries_at(matrices, rows, columns), strict=True
+        ):
+            root = np.sqrt(S.diagonal())
+            # Adding zero turns -0.0 into 0.0.
+            estimates[f"partial_correlation_{name}"] = -entries / root[rows] / root[columns] + 0.0
+        order = np.argsort(-np.abs(list(estimates.values())).max(axis=0), kind="stable")
+        table = pd.DataFrame({"source": rows, "target": columns, **estimates})
+        return table.iloc[order].reset_index(drop=True)
+
+    def _strengths(self, edges: "pd.DataFrame") -> Array:
+        return np.asarray(np.abs(estimates_of(self, edges)).max(axis=1))
+
+    def _stand_in(self) -> Record:
+        n_samples = sum(fit.n_samples or 0 for fit in self.fits)
+        named, is_covariance = self.names is not None, self.fits[0].mean is None
+        return Record.of_names(self._labels, n_samples, named=named, is_covariance=is_covariance)
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "Size": size_phrase(self.n_variables, sum(fit.n_samples or 0 for fit in self.fits)),
+            "Conditions": "; ".join(
+                f"{name}: {counted(fit.n_edges, 'edge')}, {counted(fit.rank, 'hidden factor')}"
+                for name, fit in zip(self.conditions, self.fits, strict=True)
+            ),
+            "Edges": f"{self.n_edges:,} in any condition, with no error rate",
+            "Penalties": f"λ₁ = {self.lambda1:.4g}, λ₂ = {self.lambda2:.4g}, "
+            f"{self.penalty} coupling = {self.coupling:.4g}",
+            "Duality gap": f"{self.gap:.2g}{'' if self.converged else ', not converged'}",
+        }
 
     def __repr__(self) -> str:
         return (
@@ -139,18 +189,30 @@ class JointFit(JointScalars):
         )
 
 
-def joint_edges_by_position(joint: JointFit) -> "pd.DataFrame":
-    import pandas as pd
+class Counts(TypedDict):
+    """How one condition's edges stand to those of the others.
 
-    matrices = [fit.sparse for fit in joint.fits]
-    rows, columns = linked_pairs(matrices)
-    estimates = {}
-    for name, S, entries in zip(
-        joint.conditions, matrices, entries_at(matrices, rows, columns), strict=True
-    ):
-        root = np.sqrt(S.diagonal())
-        # Adding zero turns -0.0 into 0.0.
-        estimates[f"partial_correlation_{name}"] = -entries / root[rows] / root[columns] + 0.0
-    order = np.argsort(-np.abs(list(estimates.values())).max(axis=0), kind="stable")
-    table = pd.DataFrame({"source": rows, "target": columns, **estimates})
-    return table.iloc[order].reset_index(drop=True)
+    Of its `edges`, all conditions have the `shared`, and no other has its `own`. The first
+    condition has none that are `new` or `gone`.
+    """
+
+    edges: int
+    shared: int
+    own: int
+    new: int
+    gone: int
+
+
+def counts_of(joint: JointFit) -> list[Counts]:
+    present = estimates_of(joint, edges_of(joint)).T != 0
+    spread = present.sum(axis=0)
+    return [
+        Counts(
+            edges=int(now.sum()),
+            shared=int(np.sum(spread == len(present))),
+            own=int(np.sum(now & (spread == 1))),
+            new=int(np.sum(now & ~before)),
+            gone=int(np.sum(before & ~now)),
+        )
+        for before, now in zip([present[0], *present[:-1]], present, strict=True)
+    ]

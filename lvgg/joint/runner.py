@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from lvgg.data.convert import as_table
-from lvgg.data.design import Conditions
 from lvgg.errors import InputError, Setting, message_of
+from lvgg.fitting.api import training_covariance
 from lvgg.fitting.runner import Options, warn_unconverged
-from lvgg.fitting.training import TrainingData, mixed_units
+from lvgg.fitting.training import TrainingData, notice_mixed_units, notice_oversized_penalty
 from lvgg.fitting.weights import penalty_pattern
 from lvgg.joint import KINDS
 from lvgg.joint.certificate import CertificateSlice
@@ -20,11 +20,12 @@ from lvgg.joint.problem import JointProblem
 from lvgg.joint.result import JointFit
 from lvgg.joint.solvers.auto import solve
 from lvgg.joint.solvers.run import JointRun
+from lvgg.model.record import Record
 from lvgg.model.result import Fit, Progress
-from lvgg.preprocessing.checks import notice_shared_missing
 from lvgg.solvers.run import WarmStart
 from lvgg.utils import checks
 from lvgg.utils.names import positions
+from lvgg.utils.notices import warn
 from lvgg.utils.threads import thread_limit
 from lvgg.utils.wording import counted, listed
 
@@ -49,37 +50,55 @@ class Penalties:
 
 @dataclass(frozen=True, eq=False)
 class JointData:
-    """The conditions' `names`, the same variables' data in each, and the weight of each."""
+    """The conditions' `names`, the same variables' data in each, and the weight of each.
+
+    `record` is what the joint fit keeps of them all.
+    """
 
     names: tuple[str, ...]
     parts: Sequence[TrainingData]
     shares: tuple[float, ...]
+    record: Record
 
     @classmethod
-    def of_samples(cls, data: TrainingData, conditions: Conditions, penalize_diagonal: Any) -> Self:
+    def of_samples(cls, data: TrainingData, kind: str, penalize_diagonal: Any) -> Self:
+        """From a data set that has conditions, for a penalty of this `kind`."""
+        conditions = data.dataset.conditions
+        assert conditions is not None
+        if kind == "fused" and len(conditions.names) > 2 and not conditions.ordered:
+            warn(
+                "the fused penalty ties each condition to the next, and they stand as the samples "
+                f"first show them ({listed(conditions.names)}): state their order with ",
+                Setting("order"),
+            )
         pattern, parts = penalty_pattern(None, penalize_diagonal, data.covariance, data.names), []
         for name, members in zip(conditions.names, conditions.members, strict=True):
             with _in_condition(name):
-                part = data.take_samples(members)
+                part = TrainingData.of(data.dataset.take_samples(members))
                 _require_values(part)
                 penalty_pattern(None, penalize_diagonal, part.covariance, part.names)
             parts.append(replace(part, pattern=pattern))
-        notice_shared_missing(data.table)
         # A shift between the conditions is no part of any fit's variance.
-        mixed_units(np.mean([part.covariance.diagonal for part in parts], axis=0), data.names)
+        variances = np.mean([part.covariance.diagonal for part in parts], axis=0)
+        notice_mixed_units(variances, data.names)
         sizes = np.array(conditions.sizes)
-        return cls(conditions.names, parts, tuple((sizes / sizes.mean()).tolist()))
+        record = Record(data.dataset.without_values(), condition=conditions.annotation)
+        return cls(conditions.names, parts, tuple((sizes / sizes.mean()).tolist()), record)
 
     @classmethod
     def of_covariances(cls, matrices: Any, penalize_diagonal: Any, repair: bool) -> Self:
-        """Those that have names are put in the order of the first."""
+        """From a user's matrices. Those that have names are put in the order of the first."""
         parts: list[TrainingData] = []
         for name, matrix in (named := _named(matrices)).items():
             with _in_condition(name):
-                part = TrainingData.of_covariance(matrix, repair=repair)
+                part = training_covariance(matrix, repair=repair)
                 part = _matched(part, matrix, parts[0], repair) if parts else part
                 parts.append(part.with_weights(None, penalize_diagonal))
-        return cls(tuple(named), parts, (1.0,) * len(parts))
+        whole = parts[0].dataset.without_values()
+        repaired = any(part.dataset.provenance.repaired for part in parts)
+        provenance = replace(whole.provenance, n_samples=0, repaired=repaired)
+        record = Record(replace(whole, provenance=provenance, source=""))
+        return cls(tuple(named), parts, (1.0,) * len(parts), record)
 
     def problem(self, penalties: Penalties) -> JointProblem:
         parts = [part.problem(penalties.lambda1, penalties.lambda2) for part in self.parts]
@@ -128,7 +147,16 @@ def _matched(part: TrainingData, matrix: Any, first: TrainingData, repair: bool)
         return part
     order = positions(part.names, first.names, "the covariance")
     table = as_table(matrix, "the covariance").take_samples(order).take_variables(order)
-    return TrainingData.of_covariance(table, repair=repair)
+    return training_covariance(table, repair=repair)
+
+
+def fit_jointly_at(
+    data: JointData, penalties: Penalties, options: Options, init: JointFit | None = None
+) -> JointFit:
+    """`fit_jointly` at penalties that a user gave, which may not suit the data's units."""
+    widest = max(data.problem(penalties).parts, key=lambda part: part.covariance.diagonal.sum())
+    notice_oversized_penalty(widest)
+    return fit_jointly(data, penalties, options, init)
 
 
 def fit_jointly(
@@ -190,6 +218,7 @@ def run_joint(
         penalty=problem.kind,
         objective=float(run.best.objective),
         certificate=run.certificate,
+        _record=data.record,
         **shared,
     )
 

@@ -1,8 +1,8 @@
 """A criterion for choosing the penalties, with its settings."""
 
 import math
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
 from typing import Any, Self
 
 from lvgg.errors import InputError, Setting
@@ -10,16 +10,17 @@ from lvgg.utils import checks
 
 CRITERIA = ("cv", "cv-1se", "ebic", "stars")
 DEFAULT_CRITERION = "ebic"
+_SCORE_LABELS = {"ebic": "eBIC", "stars": "Instability", "target": "Score"}
 
 
 def default_criterion(groups: Any) -> str:
-    """eBIC cannot allow for groups."""
+    """The criterion for a user who names none. eBIC cannot allow for groups."""
     return DEFAULT_CRITERION if groups is None else "cv-1se"
 
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """The settings are those of `lvgg.select`.
+    """A criterion by its `name`, with the settings of `lvgg.select`.
 
     As a record of a choice, `name` may also be "target", and `split` is the number of the study's
     split whose training part was used.
@@ -33,6 +34,26 @@ class Criterion:
     subsamples: int = 20
     seed: int = 0
     split: int | None = None
+
+    @property
+    def score_label(self) -> str:
+        """What its score is called, as on the axis of a plot."""
+        return _SCORE_LABELS.get(self.name, "Held-out negative log-likelihood")
+
+    def as_used(self, name: str) -> Self:
+        """The record of a choice, in plain values.
+
+        `folds` is None if the user gave the folds themselves, and `groups` True if there were any.
+        """
+        return replace(
+            self,
+            name=name,
+            gamma=float(self.gamma),
+            folds=int(self.folds) if isinstance(self.folds, Integral) else None,
+            groups=None if self.groups is None else True,
+            instability=float(self.instability),
+            seed=int(self.seed),
+        )
 
     def checked(self) -> Self:
         if self.name not in CRITERIA:

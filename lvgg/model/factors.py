@@ -8,10 +8,10 @@ on whom a factor acts directly, in units of 1/x; B says how far each variable mo
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from lvgg.model.blocks import rescaled
 from lvgg.model.cholesky import Cholesky
-from lvgg.model.result import Fit
 from lvgg.utils.arrays import Array
 
 _ROUNDING = 1e-9
@@ -19,7 +19,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """The hidden factors of a fit, in a form that can be read.
+    """The hidden factors of a fit or a network, in a form that can be read.
 
     `lvgg.biology.factors.canonical_factors` returns one.
 
@@ -53,7 +53,7 @@ class Factors:
 
     @property
     def labels(self) -> list[str]:
-        return [f"factor{k}" for k in range(1, len(self.variance_share) + 1)]
+        return factor_labels(len(self.variance_share))
 
     def scores(self, samples: Array, mean: Array | None) -> Array:
         """Estimate the factors of samples.
@@ -63,7 +63,7 @@ class Factors:
         samples : ndarray of shape (n, p)
             The samples, with the variables in the fit's order. A NaN counts as the mean.
         mean : ndarray of shape (p,), or None
-            The training mean, `Fit.mean`, or None if the samples are centred already.
+            The training samples' mean, as in `Fit.mean`, or None if `samples` are centred already.
 
         Returns
         -------
@@ -84,57 +84,41 @@ class Factors:
         return np.asarray(np.where(np.isnan(centred), 0.0, centred) @ self.weights)
 
 
-def canonical_factors(fit: Fit) -> Factors:
-    """Turn the hidden part of a fit into factors, and give each variable's correlation with each.
+def factor_labels(rank: int) -> list[str]:
+    return [f"factor{k}" for k in range(1, rank + 1)]
 
-    Any rotation of the factors gives the same model, so this fixes one. The first factor explains
-    the largest share of a variable's variance, averaged over the variables, the second the largest
-    share of the rest, and so on. Each has the sign that makes its heavier tail positive.
 
-    Parameters
-    ----------
-    fit : Fit
-        The fitted model.
-
-    Returns
-    -------
-    Factors
-        Each variable's correlation with each factor, and each factor's share of the variance.
-
-    Notes
-    -----
-    The factors are the principal axes of the correlations, which do not depend on the variables'
-    units. The cubes of a factor's correlations have a positive sum. If that sum is zero, the first
-    of the largest correlations is positive.
-
-    A factor is an axis, and need not be one biological process. Factors of nearly equal share mix
-    from one fit to the next.
-
-    Examples
-    --------
-    >>> import numpy as np, lvgg
-    >>> from lvgg.biology.factors import canonical_factors
-    >>> random = np.random.default_rng(0)
-    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))  # a hidden factor
-    >>> samples[:, 1] += samples[:, 0]  # and one direct dependency
-    >>> canonical_factors(lvgg.fit(samples, 0.15, 0.3)).variance_share.round(1).tolist()
-    [0.5]
-    """
-    if not fit.rank:
-        return Factors(np.zeros_like(fit.loadings), np.zeros(0), np.zeros_like(fit.loadings))
+def rotated_factors(S: sparse.csr_array, H: Array) -> Factors:
+    """The factors of the precision matrix S - HH', on their principal axes."""
+    if not H.shape[1]:
+        return Factors(np.zeros_like(H), np.zeros(0), np.zeros_like(H))
     # A unit diagonal keeps the inverse accurate whatever the units.
-    scale = 1 / np.sqrt(fit.sparse.diagonal())
-    S, H = rescaled(fit.sparse, scale), fit.loadings * scale[:, None]
-    factor = Cholesky.of(S)
-    solved, own_variance = factor.solve(H), factor.selected_inverse()[: len(H)]
-    root = np.linalg.cholesky(np.eye(fit.rank) - H.T @ solved)
-    B = np.linalg.solve(root, solved.T).T
-    deviation = np.sqrt(own_variance + np.sum(B**2, axis=1))[:, None]
+    scale = 1 / np.sqrt(S.diagonal())
+    S, H = rescaled(S, scale), H * scale[:, None]
+    B, variances = _effects(S, H)
+    deviation = np.sqrt(variances)[:, None]
 
     loadings, _ = principal_axes(B / deviation)
     B = loadings * deviation
     weights = (S @ B - H @ (H.T @ B)) / scale[:, None]
     return Factors(loadings, np.mean(loadings**2, axis=0), weights)
+
+
+def fitted_variances(S: sparse.csr_array, H: Array) -> Array:
+    """The diagonal of the inverse of S - HH'."""
+    return _effects(S, H)[1]
+
+
+def _effects(S: sparse.csr_array, H: Array) -> tuple[Array, Array]:
+    """B, and each variable's variance."""
+    factor = Cholesky.of(S)
+    own_variance = factor.selected_inverse()[: len(H)]
+    if not H.shape[1]:
+        return H, own_variance
+    solved = factor.solve(H)
+    root = np.linalg.cholesky(np.eye(H.shape[1]) - H.T @ solved)
+    B = np.linalg.solve(root, solved.T).T
+    return B, own_variance + np.sum(B**2, axis=1)
 
 
 def principal_axes(correlations: Array) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """What a fit returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -8,11 +9,14 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lvgg.errors import InputError
-from lvgg.model.edges import edges_by_position, with_names
+from lvgg.model.base import Model, record_of, size_phrase
 from lvgg.utils.arrays import Array
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from lvgg.model.factors import Factors
+    from lvgg.model.record import Record
 
 
 class Certificate(Protocol):
@@ -57,10 +61,11 @@ class Scalars:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Fit(Scalars):
+class Fit(Scalars, Model):
     """A fitted model, whose precision matrix is `sparse - loadings @ loadings.T`.
 
-    `lvgg.fit` and `lvgg.solve` return one, and `lvgg.save` stores it.
+    `lvgg.fit` and `lvgg.solve` return one, and `lvgg.save` stores it. It keeps the table that it
+    was fitted to, for `lvgg.write_report` and `lvgg.plot`.
 
     Attributes
     ----------
@@ -133,7 +138,8 @@ class Fit(Scalars):
     loadings: Array
     names: tuple[str, ...] | None = None
     mean: Array | None = None
-    certificate: Certificate | None = field(default=None)
+    certificate: Certificate | None = None
+    _record: "Record | None" = None
 
     @property
     def n_variables(self) -> int:
@@ -168,7 +174,7 @@ class Fit(Scalars):
            source  target  precision  partial_correlation
         0       0       1      -0.31                 0.33
         """
-        return with_names(edges_by_position(self.sparse), self.names)
+        return self._named(self._edges)
 
     def negative_log_likelihood(self, samples: ArrayLike) -> float:
         """Score samples that the model has not seen.
@@ -176,8 +182,8 @@ class Fit(Scalars):
         Parameters
         ----------
         samples : array-like of shape (n, p)
-            Samples with no gaps. If both they and the fit have names, the variables are matched by
-            name.
+            Samples with no missing values. If both they and the fit have names, the variables are
+            matched by name.
 
         Returns
         -------
@@ -206,6 +212,51 @@ class Fit(Scalars):
             (self.loadings.T @ centred) ** 2
         )
         return float(squares / len(values) - logdet_difference(self.sparse, self.loadings))
+
+    @cached_property
+    def _edges(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        upper = sparse.triu(self.sparse, k=1, format="coo")
+        scale = np.sqrt(self.sparse.diagonal())
+        correlation = -upper.data / scale[upper.row] / scale[upper.col]
+        table = pd.DataFrame(
+            {
+                "source": upper.row.astype(int),
+                "target": upper.col.astype(int),
+                "precision": upper.data,
+                "partial_correlation": correlation,
+            }
+        )
+        return table.iloc[np.argsort(-np.abs(correlation), kind="stable")].reset_index(drop=True)
+
+    @cached_property
+    def _factors(self) -> "Factors":
+        from lvgg.model.factors import rotated_factors
+
+        return rotated_factors(self.sparse, self.loadings)
+
+    @cached_property
+    def _scores(self) -> Array | None:
+        data = record_of(self).data
+        return self._factors.scores(data.table.values, self.mean) if data.has_samples else None
+
+    def _stand_in(self) -> "Record":
+        from lvgg.model.record import Record
+
+        named, is_covariance = self.names is not None, self.mean is None
+        return Record.of_names(
+            self._labels, self.n_samples, named=named, is_covariance=is_covariance
+        )
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "Size": size_phrase(self.n_variables, self.n_samples),
+            "Edges": f"{self.n_edges:,}, with no error rate",
+            "Hidden factors": f"{self.rank}",
+            "Penalties": f"λ₁ = {self.lambda1:.4g}, λ₂ = {self.lambda2:.4g}",
+            "Duality gap": f"{self.gap:.2g}{'' if self.converged else ', not converged'}",
+        }
 
     def __repr__(self) -> str:
         return (

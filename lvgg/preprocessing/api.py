@@ -1,18 +1,18 @@
-"""The public functions that read and prepare a table, as DataFrames."""
+"""The public functions that prepare and join tables, as DataFrames."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lvgg.data.convert import as_table, attribute, frame_with_account, row_labels
+from lvgg.data.convert import as_frame, as_table, row_labels
+from lvgg.data.provenance import History
 from lvgg.data.table import impute
 from lvgg.errors import InputError
-from lvgg.io.parsed import ParsedTable
-from lvgg.preprocessing.checks import notice_shared_missing, notice_trends
 from lvgg.preprocessing.join import joined
-from lvgg.preprocessing.prepare import Recipe, prepare
+from lvgg.preprocessing.prepare import Source, parsed_frame, prepare
+from lvgg.preprocessing.recipe import Recipe
+from lvgg.utils.notices import noted_warnings
 
 
 def prepare_table(
@@ -44,8 +44,8 @@ def prepare_table(
     top : int, optional
         How many variables to keep, which are those of highest variance.
     fill : bool
-        Whether to fill each gap with its variable's mean, as `lvgg.fit` needs. For `lvgg.infer` and
-        `lvgg.compare` pass False, since filled gaps can make false edges.
+        Whether to fill each missing value with its variable's mean, as `lvgg.fit` needs. For
+        `lvgg.infer` and `lvgg.compare` pass False, since filled values can make false edges.
     min_prevalence : float or "auto"
         Before `top`, drop the variables that were seen in under this share of the samples. "auto"
         suits the share to the kind of values.
@@ -63,27 +63,21 @@ def prepare_table(
     >>> lvgg.prepare_table(intensities, transform="log", top=1)["a"].tolist()
     [0.0, 2.0, 4.0]
     """
-    given = as_table(table, "the table", allow_missing=True)
     n_samples = getattr(table, "attrs", {}).get("covariance_samples")
-    source = attribute(table, "source")
-    format, scale = str(source.get("format", "")), source.get("scale")
-    parsed = ParsedTable(given, format, "columns", covariance_samples=n_samples, scale=scale)
-    recipe = Recipe(
-        transform=transform, max_missing=max_missing, top=top, min_prevalence=min_prevalence
-    )
-    prepared = prepare(parsed, recipe)
-    if not n_samples:
-        notice_trends(prepared.table)
-    if fill:
-        notice_shared_missing(prepared.table)
-    kept = impute(prepared.table) if fill else prepared.table
-    result = frame_with_account(
-        kept, replace(prepared.provenance, missing_filled=fill).summary(), n_samples
+    with noted_warnings() as warnings:
+        given = as_table(table, "the table", allow_missing=True)
+        recipe = Recipe(
+            transform=transform, max_missing=max_missing, top=top, min_prevalence=min_prevalence
+        )
+        data = prepare([Source(parsed_frame(table, given, n_samples), recipe)], missing_filled=fill)
+    history = History(data.provenance, data.source, (*data.warnings, *warnings))
+    result = as_frame(
+        impute(data.table) if fill else data.table, data.provenance.summary(), history
     )
     if not n_samples:
         labels = row_labels(table, len(given.index))
         index = labels if isinstance(labels, pd.Index) else pd.Index(labels)
-        result.index = index[list(prepared.kept_samples)]
+        result.index = index[data.kept_samples]
     return result
 
 
@@ -123,9 +117,7 @@ def join_tables(tables: Mapping[str, ArrayLike]) -> pd.DataFrame:
             raise InputError(f"{name!r} is a covariance, which has no samples to join by")
         given[str(name)] = as_table(table, f"the table {name!r}", allow_missing=True)
     whole = joined(given)
-    frame = frame_with_account(
-        whole, f"joined {len(given)} tables by {len(whole.index)} samples", None
-    )
+    frame = as_frame(whole, f"joined {len(given)} tables by {len(whole.index)} samples")
     first = next(iter(tables.values()))
     names = next(iter(given.values())).index
     labels = dict(zip(names, row_labels(first, len(names)), strict=True))

@@ -1,13 +1,13 @@
 """Warnings about a table that can be used, but would give false edges."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lvgg.data.table import Table
 from lvgg.errors import Setting
-from lvgg.io.detect.names import are_dates, heads_times
+from lvgg.io.detect.names import are_dates, heads_groups, heads_times
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.wording import listed
@@ -28,12 +28,22 @@ _DATED, _UNDATED = 0.5, 0.7
 # that are only sorted by condition, batch or dose resemble their neighbours, but still zigzag.
 _SMOOTH = 0.58
 
-# Only this many variables, those with the most gaps, are compared.
+# Only this many variables, those that are missing most often, are compared.
 _COMPARED = 1000
 
 
-def notice_totals(table: Table) -> None:
-    found = totals_in(table.values[:: len(table.index) // (_MOST_SAMPLES + 1) + 1])
+def notice_labels(variables: Sequence[str]) -> None:
+    """Warn of variables that are named like a label of the samples, such as batch."""
+    if suspects := list(filter(heads_groups, variables)):
+        warn(
+            f"read as variables: {listed(suspects)}. If one labels the samples, add it to ",
+            Setting("ignore"),
+        )
+
+
+def notice_totals(table: Table, samples: Array) -> None:
+    """Warn of a variable that is the sum of others in these `samples`. It would join them all."""
+    found = totals_in(table.values[samples[:: len(samples) // (_MOST_SAMPLES + 1) + 1]])
     if not found:
         return
     total, parts = next(iter(found.items()))
@@ -76,6 +86,8 @@ def _sums_of_some(values: Array) -> Iterator[tuple[int, Array]]:
     usable, sizes, complete = usable[sizes > 0], sizes[sizes > 0], complete[:, sizes > 0]
     scaled = complete / sizes
     gram, squares = scaled.T @ scaled, len(scaled) * scaled.var(axis=0)
+    if _are_independent(gram, squares):
+        return
     # The inverse of the Cholesky factor of the independent variables, which grows by a row.
     inverse = np.zeros_like(gram)
     basis: list[int] = []
@@ -94,11 +106,24 @@ def _sums_of_some(values: Array) -> Iterator[tuple[int, Array]]:
                 yield int(members[signs == sign][0]), members[signs == -sign]
 
 
+def _are_independent(gram: Array, squares: Array) -> bool:
+    """Whether no variable follows from those before it, which one factorisation shows."""
+    try:
+        return bool((np.linalg.cholesky(gram).diagonal() ** 2 > 2 * _SLACK**2 * squares).all())
+    except np.linalg.LinAlgError:
+        return False
+
+
 def _is_sum(values: Array, total: int, parts: Array) -> bool:
-    """A gap counts as zero, as in a spreadsheet's sum."""
+    """Whether `total` is the sum of `parts`. A missing value counts as 0, as in a spreadsheet."""
     measured = ~np.isnan(values[:, total])
     if len(parts) < 2 or measured.sum() < _FEWEST_SAMPLES:
         return False
+    with np.errstate(all="ignore"):
+        sums = values @ np.bincount(parts, minlength=values.shape[1]).astype(float)
+        # This settles nearly every complete table, in one pass and with no copy.
+        if np.sqrt(np.mean((values[:, total] - sums) ** 2)) > 2 * _SLACK * sums.std() > 0:
+            return False
     terms, stated = np.nan_to_num(values[np.ix_(measured, parts)]), values[measured, total]
     largest = np.abs(terms).max()
     if not largest:
@@ -112,6 +137,7 @@ def _is_sum(values: Array, total: int, parts: Array) -> bool:
 
 
 def notice_trends(table: Table) -> None:
+    """Warn of samples that follow one another in time, and so are not independent."""
     if (likeness := trend_in(table)) is not None:
         warn(
             f"the samples trend as a time series does: a typical variable has a correlation of "
@@ -167,18 +193,18 @@ def notice_shared_missing(table: Table) -> None:
 
     Filled with means, both then fail to follow the factors there, which looks like an edge.
     """
-    gaps = np.isnan(table.values)
-    counts, least = gaps.sum(axis=0), max(len(gaps) / 20, 2)
+    absent = np.isnan(table.values)
+    counts, least = absent.sum(axis=0), max(len(absent) / 20, 2)
     suspects = np.argsort(-counts, kind="stable")[: min(np.sum(counts > least), _COMPARED)]
     if len(suspects) < 2:
         return
-    missing = gaps[:, suspects].astype(np.float32)
+    missing = absent[:, suspects].astype(np.float32)
     shared = np.triu(missing.T @ missing, k=1)
     first, second = np.unravel_index(shared.argmax(), shared.shape)
     if shared[first, second] > least:
         names = listed([table.columns[position] for position in sorted(suspects[[first, second]])])
         warn(
-            f"gaps are filled with means, which can join variables that are missing together, as "
-            f"{names} are in {shared[first, second]:.0f} samples. lvgg infer takes gaps as they "
-            "are: in Python, give it the table unfilled"
+            "missing values are filled with means, which can join variables that are missing "
+            f"together, as {names} are in {shared[first, second]:.0f} samples. lvgg infer "
+            "leaves them missing: in Python, give it the table unfilled"
         )

@@ -28,8 +28,8 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
-class Sieve:
-    """`kept` marks the variables of `table` that are still in."""
+class VariableFilter:
+    """Narrows a table step by step, with a record of what goes. `kept` marks what is still in."""
 
     table: Table
     kept: Array = field(init=False)
@@ -39,7 +39,7 @@ class Sieve:
         self.kept = np.ones(len(self.table.columns), bool)
 
     def drop(self, marked: Array, reason: str, words: str | None = None) -> None:
-        """With a warning, if there are `words` to follow "dropped 3 variables with"."""
+        """Drop the `marked`, with a warning if `words` are to follow "dropped 3 variables with"."""
         gone = marked & self.kept
         if not gone.any():
             return
@@ -74,7 +74,7 @@ def hardly_seen(
 ) -> tuple[Array, Prevalence | None]:
     """The variables that fail in any of the `groups` of samples, and the rule, if there is one.
 
-    `values` are as read, and of this `kind` of scale. A gap counts neither way.
+    `values` are as read, and of this `kind` of scale. A missing one counts neither way.
     """
     if given == 0 or (given == "auto" and kind in ("ratings", "other")):
         return np.zeros(values.shape[1], bool), None
@@ -105,16 +105,17 @@ def _depths(values: Array) -> Array:
 
 
 def _usual_share(is_sparse: bool, groups: Sequence[Array]) -> float:
-    """Among few samples, a fifth would let in what was seen once or twice."""
+    """The share for auto. Among few samples, a fifth would let in what was seen once or twice."""
     if not is_sparse:
         return _USUAL_SHARE
     return min(_USUAL_SHARE, max(_SPARSE_SHARE, _FEWEST_SAMPLES / min(map(len, groups))))
 
 
 def most_variable(table: Table, top: int | None, then: Iterable[str] = ()) -> Table:
-    """At most `top` variables, of highest variance, in the table's order. A gap counts as the mean.
+    """Keep at most `top` variables, of highest variance, in the table's order.
 
-    `then` are the transforms that even out the variances, and so have to wait for this choice.
+    A missing value counts as the mean. `then` are the transforms that even out the variances,
+    and so have to wait for this choice.
     """
     everyone = [np.arange(len(table.index))]
     kept = highest_variance(table, np.ones(len(table.columns), bool), top, everyone)
@@ -124,7 +125,7 @@ def most_variable(table: Table, top: int | None, then: Iterable[str] = ()) -> Ta
 
 
 def highest_variance(table: Table, among: Array, top: int | None, groups: Sequence[Array]) -> Array:
-    """Marks the `top` of the variables that `among` marks, by their variance within the groups."""
+    """Mark the `top` of the variables that `among` marks, by their variance within the groups."""
     positions = np.flatnonzero(among)
     if top is None or top >= len(positions):
         return among
@@ -137,7 +138,7 @@ def highest_variance(table: Table, among: Array, top: int | None, groups: Sequen
 
 
 def standardise_within(table: Table, names: Sequence[str], groups: Sequence[Array]) -> Table:
-    """With these transforms applied to each group of samples on its own."""
+    """Apply these transforms to each group of samples on its own."""
     if not names:
         return table
     values = np.empty(table.values.shape)
@@ -147,6 +148,6 @@ def standardise_within(table: Table, names: Sequence[str], groups: Sequence[Arra
 
 
 def _parts(table: Table, groups: Sequence[Array]) -> Iterator[tuple[Array, Table]]:
-    """A single group has every sample, and needs no copy."""
+    """Each group with its samples. A single group has them all, and needs no copy."""
     for members in groups:
         yield members, table if len(groups) == 1 else table.take_samples(members)

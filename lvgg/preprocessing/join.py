@@ -1,16 +1,18 @@
 """Setting tables of the same samples side by side."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from lvgg.data.table import Table
-from lvgg.errors import InputError
+from lvgg.errors import InputError, Message, Setting, message_of
 from lvgg.io.detect.names import SampleNames, are_row_numbers
+from lvgg.io.settings import JOINED
 from lvgg.utils.names import unique
-from lvgg.utils.notices import warn
+from lvgg.utils.notices import reworded_warnings, warn
 from lvgg.utils.wording import counted, listed
 
 
@@ -41,7 +43,7 @@ def joined(tables: Mapping[str, Table]) -> Table:
 
 
 def side_by_side(tables: Sequence[Table]) -> Table:
-    """Of tables whose samples already agree. The annotations are those of the first."""
+    """Join tables whose samples already agree. The annotations are those of the first."""
     if len(tables) == 1:
         return tables[0]
     ids = tuple(name for table in tables for name in table.columns)
@@ -53,6 +55,29 @@ def side_by_side(tables: Sequence[Table]) -> Table:
         None if shown == ids else shown,
         tables[0].annotations,
     )
+
+
+@contextmanager
+def with_prefix(start: str, *, is_later: bool, errors: bool = True) -> Iterator[None]:
+    """Say which table each warning is about, and each error too, unless those name it themselves.
+
+    A table that `is_later` has its own settings, which a message then names as parts of `join`.
+    """
+
+    def reworded(message: Message, start: str = start) -> Message:
+        return Message(
+            start, *map(_of_later_table if is_later else lambda part: part, message.parts)
+        )
+
+    try:
+        with reworded_warnings(reworded):
+            yield
+    except InputError as error:
+        raise InputError(reworded(message_of(error), start if errors else "")) from None
+
+
+def _of_later_table(part: str) -> str:
+    return Setting(f"join.{part}") if isinstance(part, Setting) and part in JOINED else part
 
 
 def _apart(names: Sequence[str], earlier: Sequence[str], table: str) -> list[str]:

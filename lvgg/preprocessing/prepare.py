@@ -1,313 +1,339 @@
-"""From a table as it was read to one that can be fitted."""
+"""The one way from a table and its settings to a checked data set.
 
-from collections.abc import Iterable, Sequence
+The commands, the Python functions and the study all call `prepare`, so a step or a check that is
+added here holds for each of them.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
-from itertools import compress
-from numbers import Real
+from functools import partial, reduce
+from typing import Any, Self
 
 import numpy as np
 
-from lvgg.data.design import Conditions
-from lvgg.data.provenance import (
-    CONSTANT,
-    LOW_VARIANCE,
-    MISSING,
-    RARE,
-    Prevalence,
-    Provenance,
-    Scale,
-)
+from lvgg.data.convert import as_table, attribute, history_of
+from lvgg.data.dataset import Dataset
+from lvgg.data.design import Conditions, conditions_of, group_numbers
+from lvgg.data.provenance import Provenance, joined_provenance
 from lvgg.data.table import Table
-from lvgg.errors import InputError, Message, Setting
-from lvgg.io.detect.names import heads_groups
-from lvgg.io.parsed import ParsedTable
-from lvgg.preprocessing import transforms
-from lvgg.preprocessing.checks import notice_totals
-from lvgg.preprocessing.filters import (
-    Sieve,
-    check_prevalence,
-    hardly_seen,
-    highest_variance,
-    standardise_within,
-)
-from lvgg.preprocessing.scales import scale_of
-from lvgg.utils import checks
+from lvgg.errors import InputError, Message, Setting, message_of
+from lvgg.io.detect.names import are_row_numbers
+from lvgg.io.parsed import ParsedTable, notice_symmetry
+from lvgg.preprocessing import checks
+from lvgg.preprocessing.join import joined, side_by_side, with_prefix
+from lvgg.preprocessing.recipe import Recipe, follow_recipe, samples_with_values
 from lvgg.utils.arrays import Array
-from lvgg.utils.notices import warn
+from lvgg.utils.checks import is_anndata
 from lvgg.utils.wording import counted, listed
 
-_SAME = "the same value in every sample"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Recipe:
-    """How to prepare a table. `lvgg.prepare_table` describes each setting."""
-
-    transform: str | Iterable[str] | None = ()
-    max_missing: float = 0.5
-    top: int | None = None
-    min_prevalence: float | str = 0
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "transform", transforms.names_of(self.transform))
-        if not isinstance(self.max_missing, Real) or not 0 <= self.max_missing <= 1:
-            raise InputError(
-                Setting("max_missing"), f" must be a share from 0 to 1, not {self.max_missing!r}"
-            )
-        if self.top is not None:
-            checks.count(self.top, "top")
-        check_prevalence(self.min_prevalence)
+_REPEATED = re.compile(r" \(\d+\)$")
+_CONDITION = Setting("condition")
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
-    """`table` still has its gaps. `kept_samples` are positions in the input."""
+class Source:
+    """One table, and how to prepare it. With no `recipe`, its variables and values stay as given.
 
-    table: Table
-    provenance: Provenance
-    kept_samples: tuple[int, ...] = ()
+    `name` tells it from the tables that it is joined with.
+    """
+
+    parsed: ParsedTable
+    recipe: Recipe | None = None
+    name: str | None = None
+
+    @classmethod
+    def of_samples(cls, samples: Any, *, allow_missing: bool = False) -> Self:
+        """From a user's n x p table in Python. It is copied, since a result keeps it."""
+        table = as_table(samples, "the samples", allow_missing=allow_missing)
+        return cls(parsed_frame(samples, table.with_values(table.values.copy(order="K"))))
+
+    @classmethod
+    def of_covariance(cls, matrix: Any, n_samples: int | None = None) -> Self:
+        """From a user's p x p matrix in Python."""
+        parsed = parsed_frame(matrix, as_table(matrix, "the covariance"), n_samples or 0)
+        single = not is_anndata(matrix) and np.asarray(matrix).dtype == np.float32
+        return cls(replace(parsed, single=single))
 
 
-def samples_with_values(parsed: ParsedTable, recipe: Recipe) -> Array:
-    """Warns of the others. If all are empty, all stay: the variables' check names the cause."""
-    table, (first, *_) = parsed.table, transforms.split(recipe.transform)[0] or ("none",)
-    if parsed.is_covariance:
-        return np.arange(len(table.index))
-    empty = np.asarray(np.isnan(table.values).all(axis=1))
-    if first in ("auto", "log-cpm", "clr"):
-        blank = np.asarray(~(np.abs(table.values) > 0).any(axis=1))
-        if first == "auto" and (blank & ~empty).any():
-            first = scale_of(parsed).transform
-        if first in ("log-cpm", "clr"):
-            empty = blank
-    if empty.all() or not empty.any():
-        return np.arange(len(empty))
-    gone = tuple(compress(table.index, empty))
-    warn(f"dropped {counted(len(gone), 'sample')} with no values: {listed(gone, 3)}")
-    return np.flatnonzero(~empty)
+def parsed_frame(given: Any, table: Table, covariance_samples: int | None = None) -> ParsedTable:
+    """A user's `table` as if it had been read, with what the `attrs` of `given` say of its file."""
+    file, history = attribute(given, "source"), history_of(given, table)
+    format, scale = str(file.get("format", "")), file.get("scale")
+    parsed = ParsedTable(table, format, "", covariance_samples=covariance_samples, scale=scale)
+    if history is None:
+        return parsed
+    variables, ignored = history.provenance.variables or "", history.provenance.ignored
+    return replace(
+        parsed, variables=variables, ignored=ignored, source=history.source, history=history
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design:
+    """What a method wants to know of the samples. Each is as for `lvgg.compare`.
+
+    For a table that has a recipe they are names, as a command takes them: a text of `covariates` or
+    `order` may hold several with commas, and a variable that is named becomes an annotation.
+    Conditions are wanted if `fewest`, the least size of one, is set.
+    """
+
+    covariates: Any = None
+    groups: Any = None
+    conditions: Any = None
+    order: Iterable[Any] | None = None
+    fewest: int | None = None
+
+    @property
+    def labelling(self) -> tuple[str, ...]:
+        """Every name that these may mean, for `ReadSettings`. Only the table can tell which."""
+        names = [self.groups, self.conditions]
+        for text in map(str, self.covariates or ()):
+            names += [text, *map(str.strip, text.split(","))]
+        return tuple(filter(None, names))
+
+
+NO_DESIGN = Design()
 
 
 def prepare(
-    parsed: ParsedTable,
-    recipe: Recipe,
-    samples: Array | None = None,
-    conditions: Conditions | None = None,
-) -> Prepared:
-    """Drop what cannot be fitted, with a warning, then transform and keep the `top` variables.
+    sources: Sequence[Source],
+    design: Design = NO_DESIGN,
+    *,
+    missing_filled: bool = False,
+    notice: Callable[[str], object] = lambda _: None,
+) -> Dataset:
+    """Join the tables, set the design's columns aside, follow each recipe, and check the result.
 
-    Only the `samples` at these positions stay, which by default are those with values. Given their
-    `conditions`, variables are also judged within each, since each gets its own means.
+    Missing values stay. `missing_filled` says that the method takes each as its variable's mean.
+    `notice` is given a line on each step.
     """
-    scaling, spread = transforms.split(recipe.transform)
-    table, p = parsed.table, len(parsed.table.columns)
-    ignored = tuple(name for name in parsed.ignored if name not in table.annotations)
-    as_read = Provenance(n_variables=p, n_samples=parsed.n_samples, n_kept=p, ignored=ignored)
-    if parsed.is_covariance:
-        return _prepare_covariance(table, as_read, recipe)
-    parsed.notice_suspects()
-    _notice_groups([name for name in table.columns if name not in parsed.suspects])
-    samples = samples_with_values(parsed, recipe) if samples is None else samples
-    if len(samples) < len(table.index):
-        table = table.take_samples(samples)
-    groups = [np.arange(len(samples))] if conditions is None else conditions.members
-    scale = scale_of(replace(parsed, table=table))
-    is_auto = scaling == ("auto",)
-    name = scale.transform if is_auto else (*scaling, "none")[0]
-
-    sieve = Sieve(table)
-    sieve.drop(_is_incomplete(table.values, recipe), MISSING, _too_many_gaps(recipe))
-    complete, constant = sieve.kept, _is_constant(table.values)
-    scaled, offset = table, None
-    if (complete & ~constant).any():
-        notice_totals(table)
-        if not scaling:
-            _advise(scale, table.values)
-        if is_auto and name == "log":
-            offset = transforms.offset_for(table.values[:, complete & ~constant], scale.kind)
-        scaled = _rescaled(table, complete, name, offset)
-    sieve.drop(constant | _is_constant(scaled.values), CONSTANT, _SAME)
-    _check_some_left(sieve, recipe)
+    first = sources[0].parsed
+    whole, owners = _joined(sources, notice)
+    if sources[0].recipe is not None:
+        whole, design = _with_design_aside(whole, design)
+    notice(f"Read {whole.account if len(sources) == 1 else _joined_account(sources, whole)}.")
+    own = _each_table(sources, whole, owners)
+    samples = _samples(own)
+    conditions = _conditions(whole.table, samples, design, from_text=sources[0].recipe is not None)
     if conditions is not None:
-        _drop_within(sieve, scaled, conditions, recipe)
-    rule = _drop_rare(sieve, _kind_for_filter(scale, name), recipe, groups)
-    sieve.drop(~highest_variance(scaled, sieve.kept, recipe.top, groups), LOW_VARIANCE)
-    _notice_zeros(table.values, sieve.kept, scale)
-    kept = standardise_within(_only(scaled, sieve.kept), spread, groups)
-    provenance = replace(
-        _with_drops(as_read, sieve),
-        variables=parsed.variables,
-        n_empty_samples=parsed.n_samples - len(samples),
-        max_missing=recipe.max_missing,
-        prevalence=rule,
-        scale=scale if is_auto else None,
-        offset=offset,
-        transform=tuple(each for each in (name, *spread) if each != "none"),
-        n_missing=int(np.isnan(kept.values).sum()),
+        notice(f"Conditions, in order: {_sizes(conditions)}.")
+
+    tables, records = [], []
+    for source, original, about in own:
+        with about():
+            table, record = _prepared(source, samples, conditions)
+        lost = original.n_samples - whole.n_samples
+        record = replace(record, title=source.name, n_unmatched=lost, missing_filled=missing_filled)
+        if source.recipe is None and source.parsed.history is not None:
+            record = source.parsed.history.continued(record)
+        if summary := record.summary():
+            which = "" if source.name is None else f" {listed([source.name], quote=False)}"
+            notice(f"Prepared{which}: {summary}.")
+        tables.append(table)
+        records.append(record)
+    data = Dataset(
+        table=side_by_side(tables),
+        provenance=joined_provenance(records),
+        source=first.source,
+        warnings=() if first.history is None else first.history.warnings,
+        conditions=conditions,
+        kept_samples=samples,
+        single=first.single,
     )
-    return Prepared(kept, provenance, tuple(samples.tolist()))
+    return data if first.is_covariance else _checked(data, design)
 
 
-def _with_drops(as_read: Provenance, sieve: Sieve) -> Provenance:
-    return replace(
-        as_read,
-        n_incomplete=sieve.count(MISSING),
-        n_constant=sieve.count(CONSTANT),
-        n_rare=sieve.count(RARE),
-        n_kept=int(sieve.kept.sum()),
-        dropped=tuple(sieve.dropped),
-    )
+def _prepared(
+    source: Source, samples: Array, conditions: Conditions | None
+) -> tuple[Table, Provenance]:
+    """One table's part of the data set. A sum is sought before a transform can hide it."""
+    parsed = source.parsed
+    if not parsed.is_covariance:
+        parsed.notice_suspects()
+        checks.notice_labels([name for name in parsed.table.columns if name not in parsed.suspects])
+        checks.notice_totals(parsed.table, samples)
+    if source.recipe is None:
+        return parsed.table, parsed.provenance
+    return follow_recipe(parsed, source.recipe, samples, conditions)
 
 
-def _is_incomplete(values: Array, recipe: Recipe) -> Array:
-    share = np.isnan(values).mean(axis=0)
-    return np.asarray((share > recipe.max_missing) | (share == 1))
+def _checked(data: Dataset, design: Design) -> Dataset:
+    """With its covariates and groups, after the checks that need the prepared values."""
+    table, groups = data.table, design.groups
+    if groups is None:
+        checks.notice_trends(table)
+    elif not isinstance(groups, str):
+        groups = group_numbers(groups, table)
+    notice_symmetry(table.values)
+    if data.provenance.missing_filled and data.provenance.n_missing:
+        checks.notice_shared_missing(table)
+    if design.covariates is None:
+        return replace(data, groups=groups)
+    # Imported late, because it needs pandas and a fit does not.
+    from lvgg.preprocessing.covariates import known_effects
+
+    known, covariates = known_effects(design.covariates, table)
+    return replace(data, groups=groups, known=known, covariates=covariates)
 
 
-def _too_many_gaps(recipe: Recipe) -> Message:
-    share = f"{100 * recipe.max_missing:g}%"
-    return Message(f"no value, or more than {share} missing (", Setting("max_missing"), ")")
+def _joined(
+    sources: Sequence[Source], notice: Callable[[str], object]
+) -> tuple[ParsedTable, dict[str, int]]:
+    """All tables as one, with the position in `sources` of each variable's own table."""
+    if len(sources) == 1:
+        return sources[0].parsed, {}
+    for source in sources:
+        notice(f"{listed([str(source.name)], quote=False)}: {source.parsed.account}.")
+    table = joined({str(each.name): each.parsed.table for each in sources})
+    numbers = (number for number, each in enumerate(sources) for _ in each.parsed.table.columns)
+    owners = dict(zip(table.columns, numbers, strict=True))
+    return ParsedTable(table, "", sources[0].parsed.variables), owners
 
 
-def _is_constant(values: Array) -> Array:
-    return np.fmax.reduce(values) == np.fmin.reduce(values)
+def _joined_account(sources: Sequence[Source], whole: ParsedTable) -> str:
+    p, n = counted(len(whole.table.columns), "variable", "d"), whole.n_samples
+    return f"{len(sources)} tables, which join to {p} \N{MULTIPLICATION SIGN} {n} samples"
 
 
-def _only(table: Table, kept: Array) -> Table:
-    return table if kept.all() else table.take_variables(np.flatnonzero(kept))
+# A table with the samples, ids and annotations of the whole, that table as it was read, and the
+# context within which a warning or an error says that it is about this table.
+_Part = tuple[Source, ParsedTable, Callable[[], AbstractContextManager[None]]]
 
 
-def _rescaled(table: Table, complete: Array, name: str, offset: float | None) -> Table:
-    """A constant counts towards its sample's total, but what is never seen is no part of it."""
-    if name == "none":
-        return table
-    counted_in = complete & (np.abs(table.values) > 0).any(axis=0)
-    values = table.values.astype(float)
-    if offset is not None:
-        values[:, counted_in] = np.log2(values[:, counted_in] + offset)
-    else:
-        values[:, counted_in] = transforms.apply(_only(table, counted_in), name).values
-    return table.with_values(values)
+def _each_table(
+    sources: Sequence[Source], whole: ParsedTable, owners: dict[str, int]
+) -> list[_Part]:
+    if len(sources) == 1:
+        return [(replace(sources[0], parsed=whole), whole, nullcontext)]
+    parts: list[_Part] = []
+    for number, source in enumerate(sources):
+        own = [at for at, name in enumerate(whole.table.columns) if owners[name] == number]
+        # A table may have held nothing but covariates.
+        if own:
+            parsed = replace(source.parsed, table=whole.table.take_variables(own))
+            about = partial(with_prefix, f"in {listed([str(source.name)])}, ", is_later=number > 0)
+            parts.append((replace(source, parsed=parsed), source.parsed, about))
+    return parts
 
 
-def _check_some_left(sieve: Sieve, recipe: Recipe) -> None:
-    if sieve.kept.any():
+def _samples(parts: Sequence[_Part]) -> Array:
+    """The positions of the samples that have values in every table."""
+    found = []
+    for source, _, about in parts:
+        with about():
+            found.append(samples_with_values(source.parsed, source.recipe))
+    if not found or not len(samples := reduce(np.intersect1d, found)):
+        raise InputError("no sample has values in every table")
+    return samples
+
+
+def _with_design_aside(parsed: ParsedTable, design: Design) -> tuple[ParsedTable, Design]:
+    """Turn each column that the design names into an annotation, before any transform counts it."""
+    known = {*parsed.table.annotations, *parsed.table.columns}
+    covariates = _split_names(design.covariates or (), known)
+    named = {
+        "groups": [] if design.groups is None else [design.groups],
+        "covariates": covariates,
+        "condition": [] if design.conditions is None else [design.conditions],
+    }
+    for setting, names in named.items():
+        for name in names:
+            parsed = _with_annotation(parsed, name, setting)
+    _check_roles(design, covariates)
+    used = {name for names in named.values() for name in names}
+    parsed = replace(parsed, ignored=tuple(name for name in parsed.ignored if name not in used))
+    return parsed, replace(design, covariates=covariates or None)
+
+
+def _with_annotation(parsed: ParsedTable, name: str, setting: str) -> ParsedTable:
+    if parsed.is_covariance:
+        raise InputError(Setting(setting), " needs the samples, and a covariance has none")
+    try:
+        return parsed.with_annotation(name)
+    except InputError as error:
+        advice = _where_to_find(name, parsed)
+        raise InputError("for ", Setting(setting), ", ", message_of(error), advice) from None
+
+
+def _where_to_find(name: str, parsed: ParsedTable) -> Message:
+    table = parsed.table
+    # The first column names the rows, and the reader numbers the names that repeat.
+    rows = table.columns if parsed.variables == "rows" else table.index
+    if 2 * sum(_REPEATED.search(row) is not None for row in rows) > len(rows):
+        return Message(". If it is the first column, set ", Setting("labels"), " to none")
+    if table.annotations or parsed.ignored or name in table.index:
+        return Message()
+    return Message(". A sample sheet can add it: see ", Setting("samples"))
+
+
+def _check_roles(design: Design, covariates: Sequence[str]) -> None:
+    if design.conditions is None:
         return
-    hint = Message(
-        ". If the table is the wrong way round, set ",
-        Setting("variables"),
-        ' to "rows" or "columns"',
-    )
-    raise InputError(
-        f"no variable is left: {sieve.count(CONSTANT)} are constant and {sieve.count(MISSING)} "
-        "have too many missing values (",
-        Setting("max_missing"),
-        f" is {recipe.max_missing:g})",
-        hint if len(sieve.table.index) == 1 else "",
-    )
-
-
-def _drop_within(sieve: Sieve, scaled: Table, conditions: Conditions, recipe: Recipe) -> None:
-    as_read, groups = sieve.table.values, conditions.members
-    incomplete = [_is_incomplete(as_read[members], recipe) for members in groups]
-    sieve.drop_within(conditions, incomplete, MISSING, _too_many_gaps(recipe), ",")
-    # After log-cpm or clr, genes with no counts all follow the samples' totals, as if joined.
-    constant = [_is_constant(as_read[each]) | _is_constant(scaled.values[each]) for each in groups]
-    sieve.drop_within(conditions, constant, CONSTANT, _SAME)
-    if not sieve.kept.any():
+    both = f"{listed([design.conditions])} is the ", _CONDITION, ", so leave it out of "
+    if design.conditions in covariates:
         raise InputError(
-            "no variable is left, because each is constant or too often missing in some condition: "
-            "leave out that condition's samples, or change ",
-            Setting("condition"),
+            *both, Setting("covariates"), ": each condition's own means are taken out anyway"
         )
-
-
-def _kind_for_filter(scale: Scale, transform: str) -> str:
-    """A transform that the user chose tells what the values are, if they do not themselves."""
-    if scale.transform != "none":
-        return scale.kind
-    return {"log-cpm": "counts", "clr": "shares", "log": "intensities"}.get(transform, scale.kind)
-
-
-def _drop_rare(
-    sieve: Sieve, kind: str, recipe: Recipe, groups: Sequence[Array]
-) -> Prevalence | None:
-    rare, rule = hardly_seen(sieve.table.values, kind, recipe.min_prevalence, groups)
-    sieve.drop(rare, RARE)
-    if rule is not None and not sieve.kept.any():
+    if design.conditions == design.groups:
         raise InputError(
-            f"no variable is left, because all {rule.failing}: lower ",
-            Setting("min_prevalence"),
-            ", or set it to 0",
-        )
-    return rule
-
-
-def _advise(scale: Scale, values: Array) -> None:
-    """For a user who named no transform."""
-    if scale.transform != "none":
-        warn(
-            f"the values look like {scale.noun}, which a Gaussian model fits badly: set ",
-            Setting("transform"),
-            f" to {scale.transform} or auto, or to none to keep them",
-        )
-    elif scale.kind == "other" and transforms.may_be_counts(values):
-        warn(
-            "the values are whole numbers. If they are raw counts, set ",
-            Setting("transform"),
-            " to log-cpm for RNA-seq or to clr for taxa. Otherwise set it to none",
+            *both, Setting("groups"), ", which is for replicates or series within a condition"
         )
 
 
-def _notice_zeros(as_read: Array, kept: Array, scale: Scale) -> None:
-    zeros = np.sum(as_read == 0, axis=0)[kept]
-    measured = np.sum(~np.isnan(as_read), axis=0)[kept]
-    if (share := zeros.sum() / measured.sum()) <= 0.5:
-        return
-    found = f"the table is mostly zeros ({share:.0%} of the kept variables' values)"
-    if n_rare := int(np.sum(measured - zeros <= 2)):
-        found += f", with {counted(n_rare, 'variable')} seen in only one or two samples"
-    if scale.kind == "ratings":
-        warn(f"{found}. The model assumes continuous values, so doubt its edges")
-        return
-    warn(
-        f"{found}. No transform makes such values Gaussian, and rare variables make false edges: "
-        "keep the prevalent ones by setting ",
-        Setting("min_prevalence"),
-        " to a share such as 0.5",
-    )
+def _split_names(given: Iterable[object], known: Collection[str]) -> list[str]:
+    """The names in some texts, each of which is a known name or else several with commas."""
+    names = []
+    for text in map(str, given):
+        if text in known:
+            names.append(text)
+        else:
+            names += [part.strip() for part in text.split(",") if part.strip()] or [text]
+    return names
 
 
-def _notice_groups(variables: Sequence[str]) -> None:
-    if suspects := list(filter(heads_groups, variables)):
-        warn(
-            f"read as variables: {listed(suspects)}. If one labels the samples, add it to ",
-            Setting("ignore"),
-        )
-
-
-def _prepare_covariance(table: Table, as_read: Provenance, recipe: Recipe) -> Prepared:
-    scaling, spread = transforms.split(recipe.transform)
-    if refused := set(scaling + spread) - {"none", "auto", "standardise"}:
+def _conditions(
+    table: Table, samples: Array, design: Design, *, from_text: bool
+) -> Conditions | None:
+    """The conditions of the `samples` that are kept. The others need no label."""
+    if design.fewest is None:
+        return None
+    if not from_text:
+        return conditions_of(design.conditions, table, fewest=design.fewest, order=design.order)
+    name, kept = design.conditions, table.take_variables([]).take_samples(samples)
+    labels = kept.annotation(name)
+    if bare := [sample for sample, label in zip(kept.index, labels, strict=True) if not label]:
         raise InputError(
-            f"the transform {min(refused)} needs samples: a covariance takes only standardise"
+            _CONDITION,
+            f" {listed([name])} has no label for {counted(len(bare), 'sample')} "
+            f"({listed(bare, 3)}): give each a condition, or ",
+            _leaving_out(table),
         )
-    if recipe.min_prevalence not in (0, "auto"):
-        raise InputError(Setting("min_prevalence"), " needs the samples, and a covariance has none")
-    C, names = table.values, table.columns
-    if C.shape[0] != C.shape[1]:
-        raise InputError(f"a covariance must be square, but the table's shape is {C.shape}")
-    if (C.diagonal() < 0).any():
-        raise InputError(f"the variance of {names[C.diagonal().argmin()]!r} is negative")
-    sieve = Sieve(table)
-    sieve.drop(np.count_nonzero(C, axis=0) == 0, CONSTANT, "no variance")
-    usable = np.flatnonzero(sieve.kept)
-    if not usable.size or not C.diagonal()[usable].all():
-        raise InputError("the matrix has zeros on its diagonal, so it is not a covariance")
-    kept = np.sort(usable[np.argsort(-C.diagonal()[usable], kind="stable")[: recipe.top]])
-    sieve.drop(~np.isin(np.arange(len(C)), kept), LOW_VARIANCE)
-    table = table.take_variables(kept)
-    C = table.values[kept]
-    if spread:
-        C = C / np.sqrt(np.outer(C.diagonal(), C.diagonal()))
-    provenance = replace(_with_drops(as_read, sieve), is_covariance=True, transform=spread)
-    return Prepared(replace(table, values=C, index=table.columns, annotations={}), provenance)
+    if lost := sorted(set(table.annotation(name)) - {"", *labels}):
+        raise InputError(
+            f"every sample of the condition {listed(lost[:1])} is empty: ", _leaving_out(table)
+        )
+    order = [_label(text, labels) for text in _split_names(design.order or (), labels)]
+    return conditions_of(name, kept, fewest=design.fewest, order=order or None)
+
+
+def _leaving_out(table: Table) -> str:
+    """Advice on leaving samples out. Those that the reader had to number cannot be named."""
+    if are_row_numbers(table.index):
+        return "take those samples out of the table"
+    return Message("leave those samples out with ", Setting("ignore"))
+
+
+def _label(text: str, labels: Sequence[str]) -> str:
+    """The label that a text means. A number may be spelt otherwise, as 1.0 for 1."""
+    for label in () if text in labels else labels:
+        with suppress(ValueError):
+            if float(label) == float(text):
+                return label
+    return text
+
+
+def _sizes(conditions: Conditions) -> str:
+    each = zip(conditions.names, conditions.sizes, strict=True)
+    return ", ".join(f"{listed([name])} ({counted(size, 'sample')})" for name, size in each)

@@ -1,4 +1,4 @@
-"""Transforms that bring samples nearer to the Gaussian model. Samples are rows, and gaps stay."""
+"""Transforms that bring samples nearer to the Gaussian model. Missing values stay missing."""
 
 from collections.abc import Callable, Iterable
 
@@ -21,7 +21,7 @@ def _asinh(table: Table) -> Array:
 
 
 def _log_cpm(table: Table) -> Array:
-    """As voom defines it (Law et al. 2014, Genome Biol. 15:R29)."""
+    """log2 of counts per million, as voom defines it (Law et al. 2014, Genome Biol. 15:R29)."""
     library = impute(table).values.sum(axis=1, keepdims=True)
     return np.log2((table.values + 0.5) / (library + 1) * 1e6)
 
@@ -42,13 +42,13 @@ def _normal_scores(table: Table) -> Array:
 
 
 def _standardise(table: Table) -> Array:
-    # A gap counts as the mean, so that the variance is 1 once the gaps are filled.
+    # A missing value counts as the mean, so that the variance is 1 once those are filled.
     filled = impute(table).values
     return (table.values - filled.mean(axis=0)) / filled.std(axis=0)
 
 
 _SCALE = {"log": _log, "log-cpm": _log_cpm, "clr": _clr, "asinh": _asinh}
-# `prepare` puts one of the others, or none, in the place of auto.
+# `follow_recipe` puts one of the others, or none, in the place of auto.
 _FIRST = ("auto", *_SCALE)
 # These leave all variances about equal, so variables are ranked by variance before them.
 _SPREAD = {"normal-scores": _normal_scores, "standardise": _standardise}

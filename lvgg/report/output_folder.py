@@ -7,38 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lvgg.analysis.registry import KINDS
 from lvgg.errors import InputError, Setting
 
-
-def figure_files(*names: str) -> list[str]:
-    return [f"figures/{name}.{kind}" for name in names for kind in ("png", "svg")]
-
-
-_SHARED = (
-    "network.graphml",
-    "report.html",
-    *(f"{name}.tsv" for name in ("edges", "loadings", "scores", "enrichment")),
-    "factor_annotations.tsv",
-    *figure_files("factors"),
-)
-# "joint" stands for `lvgg fit --joint`.
-RESULTS = {
-    "fit": ("fit.h5", *_SHARED, "penalties.tsv", *figure_files("correlation", "penalties")),
-    "infer": ("network.h5", *_SHARED, "top_pairs.tsv", *figure_files("correlation", "null")),
-    "compare": (
-        "changes.h5",
-        *_SHARED,
-        "top_pairs.tsv",
-        "factors.tsv",
-        *figure_files("changes", "null"),
-    ),
-    "joint": ("joint.h5", *_SHARED, "penalties.tsv", *figure_files("edges", "penalties")),
-}
 # What the start of a file holds if a command wrote it. The first that is found decides.
 _MARKS = (
-    ("report.html", b'<meta name="generator" content="lvgg infer">', "infer"),
-    ("report.html", b'<meta name="generator" content="lvgg compare">', "compare"),
-    ("report.html", b'<meta name="generator" content="lvgg fit --joint">', "joint"),
+    *(
+        ("report.html", f'<meta name="generator" content="{kind.generator}">'.encode(), name)
+        for name, kind in KINDS.items()
+    ),
     ("report.html", b"<title>lvgg report: ", "fit"),
     ("edges.tsv", b"source\ttarget\tpartial_correlation\tlower\t", "infer"),
     ("edges.tsv", b"source\ttarget\tprecision\t", "fit"),
@@ -48,7 +25,7 @@ _OTHER_COLUMNS: dict[tuple[str, ...], str] = {
     ("source", "target", "change", "p_value", "q_value"): "compare",
     ("source", "target"): "joint",
 }
-_OUT = Setting("out")
+_FOLDER = Setting("folder")
 
 
 @contextmanager
@@ -60,10 +37,10 @@ def staged(
     Everything that could refuse the results is checked first, before the work that makes them.
     """
     if folder.exists() and not folder.is_dir():
-        raise InputError(_OUT, f" must be a folder, and {folder} is a file")
+        raise InputError(_FOLDER, f" must be a folder, and {folder} is a file")
     for path in _earlier(folder, overwrite, command):
         if any(given.exists() and path.samefile(given) for given in inputs):
-            raise InputError(f"{path} is an input, and a result would replace it: change ", _OUT)
+            raise InputError(f"{path} is an input, and a result would replace it: change ", _FOLDER)
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     try:
         scratch = Path(tempfile.mkdtemp(prefix=".lvgg-", dir=existing))
@@ -83,16 +60,19 @@ def staged(
 
 
 def _earlier(folder: Path, overwrite: bool, command: str) -> list[Path]:
-    """A name that only another command writes is the user's own, unless that command ran here."""
-    names = dict.fromkeys(RESULTS[command] + RESULTS[_author(folder) or command])
+    """The results that would be replaced.
+
+    A name that only another command writes is the user's own, unless that command ran here.
+    """
+    names = dict.fromkeys(KINDS[command].files + KINDS[_author(folder) or command].files)
     found = [folder / name for name in names if (folder / name).exists()]
     if found and not overwrite:
         raise InputError(
-            f"{found[0]} exists: choose another ", _OUT, ", or add ", Setting("overwrite")
+            f"{found[0]} exists: choose another ", _FOLDER, ", or add ", Setting("overwrite")
         )
     for path in found:
         if path.is_dir():
-            raise InputError(f"{path} is a folder, and a result would replace it: change ", _OUT)
+            raise InputError(f"{path} is a folder, and a result would replace it: change ", _FOLDER)
     return found
 
 
@@ -106,7 +86,10 @@ def _author(folder: Path) -> str | None:
 
 
 def _author_of_conditions(edges: Path) -> str | None:
-    """A header with the conditions' names can have any length, and quoted tabs and line breaks."""
+    """The command of several conditions that wrote these edges, if one did.
+
+    A header with the conditions' names can have any length, and quoted tabs and line breaks.
+    """
     with (
         suppress(OSError, UnicodeError, csv.Error),
         edges.open(encoding="utf-8", newline="") as file,

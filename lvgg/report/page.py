@@ -1,148 +1,127 @@
-"""The report: one HTML file that needs no other file and no network.
-
-Each part of the page is a module with the template and script that share its name.
-"""
+"""The report: one HTML file that needs no other file and no network."""
 
 import base64
-from dataclasses import dataclass, field
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib.figure import Figure
 
 from lvgg._version import __version__
-from lvgg.analysis.record import Analysis, Outcome, Record
-from lvgg.report.correlation import Correlations, correlations, typical
-from lvgg.report.correlation_figure import correlation_figure
-from lvgg.report.edges import HEADINGS, edge_columns
-from lvgg.report.factors import factor_cards
-from lvgg.report.figures import rendered
-from lvgg.report.fit_figures import factors_figure, penalties_figure
-from lvgg.report.folder_guide import files_beside, shell_word
-from lvgg.report.history import criterion_phrase, data_sentences, score_label
-from lvgg.report.methods import methods_of, penalties
-from lvgg.report.plots import GIVEN_THE_REST, best_plots, fitted_view, measured_view
-from lvgg.report.samples import annotation_names, sample_views
+from lvgg.analysis.registry import kind_giving
+from lvgg.model.base import Model, Result, edges_of, models_of, record_of, search_table
+from lvgg.plot.correlations import correlations, typical
+from lvgg.plot.style import rendered
+from lvgg.report import pages
+from lvgg.report.figures import correlation_figure, figures_of
 from lvgg.report.scripts import libraries, linked_script
-from lvgg.report.variables import variable_columns
+from lvgg.report.sections.edges import HEADINGS
+from lvgg.report.sections.factors import enrichment_of, factor_cards, most_cards, panels_of
+from lvgg.report.sections.files import files_beside, shell_word
+from lvgg.report.sections.samples import annotation_names, sample_views
+from lvgg.report.sections.variables import variable_columns
+from lvgg.report.wording import conditions_phrase, criterion_phrase, data_sentences, penalties
 from lvgg.utils.files import PathLike, write_whole
 from lvgg.utils.wording import counted, number
 
-TEMPLATES = Path(__file__).with_name("templates")
+_TEMPLATES = Path(__file__).with_name("templates")
 
 
-@dataclass(frozen=True)
-class Content:
-    """What a template is given, and the figures that are also saved as files.
-
-    The context's `images` has each of those figures as SVG.
-    """
-
-    context: dict[str, Any] = field(default_factory=dict)
-    drawn: dict[str, Figure] = field(default_factory=dict)
+def page_of(result: Result) -> ModuleType:
+    """The module in `pages/` for this kind of result."""
+    return import_module(f"{pages.__name__}.{kind_giving(result).name}")
 
 
-def write_report(
-    analysis: Analysis | None,
+def write_page(
+    result: Result | None,
     path: PathLike,
     *,
     figures: PathLike | None = None,
     rows: int = 25,
-    template: Path = TEMPLATES / "page.html",
+    template: Path | None = None,
     **context: Any,
 ) -> None:
-    """The folder `figures` gets each figure as PNG and SVG. The edge table has pages of `rows`.
+    """Write a result's page, and its figures as PNG and SVG in the folder `figures`.
 
-    Another `template` extends page.html, and `context` adds to or replaces what the page is given.
-    With no analysis, it must have `source`, `provenance` and `warnings`.
+    The table of edges has pages of `rows`. Another `template` extends page.html, and `context` adds
+    to or replaces what the page is given. With no result there must be such a template, and a
+    `source`, a `provenance` and `warnings`.
     """
-    content = Content() if analysis is None else _fit_content(analysis)
-    write_page(content, template, path, figures, **context, analysis=analysis, rows=rows)
-
-
-def write_page(
-    content: Content, template: Path, path: PathLike, figures: PathLike | None, /, **context: Any
-) -> None:
-    if figures is not None:
-        Path(figures).mkdir(parents=True, exist_ok=True)
-        for name, figure in content.drawn.items():
-            write_whole(Path(figures, f"{name}.png"), rendered(figure, "png"))
-            write_whole(Path(figures, f"{name}.svg"), content.context["images"][name])
-    page = _templates(template.parent).get_template(template.name)
-    made = {"version": __version__, "command": [], "files": files_beside(path)}
-    text = page.render(made | content.context | context)
+    given: dict[str, Any] = {
+        "version": __version__,
+        "result": result,
+        "rows": rows,
+        "command": [],
+        "generator": "",
+    }
+    if result is not None:
+        given |= _context_of(result, figures)
+    if template is not None:
+        page = _templates(template.parent).get_template(template.name)
+    else:
+        assert result is not None
+        page = _templates(_TEMPLATES).get_template(page_of(result).TEMPLATE)
+    text = page.render(given | {"files": files_beside(path)} | context)
     # A file's name may hold bytes that are not text.
     write_whole(path, text.encode(errors="replace"))
 
 
-def content_of(
-    analysis: Record,
-    edges: dict[str, Any],
-    heat: Correlations | None,
-    figures: dict[str, Figure],
-    **context: Any,
-) -> Content:
-    """The parts of the page of one model, with a command's own `figures` and `context`.
-
-    That must have `methods`, and a `result` with n_edges, rank, n_variables and n_samples.
-    """
-    drawn, narrow = dict(figures), {}
+def _context_of(result: Result, folder: PathLike | None) -> dict[str, Any]:
+    """What the template of any kind of result is given. The figures go to `folder` on the way."""
+    record, own = record_of(result), page_of(result).context_of(result)
+    heat = correlations(result) if isinstance(result, Model) else None
+    images = {}
+    for name, figure in figures_of(result, heat).items():
+        images[name] = rendered(figure, "svg")
+        if folder is not None:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            write_whole(Path(folder, f"{name}.png"), rendered(figure, "png"))
+            write_whole(Path(folder, f"{name}.svg"), images[name])
     if heat is not None:
-        drawn["correlation"] = correlation_figure(heat)
-        narrow["stacked correlation"] = correlation_figure(heat, stacked=True)
-    if analysis.loadings.size:
-        drawn["factors"] = factors_figure(analysis.variance_share)
+        images["stacked correlation"] = rendered(correlation_figure(heat, stacked=True), "svg")
+    # The page holds this many edges that it can draw.
+    n_held = own["edges"].get("n_held", len(own["edges"]["source"]))
     shared = {
-        **outline_of(analysis, len(edges["source"]), drawn | narrow),
-        "edges": edges | {"variables": variable_columns(analysis)},
-        "headings": HEADINGS,
-        "cards": factor_cards(analysis),
-        "views": sample_views(analysis),
-        "heat": heat,
-    }
-    return Content(shared | context, drawn)
-
-
-def outline_of(analysis: Outcome, n_held: int, figures: dict[str, Figure]) -> dict[str, Any]:
-    """What every command's page is given. It holds `n_held` edges that it can draw."""
-    return {
-        "source": analysis.source,
-        "command": [shell_word(word) for word in analysis.command or ()],
-        "provenance": analysis.provenance,
-        "warnings": analysis.warnings,
-        "annotations": annotation_names(analysis),
+        "generator": kind_giving(result).generator,
+        "source": record.data.source,
+        "command": [shell_word(word) for word in record.command],
+        "provenance": record.data.provenance,
+        "warnings": record.warnings,
+        "record": record,
+        "search": record.search,
+        "grid": search_table(result),
+        "holds_data": record_of(models_of(result)[0]).data.has_values,
+        "has_missing": record.data.provenance.n_missing > 0,
+        "annotations": annotation_names(result),
         "n_held": n_held,
-        "n_linked": len(np.unique(analysis.edges[["source", "target"]])),
+        "n_linked": len(np.unique(edges_of(result)[["source", "target"]])),
         "libraries": libraries() if n_held else {},
-        "images": {name: rendered(figure, "svg") for name, figure in figures.items()},
+        "headings": HEADINGS,
+        "images": images,
+        "heat": heat,
+        "views": sample_views(result, most_cards(result)),
+        "enrichment": enrichment_of(models_of(result)[0]),
     }
-
-
-def _fit_content(analysis: Analysis) -> Content:
-    fit, grid, figures = analysis.fit, analysis.grid, {}
-    if analysis.criterion is not None and grid is not None and grid.score.notna().any():
-        figures["penalties"] = penalties_figure(grid, fit, score_label(analysis.criterion))
-    edges, heat, methods = edge_columns(analysis), correlations(analysis), methods_of(analysis)
-    edges["plots"] = None
-    if analysis.data.has_samples:
-        views = measured_view(analysis.table), fitted_view(GIVEN_THE_REST, analysis)
-        edges["plots"] = best_plots(views, analysis.edges)
-    return content_of(analysis, edges, heat, figures, fit=fit, result=fit, methods=methods)
+    if isinstance(result, Model):
+        shared["cards"] = factor_cards(result)
+    else:
+        shared |= {"panels": panels_of(result), "conditions": conditions_phrase(result)}
+    return shared | own | {"edges": own["edges"] | {"variables": variable_columns(result)}}
 
 
 @cache
 def _templates(folder: Path) -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([folder, TEMPLATES, TEMPLATES.with_name("static")]),
+        loader=jinja2.FileSystemLoader([folder, _TEMPLATES, _TEMPLATES.with_name("static")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = (number, counted, penalties, typical, criterion_phrase, data_sentences, score_label)
+    filters = (number, counted, penalties, typical, criterion_phrase, data_sentences)
     templates.filters.update({each.__name__: each for each in filters}, image=_image)
     templates.globals["linked_script"] = linked_script
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}

@@ -1,22 +1,26 @@
 """The public functions that choose the penalties, or measure how stable their edges are."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lvgg.data.design import group_numbers
-from lvgg.fitting import training
+from lvgg.fitting.api import training_covariance, training_samples
 from lvgg.fitting.runner import Options
-from lvgg.fitting.training import TrainingData
+from lvgg.fitting.training import notice_oversized_penalty
 from lvgg.fitting.weights import Weights
+from lvgg.model.base import with_warnings
 from lvgg.model.criterion import Criterion, default_criterion
+from lvgg.preprocessing.prepare import Design
 from lvgg.selection.choose import Request, Values, choose_penalties
 from lvgg.selection.outcome import Selection, Step
 from lvgg.selection.stability import draw_subsamples, selection_shares
 from lvgg.selection.trials import Fitter
 from lvgg.utils import checks
+from lvgg.utils.notices import noted_warnings
 
 
 def select(
@@ -127,10 +131,12 @@ def select(
     name = default_criterion(groups) if criterion is None else criterion
     rule = Criterion(name, gamma, folds, groups, instability, subsamples, seed).checked()
     fitter = Fitter(Options(solver, tol, max_iter), progress)
-    data = TrainingData.of_samples(samples, allow_missing=True).with_weights(
-        weights, penalize_diagonal
-    )
-    return choose_penalties(data, Request(lambda1, lambda2, rank, n_edges), rule, fitter)
+    with noted_warnings() as warnings:
+        data = training_samples(samples, Design(groups=groups), allow_missing=True)
+        data = data.with_weights(weights, penalize_diagonal)
+        rule = replace(rule, groups=data.dataset.groups)
+        selection = choose_penalties(data, Request(lambda1, lambda2, rank, n_edges), rule, fitter)
+    return replace(selection, fit=with_warnings(selection.fit, warnings))
 
 
 def select_from_covariance(
@@ -186,9 +192,11 @@ def select_from_covariance(
     rule = Criterion("ebic" if criterion is None else criterion, gamma).checked()
     fitter = Fitter(Options(solver, tol, max_iter), progress)
     n = checks.count(n_samples, "n_samples", 2)
-    data = TrainingData.of_covariance(covariance, n, repair=repair)
-    data = data.with_weights(weights, penalize_diagonal)
-    return choose_penalties(data, Request(lambda1, lambda2, rank, n_edges), rule, fitter)
+    with noted_warnings() as warnings:
+        data = training_covariance(covariance, n, repair=repair)
+        data = data.with_weights(weights, penalize_diagonal)
+        selection = choose_penalties(data, Request(lambda1, lambda2, rank, n_edges), rule, fitter)
+    return replace(selection, fit=with_warnings(selection.fit, warnings))
 
 
 def edge_stability(
@@ -243,9 +251,8 @@ def edge_stability(
     (1.0, 0.0)
     """
     fitter = Fitter(Options(solver, max_iter=max_iter), progress)
-    data = TrainingData.of_samples(samples, allow_missing=True).with_weights(
-        weights, penalize_diagonal
-    )
-    training.oversized_penalty(data.problem(lambda1, lambda2))
-    draws = draw_subsamples(group_numbers(groups, data.table), subsamples, seed)
+    data = training_samples(samples, Design(groups=groups), allow_missing=True)
+    data = data.with_weights(weights, penalize_diagonal)
+    notice_oversized_penalty(data.problem(lambda1, lambda2))
+    draws = draw_subsamples(group_numbers(data.dataset.groups, data.table), subsamples, seed)
     return selection_shares(data, float(lambda1), float(lambda2), draws, fitter)

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lvgg.errors import InputError, Message, Setting
 from lvgg.fitting import training as input_cautions
 from lvgg.fitting.training import TrainingData
+from lvgg.model.base import with_record
 from lvgg.model.criterion import Criterion
+from lvgg.model.record import Search
 from lvgg.model.result import Fit
 from lvgg.selection.axes import axes_for
 from lvgg.selection.criteria import Choice, choose_by
-from lvgg.selection.outcome import Selection
+from lvgg.selection.outcome import Selection, grid_of
 from lvgg.selection.search import Targets, free_axes
 from lvgg.selection.trials import Fitter, Subset, trial_of
 from lvgg.utils import checks
@@ -34,6 +36,7 @@ class Request:
 def choose_penalties(
     data: TrainingData, request: Request, criterion: Criterion, fitter: Fitter
 ) -> Selection:
+    """Choose what the request leaves open, and fit all the data with the choice."""
     assert data.n_samples is not None
     if not data.has_samples and criterion.name != "ebic":
         raise InputError(
@@ -47,7 +50,7 @@ def choose_penalties(
     axes = axes_for(data, lambda1, lambda2)
     start = axes[0].values[0], axes[1].values[0]
     if all(axis.fixed for axis in axes):
-        input_cautions.oversized_penalty(data.problem(*start))
+        input_cautions.notice_oversized_penalty(data.problem(*start))
         fit = fitter.final(data, *start)
         return Selection(fit, "target", (trial_of([fit], math.nan),), ())
 
@@ -72,7 +75,9 @@ def choose_penalties(
         )
     for caution in cautions:
         warn(caution)
-    return Selection(fit, name, trials, tuple(map(str, cautions)))
+    selection = Selection(fit, name, trials, tuple(map(str, cautions)))
+    search = Search(criterion.as_used(name), grid_of(selection))
+    return replace(selection, fit=with_record(fit, search=search))
 
 
 def _target(

@@ -1,7 +1,7 @@
 """What a choice of penalties returns."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
 
 from lvgg.model.result import Fit
 
@@ -104,9 +104,7 @@ class Selection:
         """
         import pandas as pd
 
-        table = pd.DataFrame(self.trials)
-        chosen = (table["lambda1"] == self.fit.lambda1) & (table["lambda2"] == self.fit.lambda2)
-        return table.assign(chosen=chosen)
+        return pd.DataFrame(grid_of(self))
 
     def describe(self) -> str:
         """Say what was chosen, and how.
@@ -129,3 +127,10 @@ class Selection:
 
     def __repr__(self) -> str:
         return f"Selection({self.describe()})"
+
+
+def grid_of(selection: Selection) -> dict[str, list[Any]]:
+    """The columns of `Selection.table`."""
+    trials, chosen = selection.trials, (selection.fit.lambda1, selection.fit.lambda2)
+    columns = {each.name: [getattr(trial, each.name) for trial in trials] for each in fields(Trial)}
+    return columns | {"chosen": [(trial.lambda1, trial.lambda2) == chosen for trial in trials]}

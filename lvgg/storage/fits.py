@@ -1,7 +1,7 @@
 """Fits, data tables and simulations as HDF5 files. `docs/file-format.md` specifies the format."""
 
 from dataclasses import asdict, dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
@@ -9,9 +9,13 @@ from scipy import sparse
 
 from lvgg.data.table import Table
 from lvgg.datasets.simulation import Simulation
+from lvgg.model.base import Result, own_record
 from lvgg.model.result import Fit, Scalars
 from lvgg.storage import hdf5
 from lvgg.utils.files import PathLike
+
+if TYPE_CHECKING:
+    from lvgg.model.record import Record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +51,23 @@ def put_fit(group: h5py.Group, fit: Fit) -> None:
         hdf5.put_array(group, "names", hdf5.encoded(fit.names))
     if fit.mean is not None:
         hdf5.put_array(group, "mean", fit.mean)
+    put_own_record(group, fit)
+
+
+def put_own_record(group: h5py.Group, result: Result) -> None:
+    if (record := own_record(result)) is not None:
+        # Imported late, because the fits of a study's jobs have none.
+        from lvgg.storage.records import put_record
+
+        put_record(group.create_group("record"), record)
+
+
+def own_record_in(group: h5py.Group) -> "Record | None":
+    if "record" not in group:
+        return None
+    from lvgg.storage.records import record_in
+
+    return record_in(group["record"])
 
 
 def load(path: PathLike) -> Fit:
@@ -59,6 +80,7 @@ def fit_in(group: h5py.Group) -> Fit:
         **_model(group),
         names=hdf5.decoded(group["names"][()]) if "names" in group else None,
         mean=group["mean"][()] if "mean" in group else None,
+        _record=own_record_in(group),
         **hdf5.scalars(group, Scalars),
     )
 
@@ -125,33 +147,12 @@ def load_simulation(path: PathLike) -> Simulation:
 
 def save_table(table: Table, path: PathLike) -> None:
     with hdf5.writing(path, "lvgg-table") as file:
-        hdf5.put_array(file, "values", table.values)
-        hdf5.put_array(file, "variables", hdf5.encoded(table.columns))
-        hdf5.put_array(file, "samples", hdf5.encoded(table.index))
-        if table.display_names is not None:
-            hdf5.put_array(file, "display_names", hdf5.encoded(table.display_names))
-        if table.annotations:
-            # Not a dataset for each, since an annotation's name may be no name in HDF5.
-            texts = [text for column in table.annotations.values() for text in column]
-            hdf5.put_array(file, "annotations/name", hdf5.encoded(list(table.annotations)))
-            hdf5.put_array(
-                file, "annotations/text", hdf5.encoded(texts).reshape(-1, len(table.index))
-            )
+        hdf5.put_table(file, table)
 
 
 def load_table(path: PathLike) -> Table:
     with hdf5.reading(path, "lvgg-table") as file:
-        annotations = {}
-        if "annotations" in file:
-            names, texts = hdf5.decoded(file["annotations/name"][()]), file["annotations/text"][()]
-            annotations = dict(zip(names, map(hdf5.decoded, texts), strict=True))
-        return Table(
-            file["values"][()],
-            hdf5.decoded(file["samples"][()]),
-            hdf5.decoded(file["variables"][()]),
-            hdf5.decoded(file["display_names"][()]) if "display_names" in file else None,
-            annotations,
-        )
+        return hdf5.table_in(file)
 
 
 def _put_model(file: h5py.File, model: Fit | Simulation) -> None:

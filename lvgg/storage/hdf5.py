@@ -11,8 +11,10 @@ from typing import Any
 
 import h5py
 import numpy as np
+from scipy import sparse
 
 from lvgg._version import __version__
+from lvgg.data.table import Table
 from lvgg.errors import InputError
 from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike, write_whole
@@ -22,7 +24,7 @@ FORMAT_VERSION = 1
 
 
 class DamagedFiles(InputError):
-    """`messages` says, under each file's path, what is wrong with it."""
+    """Files that cannot be read. `messages` says, under each one's path, what is wrong with it."""
 
     def __init__(self, messages: dict[str, str]) -> None:
         super().__init__("\n".join(sorted(messages.values())))
@@ -33,7 +35,7 @@ class DamagedFiles(InputError):
 
 
 class _Stream(io.BufferedReader):
-    """Remembers an error of the file system, which says nothing about the file and may pass.
+    """A file that remembers an error of the file system, which may pass and shows no damage.
 
     h5py can hand one on as another kind of error, or as an entry that is absent.
     """
@@ -128,9 +130,63 @@ def put_array(file: h5py.File, name: str, values: Array) -> None:
 
 def encoded(texts: Sequence[str]) -> Array:
     # Fixed-length strings, since HDF5 keeps no checksum on those of variable length.
-    values = np.array([text.encode() for text in texts], dtype=bytes)
+    values = np.array([text.encode(errors="surrogatepass") for text in texts], dtype=bytes)
     return values.astype(h5py.string_dtype("utf-8", values.itemsize))
 
 
 def decoded(values: Array) -> tuple[str, ...]:
-    return tuple(value.decode() for value in values)
+    return tuple(value.decode(errors="surrogatepass") for value in values)
+
+
+def put(group: h5py.Group, name: str, value: Any) -> None:
+    """Store a sparse matrix as a group, an array as a dataset, and all else as an attribute."""
+    if sparse.issparse(value):
+        entries, inner = value.tocoo(), group.create_group(name)
+        put_scalar(inner, "size", value.shape[0])
+        for key, array in {
+            "row": entries.row,
+            "column": entries.col,
+            "value": entries.data,
+        }.items():
+            put_array(inner, key, array)
+    elif isinstance(value, np.ndarray):
+        put_array(group, name, value)
+    else:
+        put_scalar(group, name, value)
+
+
+def get(group: h5py.Group, name: str) -> Any:
+    if name in group.attrs:
+        return scalar(group, name)
+    entry = group[name]
+    if isinstance(entry, h5py.Dataset):
+        return entry[()]
+    size, places = scalar(entry, "size"), (entry["row"][()], entry["column"][()])
+    return sparse.csr_array((entry["value"][()], places), shape=(size, size))
+
+
+def put_table(group: h5py.Group, table: Table) -> None:
+    put_array(group, "values", table.values)
+    put_array(group, "variables", encoded(table.columns))
+    put_array(group, "samples", encoded(table.index))
+    if table.display_names is not None:
+        put_array(group, "display_names", encoded(table.display_names))
+    if table.annotations:
+        # Not a dataset for each, since an annotation's name may be no name in HDF5.
+        texts = [text for column in table.annotations.values() for text in column]
+        put_array(group, "annotations/name", encoded(list(table.annotations)))
+        put_array(group, "annotations/text", encoded(texts).reshape(-1, len(table.index)))
+
+
+def table_in(group: h5py.Group) -> Table:
+    annotations = {}
+    if "annotations" in group:
+        names, texts = decoded(group["annotations/name"][()]), group["annotations/text"][()]
+        annotations = dict(zip(names, map(decoded, texts), strict=True))
+    return Table(
+        group["values"][()],
+        decoded(group["samples"][()]),
+        decoded(group["variables"][()]),
+        decoded(group["display_names"][()]) if "display_names" in group else None,
+        annotations,
+    )

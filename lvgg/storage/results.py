@@ -5,20 +5,22 @@ from typing import Any
 
 import h5py
 import numpy as np
-from scipy import sparse
 
+from lvgg.data.design import Covariate
 from lvgg.inference.changes.factors import Overlaps
 from lvgg.inference.changes.result import Changes
 from lvgg.inference.changes.result import Details as ChangeDetails
 from lvgg.inference.changes.result import details_of as change_details
 from lvgg.inference.changes.statistics import Differences, Pooled
-from lvgg.inference.covariates import Covariate
 from lvgg.inference.discoveries import Discoveries
 from lvgg.inference.network import Details, Network, details_of
 from lvgg.inference.ranking import Context
 from lvgg.inference.statistics import Residuals
 from lvgg.joint.result import JointFit, JointScalars
-from lvgg.storage import fits, hdf5
+from lvgg.model.base import Result
+from lvgg.storage import hdf5
+from lvgg.storage.fits import fit_in, own_record_in, put_fit, put_own_record
+from lvgg.storage.hdf5 import get, put
 from lvgg.utils.files import PathLike
 
 # Each of these is a group, with an entry for each of its fields under the field's own name.
@@ -29,14 +31,29 @@ _CALIBRATION = [
 ]
 
 
+def save_result(result: Result, path: PathLike) -> None:
+    if isinstance(result, Network):
+        save_network(result, path)
+    elif isinstance(result, Changes):
+        _save_changes(result, path)
+    else:
+        assert isinstance(result, JointFit)
+        _save_joint(result, path)
+
+
+def result_in(file: h5py.File) -> Result:
+    readers = {"lvgg-network": network_in, "lvgg-changes": _changes_in, "lvgg-joint": _joint_in}
+    return readers[hdf5.scalar(file, "format")](file)
+
+
 def save_network(network: Network, path: PathLike) -> None:
     with hdf5.writing(path, "lvgg-network") as file:
-        put_network(file, network)
+        _put_network(file, network)
 
 
-def put_network(file: h5py.Group, network: Network) -> None:
+def _put_network(file: h5py.Group, network: Network) -> None:
     details = details_of(network)
-    fits.put_fit(file.create_group("fit"), network.fit)
+    put_fit(file.create_group("fit"), network.fit)
     for name in ("fdr", "n_samples", "null_width", "scale"):
         put(file, name, getattr(network, name))
     for name in ("positions", "loadings", "scores", "n_groups"):
@@ -46,14 +63,15 @@ def put_network(file: h5py.Group, network: Network) -> None:
     levels = [each.levels or 0 for each in details.covariates]
     put(file, "covariates/levels", np.array(levels, int))
     for name in _PARTS:
-        put_part(file.create_group(name), getattr(details, name))
+        _put_part(file.create_group(name), getattr(details, name))
+    put_own_record(file, network)
 
 
 def network_in(file: h5py.File) -> Network:
-    fit = fits.fit_in(file["fit"])
+    fit = fit_in(file["fit"])
     names, levels = hdf5.decoded(get(file, "covariates/name")), get(file, "covariates/levels")
     details = Details(
-        **{name: part_in(file[name], kind) for name, kind in _PARTS.items()},
+        **{name: _part_in(file[name], kind) for name, kind in _PARTS.items()},
         positions=get(file, "positions"),
         loadings=get(file, "loadings"),
         scores=get(file, "scores") if "scores" in file else None,
@@ -66,48 +84,23 @@ def network_in(file: h5py.File) -> Network:
         names=fit.names,
         cautions=hdf5.decoded(get(file, "cautions")),
         _details=details,
+        _record=own_record_in(file),
     )
 
 
-def put_part(group: h5py.Group, part: Any) -> None:
+def _put_part(group: h5py.Group, part: Any) -> None:
     for field in fields(part):
         put(group, field.name, getattr(part, field.name))
 
 
-def part_in(group: h5py.Group, kind: Any) -> Any:
-    """Only a field that has a default may be absent."""
+def _part_in(group: h5py.Group, kind: Any) -> Any:
+    """Read a dataclass of this `kind`. Only a field that has a default may be absent."""
     present = {*group, *group.attrs}
     names = (f.name for f in fields(kind) if f.default is MISSING or f.name in present)
     return kind(**{name: get(group, name) for name in names})
 
 
-def put(group: h5py.Group, name: str, value: Any) -> None:
-    if sparse.issparse(value):
-        entries, inner = value.tocoo(), group.create_group(name)
-        hdf5.put_scalar(inner, "size", value.shape[0])
-        for key, array in {
-            "row": entries.row,
-            "column": entries.col,
-            "value": entries.data,
-        }.items():
-            hdf5.put_array(inner, key, array)
-    elif isinstance(value, np.ndarray):
-        hdf5.put_array(group, name, value)
-    else:
-        hdf5.put_scalar(group, name, value)
-
-
-def get(group: h5py.Group, name: str) -> Any:
-    if name in group.attrs:
-        return hdf5.scalar(group, name)
-    entry = group[name]
-    if isinstance(entry, h5py.Dataset):
-        return entry[()]
-    size, places = hdf5.scalar(entry, "size"), (entry["row"][()], entry["column"][()])
-    return sparse.csr_array((entry["value"][()], places), shape=(size, size))
-
-
-def save_changes(changes: Changes, path: PathLike) -> None:
+def _save_changes(changes: Changes, path: PathLike) -> None:
     details = change_details(changes)
     with hdf5.writing(path, "lvgg-changes") as file:
         put(file, "fdr", changes.fdr)
@@ -115,25 +108,26 @@ def save_changes(changes: Changes, path: PathLike) -> None:
         put(file, "cautions", hdf5.encoded(changes.cautions))
         # By position, since a condition's name need not be a name that HDF5 allows.
         for number, network in enumerate(changes.networks):
-            put_network(file.create_group(f"networks/{number}"), network)
-            put_part(file.create_group(f"parts/{number}"), details.differences.parts[number])
+            _put_network(file.create_group(f"networks/{number}"), network)
+            _put_part(file.create_group(f"parts/{number}"), details.differences.parts[number])
         for name in _CALIBRATION:
             put(file, name, getattr(details.differences, name))
-        put_part(file.create_group("pooled"), details.differences.pooled)
-        put_part(file.create_group("discoveries"), details.discoveries)
-        put_part(file.create_group("overlaps"), details.overlaps)
+        _put_part(file.create_group("pooled"), details.differences.pooled)
+        _put_part(file.create_group("discoveries"), details.discoveries)
+        _put_part(file.create_group("overlaps"), details.overlaps)
+        put_own_record(file, changes)
 
 
-def changes_in(file: h5py.File) -> Changes:
+def _changes_in(file: h5py.File) -> Changes:
     conditions = hdf5.decoded(get(file, "conditions"))
     numbers = range(len(conditions))
-    parts = tuple(part_in(file[f"parts/{number}"], Residuals) for number in numbers)
+    parts = tuple(_part_in(file[f"parts/{number}"], Residuals) for number in numbers)
     calibration = {name: get(file, name) for name in _CALIBRATION}
     details = ChangeDetails(
         conditions=conditions,
-        differences=Differences(parts, part_in(file["pooled"], Pooled), **calibration),
-        discoveries=part_in(file["discoveries"], Discoveries),
-        overlaps=part_in(file["overlaps"], Overlaps),
+        differences=Differences(parts, _part_in(file["pooled"], Pooled), **calibration),
+        discoveries=_part_in(file["discoveries"], Discoveries),
+        overlaps=_part_in(file["overlaps"], Overlaps),
         positions=get(file, "networks/0/positions"),
     )
     return Changes(
@@ -141,10 +135,11 @@ def changes_in(file: h5py.File) -> Changes:
         fdr=get(file, "fdr"),
         cautions=hdf5.decoded(get(file, "cautions")),
         _details=details,
+        _record=own_record_in(file),
     )
 
 
-def save_joint(joint: JointFit, path: PathLike) -> None:
+def _save_joint(joint: JointFit, path: PathLike) -> None:
     with hdf5.writing(path, "lvgg-joint") as file:
         for field in fields(JointScalars):
             hdf5.put_scalar(file, field.name, getattr(joint, field.name))
@@ -152,13 +147,14 @@ def save_joint(joint: JointFit, path: PathLike) -> None:
         hdf5.put_array(file, "shares", np.array(joint.shares, float))
         # By number, since a condition's name may be no name in HDF5.
         for number, fit in enumerate(joint.fits):
-            fits.put_fit(file.create_group(f"fits/{number}"), fit)
+            put_fit(file.create_group(f"fits/{number}"), fit)
+        put_own_record(file, joint)
 
 
-def joint_in(file: h5py.File) -> JointFit:
-    """Call it inside `hdf5.reading`, which turns any error into one that names the file."""
+def _joint_in(file: h5py.File) -> JointFit:
+    """Read a joint fit, inside `hdf5.reading`, which makes any error name the file."""
     conditions, shares = hdf5.decoded(file["conditions"][()]), file["shares"][()]
-    fits = [fits.fit_in(file[f"fits/{number}"]) for number in range(len(file["fits"]))]
+    fits = [fit_in(file[f"fits/{number}"]) for number in range(len(file["fits"]))]
     if not len(conditions) == len(shares) == len(fits):
         raise ValueError("it needs one name and one share for each fit")
     if len({(fit.n_variables, fit.names) for fit in fits}) != 1:
@@ -167,5 +163,6 @@ def joint_in(file: h5py.File) -> JointFit:
         conditions=conditions,
         fits=fits,
         shares=tuple(shares.tolist()),
+        _record=own_record_in(file),
         **hdf5.scalars(file, JointScalars),
     )

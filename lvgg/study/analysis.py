@@ -1,27 +1,18 @@
 """The workflow's analysis stage, which does what one of the commands does."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lvgg.analysis import compare, fit, infer, joint
-from lvgg.analysis.registry import SETTINGS
+# The analyses are loaded by name. This import makes a study rerun when one of them changes.
+from lvgg import analysis  # noqa: F401
+from lvgg.analysis.registry import KINDS
 from lvgg.analysis.reporter import Reporter
 from lvgg.io.settings import ReadSettings
-from lvgg.report.compared.export import write_results as write_comparison
-from lvgg.report.export import write_results as write_fit
-from lvgg.report.joint.export import write_results as write_joint
-from lvgg.report.output_folder import RESULTS, staged
-from lvgg.report.tested.export import write_results as write_inference
+from lvgg.report.export import write_results
+from lvgg.report.output_folder import staged
 from lvgg.study.spelling import analysis_key
-
-_STEPS: dict[str, tuple[Callable[..., Any], Callable[..., None]]] = {
-    "fit": (fit.analyse, write_fit),
-    "joint": (joint.analyse, write_joint),
-    "infer": (infer.analyse, write_inference),
-    "compare": (compare.analyse, write_comparison),
-}
 
 
 def analysis_stage(
@@ -32,19 +23,20 @@ def analysis_stage(
     folder: Path,
     log: logging.Logger,
 ) -> None:
-    """`files` has a list of paths for each of table, samples, weights, terms and join."""
-    analyse, write = _STEPS[kind]
+    """Run one of `KINDS`. `files` lists paths under table, samples, weights, terms and join."""
     weights: dict[str, Any] = {"weights": files["weights"][0]} if files["weights"] else {}
     others = zip(options.get("join", ()), files.get("join", ()), strict=True)
     join = [{**given, "table": path} for given, path in others]
-    settings = SETTINGS[kind](**{**options, "join": join}, **weights, terms=list(files["terms"]))
+    settings = KINDS[kind].settings(
+        **{**options, "join": join}, **weights, terms=list(files["terms"])
+    )
     sheet = files["samples"][0] if files["samples"] else None
     reporter = Reporter(notice=log.info, warning=log.warning, spelling=analysis_key)
     inputs = [Path(path) for paths in files.values() for path in paths]
     _clear(folder, kind, inputs)
     with staged(folder, True, inputs, kind) as scratch:
-        table = files["table"][0]
-        write(analyse(table, ReadSettings(**reading, samples=sheet), settings, reporter), scratch)
+        table, own_reading = files["table"][0], ReadSettings(**reading, samples=sheet)
+        write_results(KINDS[kind].analyse(table, own_reading, settings, reporter), scratch)
 
 
 def _clear(folder: Path, kind: str, inputs: Sequence[Path]) -> None:
@@ -52,7 +44,7 @@ def _clear(folder: Path, kind: str, inputs: Sequence[Path]) -> None:
 
     Snakemake has removed the report and the edges, from which `staged` would tell their command.
     """
-    earlier = [each for each, (stored, *_) in RESULTS.items() if (folder / stored).is_file()]
-    for path in {folder / name for each in (kind, *earlier) for name in RESULTS[each]}:
+    earlier = [each for each, other in KINDS.items() if (folder / other.stored).is_file()]
+    for path in {folder / name for each in (kind, *earlier) for name in KINDS[each].files}:
         if path.is_file() and not any(map(path.samefile, inputs)):
             path.unlink()

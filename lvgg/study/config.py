@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +12,10 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from lvgg.analysis.registry import COMMANDS, kind_of, names_in, refusals
-from lvgg.analysis.settings import JOINED
 from lvgg.datasets.sources import source_of
 from lvgg.errors import InputError, spelt
 from lvgg.io.formats.registry import FORMATS
-from lvgg.io.settings import READING, ReadSettings
+from lvgg.io.settings import JOINED, READING, ReadSettings
 from lvgg.joint import KINDS
 from lvgg.model.criterion import CRITERIA
 from lvgg.preprocessing.transforms import names_of
@@ -22,21 +23,24 @@ from lvgg.solvers import NAMES
 from lvgg.study.fingerprint import files_behind
 from lvgg.study.spelling import analysis_key
 from lvgg.utils.files import PathLike
+from lvgg.utils.notices import collected_warnings
 
 _ANALYSIS_FILES = ("table", "samples", "weights", "terms")
 _CHOICES = {
     "solver": NAMES,
     "format": FORMATS,
     "criterion": CRITERIA,
-    "command": COMMANDS,
+    "command": tuple(COMMANDS),
     "joint": KINDS,
 }
 _PAPERS_STAGES = ("table1", "table2", "figure1", "recovery", "cv")
 _TESTED_WITHOUT_CV = 1000
+# A sample sheet's header is among its first rows, perhaps below a title.
+_SHEET_TOP = 5
 
 
 def checked_config(config: Mapping[str, Any], schema_path: PathLike) -> dict[str, Any]:
-    """A copy with defaults filled in and one spelling for each number.
+    """The config with defaults filled in and one spelling for each number.
 
     Raises one InputError that lists every mistake, each under the name of its key.
     """
@@ -53,7 +57,7 @@ def checked_config(config: Mapping[str, Any], schema_path: PathLike) -> dict[str
 
 
 def read_schema(path: PathLike) -> dict[str, Any]:
-    """With the choices and the keys of a joined table, which the library knows."""
+    """The schema, with the choices and the keys of a joined table, which the library knows."""
     schema: dict[str, Any] = yaml.safe_load(Path(path).read_text(encoding="utf-8"))
     for kind, names in _CHOICES.items():
         schema["$defs"][kind].update(enum=[*names, None], title=f"one of {', '.join(names)}")
@@ -93,8 +97,29 @@ def infer_options(settings: Mapping[str, Any]) -> dict[str, Any] | None:
     return {**infer, "p": infer["p"] or (cv["p"] if cv else _TESTED_WITHOUT_CV)}
 
 
+def describing_columns(settings: Mapping[str, Any]) -> list[str]:
+    """The covariates and groups of `infer` that may be columns of the table, and so no variables.
+
+    Those of the sample sheet or of `data.ignore` are not, so that trying one reruns no other stage.
+    """
+    infer, data = settings["infer"] or {}, settings["data"]
+    if not infer.get("covariates") and not infer.get("groups"):
+        return []
+    # Imported late, because most studies need neither.
+    from lvgg.io.side_file import side_rows
+    from lvgg.preprocessing.prepare import Design
+
+    names = set(Design(covariates=infer["covariates"], groups=infer["groups"]).labelling)
+    names -= set(ReadSettings(**reading_options(data)).ignore)
+    if data["samples"]:
+        with suppress(InputError, OSError), collected_warnings():  # a job explains it better
+            top = islice(side_rows(data["samples"], 2), _SHEET_TOP)
+            names -= {cell for row in top for cell in row.cells}
+    return sorted(names)
+
+
 def analysis_kind(settings: Mapping[str, Any]) -> str:
-    """fit, joint, infer or compare."""
+    """The analysis's key in `KINDS`."""
     given = _given(settings["analysis"])
     return kind_of(given.get("command", "fit"), given)
 
@@ -119,7 +144,7 @@ def input_files(settings: Mapping[str, Any]) -> list[Path]:
 
 
 def _given(section: Mapping[str, Any]) -> dict[str, Any]:
-    """A config that is laid over another takes a key back with null."""
+    """The keys that have a value. A config that is laid over another takes one back with null."""
     return {key: value for key, value in section.items() if value not in (None, [])}
 
 
@@ -131,7 +156,7 @@ def _misplaced(analysis: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _is_analysis_alone(settings: Mapping[str, Any], schema: dict[str, Any]) -> bool:
-    """A config from before `infer` existed cannot switch it off, and inherits its defaults."""
+    """Whether only an analysis is meant. A config older than `infer` cannot turn that off."""
     defaults = _canonical({}, schema["properties"]["infer"], schema["$defs"])
     others = any(settings[stage] for stage in _PAPERS_STAGES)
     return bool(settings["analysis"]) and not others and settings["infer"] == defaults
@@ -203,7 +228,7 @@ def _canonical(value: Any, schema: dict[str, Any], definitions: dict[str, Any]) 
 
 
 def _number(value: Any, *, whole: bool) -> Any:
-    """YAML reads 1e-5 as text. Whatever is not a number is left for the schema to refuse."""
+    """The value as a number, since YAML reads 1e-5 as text. The schema refuses all else."""
     if isinstance(value, bool) or (whole and isinstance(value, int)):
         return value
     try:

@@ -75,7 +75,7 @@ def recoveries(
     """
     p, n = len(data.covariance), data.n_samples
     # Not `lvgg.solve`, which would warn of the large penalties that the grid has on purpose.
-    checked = TrainingData.of_covariance(data.covariance)
+    checked = TrainingData.of_matrix(data.covariance)
     noise = float(np.mean(data.covariance.diagonal())) / math.sqrt(n)
     for first, second in dict.fromkeys([*product(c1, c2), *product(sgg_c1, [math.inf])]):
         penalties = first * noise * math.sqrt(math.log(p)), second * noise * math.sqrt(p)

@@ -19,10 +19,13 @@ from typing import Any, TypeVar
 import numpy as np
 import psutil
 
+from lvgg.data.table import Table
 from lvgg.errors import message_of
-from lvgg.fitting.api import solve
+from lvgg.fitting.runner import Options, fit_at
+from lvgg.fitting.training import TrainingData
 from lvgg.model.result import Fit
 from lvgg.storage.fits import TimedOut
+from lvgg.utils.arrays import Array
 from lvgg.utils.notices import collected_warnings, warn
 
 Outcome = TypeVar("Outcome")
@@ -31,9 +34,15 @@ Outcome = TypeVar("Outcome")
 _PROGRAM = """
 from contextlib import suppress
 with suppress(KeyboardInterrupt):
-    from lvgg.study.timing import _serve
+    pass
     _serve({})
 """
+
+
+def fit_prepared(data: Table | Array, lambda1: float, lambda2: float, **options: Any) -> Fit:
+    """Fit the study's own samples or covariance. They need no checks, and the fit keeps no copy."""
+    own = TrainingData.of_table(data) if isinstance(data, Table) else TrainingData.of_matrix(data)
+    return fit_at(own.with_weights(None, True), lambda1, lambda2, Options(**options))
 
 
 def timed_fit(
@@ -45,7 +54,7 @@ def timed_fit(
     time_limit: float | None,
     **options: Any,
 ) -> Fit | TimedOut:
-    """Call `method`, which is `lvgg.fit` or `lvgg.solve`, for at most `time_limit` CPU seconds."""
+    """Call `method`, such as `fit_prepared`, for at most `time_limit` CPU seconds."""
     _warm_up(options)
     if time_limit is None:
         return method(data, lambda1, lambda2, **options)
@@ -71,7 +80,7 @@ def _warm_up(options: dict[str, Any]) -> None:
     chain = 0.7 ** np.abs(np.subtract.outer(np.arange(40), np.arange(40)))
     with collected_warnings():
         for lambda2 in (np.inf, 0.2):
-            solve(chain, 0.1, lambda2, **{**options, "max_iter": 2})
+            fit_prepared(chain, 0.1, lambda2, **{**options, "max_iter": 2})
 
 
 def _within_cpu_limit(

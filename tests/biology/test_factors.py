@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 
-from lvgg.model.factors import canonical_factors
+from lvgg.biology.factors import canonical_factors
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from lvgg.data.convert import as_table
 from lvgg.data.design import group_numbers
 from lvgg.errors import DataWarning, InputError
-from lvgg.inference.covariates import known_effects
+from lvgg.preprocessing.covariates import known_effects
 
 pytestmark = pytest.mark.filterwarnings("error::lvgg.errors.DataWarning")
 

@@ -3,8 +3,8 @@
 import dataclasses
 
 import numpy as np
-
 from lvgg.analysis.record import Analysis
+
 from lvgg.data.provenance import Provenance
 from lvgg.data.table import Table
 from lvgg.fitting.training import TrainingData

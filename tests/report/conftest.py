@@ -4,17 +4,17 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.analysis.record import Analysis, Stability
+from lvgg.model.edges import edges_by_position
 from playwright.sync_api import sync_playwright
 from scipy import sparse
 
 import lvgg
-from lvgg.analysis.record import Analysis, Stability
 from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_gene_sets
 from lvgg.data.provenance import Provenance
 from lvgg.fitting.training import TrainingData
 from lvgg.model.criterion import Criterion
-from lvgg.model.edges import edges_by_position
 
 ODD_NAMES = [
     "</script><img src=x onerror>",

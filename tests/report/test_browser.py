@@ -6,12 +6,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.analysis.record import Stability
 from playwright.sync_api import expect
 from scipy import sparse
 
 import lvgg
-from lvgg.analysis.record import Stability
-from lvgg.model.factors import canonical_factors
+from lvgg.biology.factors import canonical_factors
 from lvgg.report.page import write_report
 from tests.report.analyses import analysis_of
 from tests.report.browsing import GRAPH, ROUNDING, column, drawn, numbers

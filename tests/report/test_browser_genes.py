@@ -9,9 +9,9 @@ from playwright.sync_api import expect
 from scipy import sparse
 
 from lvgg.data.provenance import Dropped
-from lvgg.report import plots, variables
 from lvgg.report.export import named_pairs
 from lvgg.report.page import write_report
+from lvgg.report.sections import plots, variables
 from tests.report import designs
 from tests.report.browsing import DOTS, GRAPH, column, drawn, numbers
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.report.compared.export import summary, write_results
+from lvgg.report.compared.page import write_report
 from playwright.sync_api import expect
 
 import lvgg
 from lvgg.analysis.compare import analyse
 from lvgg.analysis.settings import CompareSettings
-from lvgg.report import plots
-from lvgg.report.compared import pairs
-from lvgg.report.compared.export import summary, write_results
-from lvgg.report.compared.methods import methods_of
-from lvgg.report.compared.page import write_report
 from lvgg.report.export import write_network
 from lvgg.report.output_folder import RESULTS, staged
+from lvgg.report.pages import compare
+from lvgg.report.pages.compare import methods_of
+from lvgg.report.sections import plots
 from tests.report import designs
 from tests.report.browsing import DOTS, GRAPH, ROUNDING, column, drawn, numbers
 from tests.report.designs import MARKUP, ODD_CONDITIONS
@@ -218,7 +218,7 @@ def test_a_higher_rate_brings_the_network_back(visit, comparison, tmp_path):
 def test_a_full_page_gives_up_samples_and_then_pairs(comparison, monkeypatch):
     def held(most):
         monkeypatch.setattr(plots, "MAX_VALUES", most)
-        columns = pairs.change_columns(comparison)
+        columns = compare.change_columns(comparison)
         return columns["n_held"], len(columns["plots"]["views"][0]["samples"]), columns
 
     monkeypatch.setattr(pairs, "_N_LEADS", 0)

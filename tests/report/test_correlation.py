@@ -2,11 +2,11 @@ import dataclasses
 
 import numpy as np
 import pytest
+from lvgg.plot._of_fit import MAX_VARIABLES, Correlations, _of_fit, typical
 
 import lvgg
-from lvgg.report.correlation import MAX_VARIABLES, Correlations, correlations, typical
-from lvgg.report.correlation_figure import correlation_figure
-from lvgg.report.edges import edge_columns
+from lvgg.report.figures import correlation_figure
+from lvgg.report.pages.fit import edge_columns
 from tests.report.analyses import analysis_of
 
 
@@ -20,7 +20,7 @@ def test_the_maps_show_the_data_and_what_the_factors_leave_of_it(analysis, given
     left = samples @ np.linalg.solve(S, S - fit.loadings @ fit.loadings.T).T
     left.columns = samples.columns
 
-    maps = correlations(analysis)
+    maps = _of_fit(analysis)
     assert sorted(maps.names) == sorted(fit.names)
     np.testing.assert_allclose(maps.before, samples[maps.names].corr(), atol=1e-10)
     np.testing.assert_allclose(maps.after, left[maps.names].corr(), atol=1e-10)
@@ -39,7 +39,7 @@ def test_a_large_fit_shows_the_variables_with_edges_even_if_names_repeat():
     covariance[198, 199] = covariance[199, 198] = 0.5
     fit = dataclasses.replace(lvgg.solve(covariance, 0.1, np.inf), names=("same",) * 200)
     analysis = analysis_of(fit, covariance)
-    maps, edges = correlations(analysis), edge_columns(analysis)
+    maps, edges = _of_fit(analysis), edge_columns(analysis)
     assert maps.after is None
     assert maps.before.sum() == MAX_VARIABLES + 2 * 0.5
     assert (edges["source"], edges["target"], edges["correlation"]) == ([198], [199], [0.5])

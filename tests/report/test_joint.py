@@ -6,16 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.report.joint.export import summary, write_results
+from lvgg.report.joint.page import write_report
 from playwright.sync_api import expect
 
 import lvgg
 from lvgg.analysis.joint import analyse
 from lvgg.analysis.settings import JointSettings
-from lvgg.report.joint import steps
-from lvgg.report.joint.export import summary, write_results
-from lvgg.report.joint.methods import methods_of
-from lvgg.report.joint.page import write_report
 from lvgg.report.output_folder import RESULTS
+from lvgg.report.pages.joint import methods_of
 from tests.report import designs
 from tests.report.browsing import GRAPH, ROUNDING, column, drawn, numbers
 from tests.report.designs import MARKUP, ODD_CONDITIONS

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lvgg.data.table import Table
-from lvgg.report.labels import labels, shortened
+from lvgg.plot.labels import labels, shortened
 
 LINEAGE = "k__Bacteria; p__Firmicutes; c__Clostridia; o__Clostridiales; f__Lachnospiraceae"
 

@@ -11,14 +11,14 @@ import pytest
 
 import lvgg
 from lvgg.model.criterion import Criterion
-from lvgg.report.correlation import Correlations
-from lvgg.report.correlation_figure import correlation_figure
-from lvgg.report.methods import methods_of
+from lvgg.plot.correlations import Correlations
+from lvgg.report.figures import correlation_figure
 from lvgg.report.page import write_report
-from lvgg.report.works import Work
+from lvgg.report.pages.fit import methods_of
+from lvgg.report.sections.references import Work
 from lvgg.storage.fits import load_summary
-from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint
+from lvgg.study.normalise import Account
 from lvgg.study.report.study import Study, write_study
 from lvgg.study.report.tables import comparison_table
 from lvgg.utils.wording import number

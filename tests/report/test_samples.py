@@ -6,21 +6,21 @@ import subprocess
 
 import numpy as np
 import pytest
+from lvgg.report.compared.export import write_results as write_comparison
+from lvgg.report.tested.page import write_report
 from playwright.sync_api import expect
 
 import lvgg
 from lvgg.analysis import compare, infer
 from lvgg.analysis.settings import CompareSettings, InferSettings
 from lvgg.fitting.training import TrainingData
-from lvgg.report.compared.export import write_results as write_comparison
 from lvgg.report.export import write_results
-from lvgg.report.factors import factor_cards
-from lvgg.report.folder_guide import shell_word
-from lvgg.report.samples import sample_views
-from lvgg.report.tested.page import write_report
+from lvgg.report.sections.factors import factor_cards
+from lvgg.report.sections.files import shell_word
+from lvgg.report.sections.samples import sample_views
 from lvgg.storage.fits import load_summary
-from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint
+from lvgg.study.normalise import Account
 from lvgg.study.report.study import Study, write_study
 from tests.report import designs
 from tests.report.designs import MARKUP

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.plot._of_network import _of_network
+from lvgg.report.tested.page import write_report
 from playwright.sync_api import expect
 from scipy import special
 
@@ -14,11 +16,9 @@ from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import InferSettings
 from lvgg.cli.main import flag
 from lvgg.io.settings import ReadSettings
-from lvgg.report.tested import pairs
-from lvgg.report.tested.correlation import correlations
-from lvgg.report.tested.methods import methods_of
-from lvgg.report.tested.null_figure import null_figure
-from lvgg.report.tested.page import write_report
+from lvgg.report.figures import null_figure
+from lvgg.report.pages import infer
+from lvgg.report.pages.infer import methods_of
 from tests.report.browsing import DOTS, ROUNDING, column, drawn, numbers
 
 MARKUP = "</script><img src=x onerror>"
@@ -132,11 +132,11 @@ def test_pure_noise_gives_a_page_that_says_so(visit, tmp_path):
 def test_a_rate_is_offered_only_if_the_page_can_hold_its_edges(tested, monkeypatch):
     most = len(tested.network.edges(0.3)) - 1
     monkeypatch.setattr(pairs, "MAX_PAIRS", most)
-    held = pairs.pair_columns(tested)
+    held = infer.pair_columns(tested)
     assert tested.network.n_edges <= held["rates"][-1]["count"] == len(held["source"]) <= most
 
     monkeypatch.setattr(pairs, "MAX_PAIRS", 3)
-    held = pairs.pair_columns(tested)
+    held = infer.pair_columns(tested)
     assert held["rates"][-1]["count"] == tested.network.n_edges
     assert held["source"] == tested.edges["source"][:3].tolist()
 
@@ -165,6 +165,6 @@ def test_missing_values_leave_no_correlation_in_the_heat_map(tmp_path):
     values = random.normal(size=(400, 30)) + 3 * random.normal(size=(400, 1))
     values[random.random(values.shape) < 0.2] = np.nan
     samples = pd.DataFrame(values).add_prefix("g")
-    maps = correlations(inferred(samples, tmp_path, rank=1))
+    maps = _of_network(inferred(samples, tmp_path, rank=1))
     np.testing.assert_allclose(maps.before, samples[maps.names].corr(), atol=0.02)
     assert abs(maps.after[np.triu_indices(30, 1)].mean()) < 0.06

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lvgg.analysis.tracking import annotation_of, track
+from lvgg.biology.tracking import annotation_of, track
 
 SCORES = {
     "normal": lambda random, shape: random.normal(size=shape),

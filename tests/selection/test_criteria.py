@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from lvgg.analysis.record import Stability
 from scipy import sparse
 
 import lvgg
-from lvgg.analysis.record import Stability
 from lvgg.data.design import group_numbers
 from lvgg.data.table import Table
 from lvgg.fitting.runner import Options

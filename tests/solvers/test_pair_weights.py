@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.plot._of_fit import _of_fit
 from scipy import sparse
 from sklearn.base import clone
 
@@ -21,7 +22,6 @@ from lvgg.io.settings import ReadSettings
 from lvgg.io.weights import read_weights
 from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Covariance, Penalty, Problem
-from lvgg.report.correlation import correlations
 from lvgg.selection.ebic import Ebic
 from lvgg.solvers.run import Run
 from tests.solvers.test_prior_knowledge import samples_of
@@ -213,7 +213,7 @@ def test_a_connected_prior_goes_from_its_file_to_the_report_with_no_square_array
             tmp_path / "table.npy", ReadSettings(variables="columns"), settings, reporter
         )
         assert found.loadings.shape == (p, 2)
-        assert correlations(found).after is not None
+        assert _of_fit(found).after is not None
         assert math.isfinite(Ebic(found.data.covariance, 30, 0.5)(found.fit))
     assert found.fit.converged
     assert found.fit.n_edges >= p - 1

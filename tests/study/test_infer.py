@@ -6,16 +6,15 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from lvgg.study.infer.stage import infer_stage
 
 import lvgg
 from lvgg.errors import InputError, spelt
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
-from lvgg.study.infer.outcome import COLUMNS, read_outcome, write_outcome
-from lvgg.study.infer.stage import infer_stage
+from lvgg.study.infer import COLUMNS, read_outcome, write_outcome
 from lvgg.study.normalise import normalise
-from lvgg.study.report.study import Study, write_study
-from lvgg.study.report.two_networks import two_networks
+from lvgg.study.report.study import Study, two_networks, write_study
 from lvgg.study.spelling import infer_key, study_key
 
 READING = ReadSettings(variables="columns")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lvgg
-from lvgg.report.figures import write_figure
+from lvgg.plot.style import write_figure
 from lvgg.storage.fits import TimedOut, load_summary
 from lvgg.study.report.figures import timing_figure
 from lvgg.study.report.latex import write_fits_latex

@@ -1,5 +1,3 @@
-STORED = {"fit": "fit", "joint": "joint", "infer": "network", "compare": "changes"}
-
 if ANALYSIS:
 
     ANALYSIS_TABLES = files_behind(ANALYSIS["table"], *analysis_files(SETTINGS)["join"])
@@ -10,8 +8,9 @@ if ANALYSIS:
                 key: user_files(paths)
                 for key, paths in analysis_files(SETTINGS).items()
             },
+            whole=lambda wildcards: remade_if_partial(rules.analysis.output),
         output:
-            stored=f"results/analysis/{STORED[analysis_kind(SETTINGS)]}.h5",
+            stored=f"results/analysis/{KINDS[analysis_kind(SETTINGS)].stored}",
             edges="results/analysis/edges.tsv",
             loadings="results/analysis/loadings.tsv",
             network="results/analysis/network.graphml",

@@ -3,6 +3,7 @@
 import sys
 from itertools import chain
 
+from lvgg.analysis.registry import KINDS
 from lvgg.datasets.sources import source_of
 from lvgg.preprocessing.transforms import split as split_transforms
 from lvgg.errors import InputError
@@ -11,6 +12,7 @@ from lvgg.study.config import (
     analysis_kind,
     analysis_options,
     checked_config,
+    describing_columns,
     infer_options,
     reading_options,
     solver_options,
@@ -81,6 +83,16 @@ wildcard_constraints:
 def code_of(script):
     """As a parameter, this reruns a rule when library code that its script uses has changed."""
     return fingerprint(workflow.source_path(f"../scripts/{script}.py"))
+
+
+def remade_if_partial(outputs):
+    """As an input of a rule whose outputs depend on the config, this reruns it if one is missing.
+
+    Snakemake overlooks changed settings while a rule has an output that it has never made.
+    """
+    if not all(Path(path).exists() for path in outputs):
+        workflow.dag.forcefiles.update(outputs)
+    return []
 
 
 def enabled(**stages):

@@ -5,6 +5,13 @@ FETCHED = (
 CONTENT = content_of() if SOURCE.url else content_of(SOURCE.path)
 READING = {**reading_options(SETTINGS["data"]), "format": SOURCE.format}
 SAMPLE_SHEETS = [SETTINGS["data"]["samples"]] if SETTINGS["data"]["samples"] else []
+NORMALISING = {
+    "from_log_base": SETTINGS["data"]["log_base"] or SOURCE.log_base,
+    "to_log_base": None if SPREADING else SETTINGS["normalise"]["log_base"],
+    "max_missing": SETTINGS["normalise"]["max_missing"],
+    "min_prevalence": SETTINGS["normalise"]["min_prevalence"],
+    "transform": list(SCALING),
+}
 
 
 rule download:
@@ -42,13 +49,8 @@ rule normalise:
     resources:
         **requests(WHOLE_TABLE),
     params:
-        options={
-            "from_log_base": SETTINGS["data"]["log_base"] or SOURCE.log_base,
-            "to_log_base": None if SPREADING else SETTINGS["normalise"]["log_base"],
-            "max_missing": SETTINGS["normalise"]["max_missing"],
-            "min_prevalence": SETTINGS["normalise"]["min_prevalence"],
-            "transform": list(SCALING),
-        },
+        options=NORMALISING,
+        aside=lambda wildcards: describing_columns(SETTINGS),
         reading=READING,
         content=CONTENT,
         sheet=content_of(*SAMPLE_SHEETS),

@@ -2,8 +2,8 @@ if INFER:
 
     rule infer:
         input:
-            table=rules.normalise.output.table,
-            source=rules.normalise.input.table,
+            table=rules.normalise.input.table,
+            samples=user_files(SAMPLE_SHEETS),
         output:
             network="results/inference/network.h5",
             notes="results/inference/notes.json",
@@ -16,8 +16,11 @@ if INFER:
             **requests(WHOLE_TABLE, fit_needs(INFER["p"], "auto", fits=3)),
         params:
             options=INFER,
-            transform=list(SPREADING),
+            preparing={**NORMALISING, "transform": [*SCALING, *SPREADING]},
             reading=READING,
+            source=lambda wildcards: SOURCE.title,
+            content=CONTENT,
+            sheet=content_of(*SAMPLE_SHEETS),
             code=code_of("infer"),
         script:
             "../scripts/infer.py"

@@ -4,6 +4,7 @@ if CV:
     rule network:
         input:
             table=expand("results/data/p={p}.h5", p=CV["p"])[0],
+            account=rules.normalise.output.account,
             grid=cv_files("scores.tsv")[0],
         output:
             fit="results/network/fit.h5",
@@ -15,6 +16,8 @@ if CV:
             **requests(fit_needs(CV["p"], CV["solver"])),
         params:
             options=solver_options(SETTINGS, CV["solver"]),
+            source=lambda wildcards: SOURCE.title,
+            transform=[*SCALING, *SPREADING],
             code=code_of("network"),
         script:
             "../scripts/network.py"

@@ -6,10 +6,10 @@ rule report:
         grids=cv_files("scores.tsv"),
         refits=cv_files("refit.h5"),
         network="results/network/fit.h5" if CV else [],
-        samples=rules.network.input.table if CV else [],
         tested=[rules.infer.output.network, rules.infer.output.notes] if INFER else [],
         tables=expand("results/tables/{name}.tsv", name=OTHER_TABLES),
         figures=expand("results/figures/{name}.svg", name=FIGURES),
+        whole=lambda wildcards: remade_if_partial(rules.report.output),
     output:
         page="results/report.html",
         figures=directory("results/figures/network") if CV else [],

@@ -398,8 +398,8 @@ properties:
 
   infer:
     description: >-
-      A test of every pair, as by `lvgg infer`, on the normalised table with its gaps unfilled. It
-      needs no `cv`. `null` skips it.
+      A test of every pair, as by `lvgg infer`, with the settings of `data` and `normalise`. Missing
+      values stay unfilled. It needs no `cv`. `null` skips it.
     title: a section of settings or null
     type: [object, "null"]
     default: null
@@ -424,9 +424,9 @@ properties:
       covariates:
         description: >-
           Known causes to take out, such as `[batch, age]`. Each is an annotation, from the table or
-          `data.samples`, or a numeric variable. Such a variable is taken as the file has it and is
-          not tested, but the other stages and the totals of `log-cpm` and `clr` count it unless it
-          is in `data.ignore`.
+          `data.samples`, or a numeric variable. Such a variable is taken as the file has it, and no
+          stage fits it or counts it in the totals of `log-cpm` and `clr`. So a change here reruns
+          the other stages too, unless each name is in `data.samples` or `data.ignore`.
         $ref: "#/$defs/words"
         default: null
       groups:

@@ -1,4 +1,4 @@
-from lvgg.report.figures import write_figure
+from lvgg.plot.style import write_figure
 from lvgg.storage.fits import load_outcome
 from lvgg.study.log import job_log
 from lvgg.study.report.figures import timing_figure

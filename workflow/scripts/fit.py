@@ -1,13 +1,11 @@
-from lvgg.data.table import impute
-from lvgg.fitting.api import fit
 from lvgg.storage.fits import load_table, save_outcome
 from lvgg.study.log import job_log
-from lvgg.study.timing import timed_fit
+from lvgg.study.timing import fit_prepared, timed_fit
 
 with job_log(snakemake.log[0]) as log:
     outcome = timed_fit(
-        fit,
-        impute(load_table(snakemake.input.table)),
+        fit_prepared,
+        load_table(snakemake.input.table),
         float(snakemake.wildcards.lambda1),
         float(snakemake.wildcards.lambda2),
         time_limit=snakemake.params.time_limit,

@@ -1,11 +1,10 @@
-from lvgg.fitting.api import solve
 from lvgg.storage.fits import load_simulation, save_outcome
 from lvgg.study.log import job_log
-from lvgg.study.timing import timed_fit
+from lvgg.study.timing import fit_prepared, timed_fit
 
 with job_log(snakemake.log[0]) as log:
     outcome = timed_fit(
-        solve,
+        fit_prepared,
         load_simulation(snakemake.input.simulation).covariance,
         float(snakemake.wildcards.lambda1),
         float(snakemake.wildcards.lambda2),

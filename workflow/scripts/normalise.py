@@ -11,10 +11,10 @@ from lvgg.utils.notices import collected_warnings
 
 with job_log(snakemake.log[0]) as log, collected_warnings(log.warning, study_key) as cautions:
     sheet = snakemake.input.samples[0] if snakemake.input.samples else None
-    found = read_file(
-        snakemake.input.table, ReadSettings(**snakemake.params.reading, samples=sheet)
-    )
+    given = snakemake.params
+    reading = ReadSettings(**given.reading, samples=sheet, labelling=tuple(given.aside))
+    found = read_file(snakemake.input.table, reading)
     log.info("%s", found.account)
-    table, account = normalise(found, **snakemake.params.options)
+    table, account = normalise(found, **given.options, aside=given.aside)
     save_table(table, snakemake.output.table)
     write_json(snakemake.output.account, {**asdict(account), "warnings": cautions})

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from lvgg.report.figures import write_figure
+from lvgg.plot.style import write_figure
 from lvgg.study.log import job_log
 from lvgg.study.report.figures import recovery_figure
 from lvgg.study.report.tables import read_results, recovery_table, write_table

@@ -5,11 +5,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lvgg.data.design import conditions_of
-from lvgg.fitting.training import TrainingData
 from lvgg.inference.changes.procedure import FEWEST_SAMPLES, compare_conditions
 from lvgg.inference.changes.result import Changes
 from lvgg.inference.procedure import InferenceOptions
+from lvgg.model.base import with_warnings
+from lvgg.preprocessing.prepare import Design, Source, prepare
+from lvgg.utils.notices import noted_warnings
 
 
 def compare(
@@ -66,7 +67,14 @@ def compare(
     >>> changes.edges()[["source", "target", "change"]].to_numpy().tolist()
     [[0, 1, 'gained']]
     """
-    options = InferenceOptions(fdr, covariates, groups, rank)
-    data = TrainingData.of_samples(samples, allow_missing=True)
-    labelled = conditions_of(conditions, data.table, fewest=FEWEST_SAMPLES, order=order)
-    return compare_conditions(data, labelled, options)
+    options = InferenceOptions(fdr, rank)
+    design = Design(
+        covariates=covariates,
+        groups=groups,
+        conditions=conditions,
+        order=order,
+        fewest=FEWEST_SAMPLES,
+    )
+    with noted_warnings() as warnings:
+        data = prepare([Source.of_samples(samples, allow_missing=True)], design)
+        return with_warnings(compare_conditions(data, options), warnings)

@@ -2,7 +2,7 @@
 
 Each condition is fitted as one network is, with a rank of its own. It is then fitted again on the
 neighbours that any condition found, so that unequal shrinkage cannot pass for a change.
-`statistics` compares the estimates, and `pooled` confirms each difference.
+`statistics` compares the estimates, and confirms each difference under one model of all samples.
 """
 
 import math
@@ -13,17 +13,16 @@ from itertools import compress
 import numpy as np
 from scipy import sparse
 
+from lvgg.data.dataset import Dataset
 from lvgg.data.design import Conditions, group_numbers
 from lvgg.data.table import Table, impute
 from lvgg.errors import InputError, Message, Setting
-from lvgg.fitting.training import TrainingData
 from lvgg.inference.adjusted import CentredData, StandardisedData, testable_positions
 from lvgg.inference.changes.factors import overlaps_of
 from lvgg.inference.changes.result import Changes
 from lvgg.inference.changes.result import Details as ChangeDetails
 from lvgg.inference.changes.result import details_of as change_details
 from lvgg.inference.changes.statistics import Differences, calibrated, pooled_of, residuals_on
-from lvgg.inference.covariates import known_effects
 from lvgg.inference.discoveries import discoveries_of
 from lvgg.inference.network import Network, details_of
 from lvgg.inference.pairs import PairList
@@ -38,6 +37,7 @@ from lvgg.inference.procedure import (
 )
 from lvgg.inference.refit import RefittedModel
 from lvgg.inference.search import support_of
+from lvgg.model.record import Record
 from lvgg.utils.arrays import Array
 from lvgg.utils.notices import warn
 from lvgg.utils.threads import thread_limit
@@ -49,18 +49,18 @@ _FEWEST_DOF = 5
 
 
 def compare_conditions(
-    data: TrainingData,
-    conditions: Conditions,
-    options: InferenceOptions,
-    progress: Callable[[str], object] = lambda _: None,
+    data: Dataset, options: InferenceOptions, progress: Callable[[str], object] = lambda _: None
 ) -> Changes:
-    """`progress` is told of each step as it begins."""
-    with thread_limit(data.n_variables):
-        parts = parts_of(data.table, conditions, options)
+    """Test every pair for a change. `progress` is told of each step as it begins."""
+    conditions = data.conditions
+    assert conditions is not None
+    with thread_limit(len(data.table.columns)):
+        own_data = [_condition(data, conditions, number) for number in range(len(conditions.names))]
+        parts = _standardised(data, conditions, own_data)
         networks, models = [], []
-        for number, part in enumerate(parts, 1):
+        for number, (part, own) in enumerate(zip(parts, own_data, strict=True), 1):
             progress(f"condition {number} of {len(parts)}")
-            network, model, _ = network_of(part, data.names, options, lambda _: None)
+            network, model, _ = network_of(part, own, options, lambda _: None)
             networks.append(network)
             models.append(model)
         progress("differences")
@@ -77,13 +77,20 @@ def compare_conditions(
     cautions = list(cautions_of(changes, parts, options.rank is not None))
     for caution in cautions:
         warn(caution)
-    return replace(changes, cautions=tuple(map(str, cautions)))
+    texts = tuple(map(str, cautions))
+    record = Record(
+        data.without_values(),
+        warnings=texts,
+        condition=conditions.annotation,
+        rank_given=options.rank is not None,
+    )
+    return replace(changes, cautions=texts, _record=record)
 
 
 def _differences(
     parts: Sequence[StandardisedData], networks: Sequence[Network], models: Sequence[RefittedModel]
 ) -> Differences:
-    """With one set of neighbours for all conditions, so that an estimate means the same in each."""
+    """The differences on one set of neighbours, so that an estimate means the same in each."""
     own = [details_of(network).residuals for network in networks]
     pairs = PairList(*sparse.triu(sum(model.support for model in models)).nonzero())
     sizes = np.max([np.abs(each.z(pairs)) for each in own], axis=0)
@@ -96,19 +103,25 @@ def _differences(
     return Differences(residuals, pooled)
 
 
-def parts_of(
-    table: Table, conditions: Conditions, options: InferenceOptions
+def _condition(data: Dataset, conditions: Conditions, number: int) -> Dataset:
+    members = conditions.members[number]
+    known = _known_within(conditions.names[number], data.known_effects[members])
+    return replace(data.take_samples(members), known=known)
+
+
+def _standardised(
+    data: Dataset, conditions: Conditions, own_data: Sequence[Dataset]
 ) -> list[StandardisedData]:
-    known, covariates = known_effects(options.covariates, table)
-    groups = None if options.groups is None else group_numbers(options.groups, table)
+    """Each condition's samples, on the variables that vary in every one."""
+    groups = None if data.groups is None else group_numbers(data.groups, data.table)
     parts = []
-    for name, members in zip(conditions.names, conditions.members, strict=True):
-        own = table.take_samples(members)
+    for name, members, own in zip(conditions.names, conditions.members, own_data, strict=True):
         own_groups = None if groups is None else _groups_within(name, groups[members])
-        mean = impute(own).values.mean(axis=0)
-        parts.append(CentredData.of(own, mean, _known_within(name, known[members]), own_groups))
-    positions = _shared_variables(table, conditions, np.array([part.usable for part in parts]))
-    return [part.standardised(positions, covariates) for part in parts]
+        mean = impute(own.table).values.mean(axis=0)
+        parts.append(CentredData.of(own.table, mean, own.known_effects, own_groups))
+    usable = np.array([part.usable for part in parts])
+    positions = _shared_variables(data.table, conditions, usable)
+    return [part.standardised(positions, data.covariates) for part in parts]
 
 
 def _known_within(name: str, known: Array) -> Array:
@@ -135,7 +148,7 @@ def _groups_within(name: str, groups: Array) -> Array:
 
 
 def _shared_variables(table: Table, conditions: Conditions, usable: Array) -> Array:
-    """A partial correlation has no value in a condition where one of its variables is constant."""
+    """The positions of those that vary in every condition, as a partial correlation needs."""
     counts = usable.sum(axis=0)
     testable_positions(table, counts > 0)
     shared, partly = counts == len(usable), (counts > 0) & (counts < len(usable))
@@ -166,7 +179,7 @@ def cautions_of(
 
 
 def _little_power(changes: Changes) -> Message:
-    """With the size at which a lone edge, if lost in the smallest condition, would clearly pass."""
+    """A warning with the size at which a lone edge, lost in the smallest condition, would pass."""
     details = change_details(changes)
     least, *others = sorted(max(part.dof - 2, 1) for part in details.differences.parts)
     error = math.sqrt(1 / least + 1 / sum(others)) * max(changes.null_width, 1)

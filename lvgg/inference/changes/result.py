@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,13 @@ from lvgg.inference import network
 from lvgg.inference.changes.factors import Overlaps
 from lvgg.inference.changes.statistics import Differences
 from lvgg.inference.discoveries import SCAN_ERROR, Discoveries
-from lvgg.inference.network import Labels, Network, rate
+from lvgg.inference.network import Network, TestedResult, edges_at
 from lvgg.inference.pairs import PairList, largest
 from lvgg.inference.statistics import mixing, profiles
-from lvgg.utils import checks
+from lvgg.model.base import estimates_of, size_phrase
+from lvgg.model.record import Record
 from lvgg.utils.arrays import Array
-from lvgg.utils.threads import thread_limit
+from lvgg.utils.wording import counted, percent
 
 # An estimate within this many standard errors of 0 counts as no edge, when a change is named.
 _PRESENT = 2.5
@@ -87,7 +87,7 @@ class Details:
         return np.array([mixing(part, pairs) for part in self.differences.parts])
 
     def points(self, i: int, j: int) -> list[tuple[Array, Array]]:
-        """For each condition, the two variables' values given all else, with NaN for a gap."""
+        """For each condition, the two variables' values given all else, with NaN where missing."""
         mixing = self.mixing(PairList(np.array([i]), np.array([j])))[:, 0]
         rows = self.profiles(np.array([i, j]))
         return [(a + m * b, b + m * a) for (a, b), m in zip(rows, mixing, strict=True)]
@@ -116,10 +116,11 @@ def _kinds(estimates: Array, errors: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Changes:
+class Changes(TestedResult):
     """Every pair of variables, tested for a direct dependency that differs between conditions.
 
-    `lvgg.compare` returns one, and `lvgg.save` stores it.
+    `lvgg.compare` returns one, and `lvgg.save` stores it. Its `networks` keep their samples, for
+    `lvgg.write_report` and `lvgg.plot`.
 
     Attributes
     ----------
@@ -158,6 +159,8 @@ class Changes:
     fdr: float
     cautions: tuple[str, ...] = ()
     _details: Details = field()
+    _record: Record | None = None
+    _PARTS = "networks"
 
     @property
     def conditions(self) -> tuple[str, ...]:
@@ -182,10 +185,6 @@ class Changes:
     @property
     def null_width(self) -> float:
         return self._details.differences.width
-
-    @cached_property
-    def n_edges(self) -> int:
-        return len(self.edges())
 
     def edges(self, fdr: float | None = None) -> pd.DataFrame:
         """List the pairs that changed.
@@ -218,9 +217,7 @@ class Changes:
         >>> lvgg.compare(samples, ["a"] * 300 + ["b"] * 300).edges(0.01)["change"].tolist()
         ['lost']
         """
-        with thread_limit(self.n_variables):
-            table = self._details.significant(self.fdr if fdr is None else rate(fdr))
-        return self._labels.named(table)
+        return self._named(edges_at(self, fdr))
 
     def top(self, count: int) -> pd.DataFrame:
         """List the pairs with the best evidence of a change, significant or not.
@@ -243,8 +240,7 @@ class Changes:
         >>> (lvgg.compare(samples, ["a"] * 300 + ["b"] * 300).top(2)["q_value"] < 0.01).tolist()
         [True, False]
         """
-        with thread_limit(self.n_variables):
-            return self._labels.named(self._details.best(checks.count(count, "count")))
+        return self._named(self._best(count))
 
     def test(self, pairs: Iterable[Any]) -> pd.DataFrame:
         """Look up any pairs, changed or not.
@@ -269,7 +265,7 @@ class Changes:
         >>> (changes.test([(2, 3), (1, 0)])["p_value"] < 0.001).tolist()
         [False, True]
         """
-        return self._labels.looked_up(pairs, self._details.table)
+        return self._looked_up(pairs)
 
     def factors(self) -> pd.DataFrame:
         """List each condition's hidden factors, and whether the other conditions have them too.
@@ -309,9 +305,25 @@ class Changes:
             }
         )
 
-    @property
-    def _labels(self) -> Labels:
-        return Labels(self.names, self._details.positions)
+    def _strengths(self, edges: pd.DataFrame) -> Array:
+        return np.asarray(np.ptp(estimates_of(self, edges), axis=1))
+
+    def _stand_in(self) -> Record:
+        named, n_samples = self.names is not None, sum(self.n_samples)
+        record = Record.of_names(self._labels, n_samples, named=named, is_covariance=False)
+        return replace(record, warnings=self.cautions)
+
+    def _facts(self) -> dict[str, str]:
+        each = zip(self.conditions, self.n_samples, self.ranks, strict=True)
+        return {
+            "Size": size_phrase(self.n_variables, sum(self.n_samples)),
+            "Conditions": "; ".join(
+                f"{name}: {counted(n, 'sample')}, {counted(rank, 'hidden factor')}"
+                for name, n, rank in each
+            ),
+            "Changed edges": f"{self.n_edges:,} at a false discovery rate of {percent(self.fdr)}",
+            "Null width": f"{self.null_width:.2f}",
+        }
 
     def __repr__(self) -> str:
         return (

@@ -19,6 +19,6 @@ def fit_and_score(
     options: Options,
 ) -> Fit:
     """A fit of every variable in the `training` samples, with its score on those `held_out`."""
-    fold = Fold(TrainingData.of_samples(table, allow_missing=True), training, held_out)
+    fold = Fold(TrainingData.of_table(table), training, held_out)
     fit = fit_dataset(fold.training, lambda1, lambda2, options)
     return replace(fit, held_out_score=fold.score(fit))

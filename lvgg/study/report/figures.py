@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from lvgg.report.figures import BLUE, GREEN, GREY, ORANGE, tidy
+from lvgg.plot.style import BLUE, GREEN, GREY, ORANGE, tidy
 
 _SOLVERS = {"auto": (BLUE, "o"), "split-bregman": (GREEN, "s"), "logdet-ppa": (ORANGE, "D")}
 _MODELS = {"lvgg": (BLUE, "o"), "sgg": (ORANGE, "s")}

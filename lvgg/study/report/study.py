@@ -7,32 +7,29 @@ from typing import Any
 
 import pandas as pd
 
-from lvgg.analysis.record import Analysis
 from lvgg.data.provenance import Provenance
-from lvgg.data.table import Table
 from lvgg.errors import spelt
-from lvgg.fitting.training import TrainingData
-from lvgg.model.criterion import Criterion
+from lvgg.inference.network import Network, details_of
+from lvgg.model.base import record_of, with_record
 from lvgg.model.result import Fit
-from lvgg.report.folder_guide import folders_beside
-from lvgg.report.page import write_report
+from lvgg.report.page import write_page
+from lvgg.report.sections.files import folders_beside
 from lvgg.storage.fits import Summary, TimedOut
-from lvgg.study.account import Account
 from lvgg.study.cv.grid import GridPoint, choose
-from lvgg.study.infer.outcome import Outcome
+from lvgg.study.infer import Outcome
+from lvgg.study.normalise import Account
 from lvgg.study.report.tables import PUBLISHED, SplitModel, comparison_table, fits_table
-from lvgg.study.report.two_networks import two_networks
 from lvgg.study.spelling import study_key
 from lvgg.utils.files import PathLike
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Study:
-    """The section for an empty or absent part is left out.
+    """All that the study found. The section for an empty or absent part is left out.
 
-    `fits` are those of Table 2. `network` was fitted to `samples`, with the penalties of the first
-    split. `tables` holds any of figure1, recovery, complexes and enrichment, and `figures` holds
-    SVG images of the first two.
+    `fits` are those of Table 2. `network` was fitted to all samples, with the penalties of the
+    first split. `tables` holds any of figure1, recovery, complexes and enrichment, and `figures`
+    holds SVG images of the first two.
     """
 
     source: str
@@ -43,19 +40,22 @@ class Study:
     grids: Mapping[SplitModel, Sequence[GridPoint]] = field(default_factory=dict)
     refits: Mapping[SplitModel, Summary] = field(default_factory=dict)
     network: Fit | None = None
-    samples: Table | None = None
     tested: Outcome | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, bytes] = field(default_factory=dict)
 
     @property
     def provenance(self) -> Provenance:
-        return self.reading.provenance(self.source, self.transform, self.samples)
+        if self.network is not None:
+            return record_of(self.network).data.provenance
+        return self.reading.provenance(self.source, self.transform, None)
 
     @property
     def warnings(self) -> list[str]:
         of_data = [f"{note[0].upper()}{note[1:]}." for note in self.reading.warnings]
-        cautions = self.tested.warnings if self.tested else ()
+        # The tests prepare the same file, and so repeat what was said of it.
+        told = self.tested.warnings if self.tested else ()
+        cautions = [note for note in told if note not in self.reading.warnings]
         of_grids = [
             f"Split {split}, {model.upper()}: {spelt(note, study_key)}."
             for (split, model), grid in self.grids.items()
@@ -63,28 +63,16 @@ class Study:
         ]
         return [*of_data, *(f"Tested network: {note}." for note in cautions), *of_grids]
 
-    def analysis(self) -> Analysis | None:
-        if self.network is None or self.samples is None:
-            return None
-        points = self.grids[1, "lvgg"]
-        grid = pd.DataFrame(points)
-        return Analysis(
-            fit=self.network,
-            data=TrainingData.of_table(self.samples),
-            source=self.source,
-            provenance=self.provenance,
-            criterion=Criterion("cv", folds=points[0].folds, split=1),
-            grid=grid.assign(score=grid.nloglike, converged=grid.unconverged == 0),
-            enrichment=self.tables.get("enrichment"),
-        )
-
 
 def write_study(
     study: Study, path: PathLike, *, figures: PathLike | None = None, rows: int = 25
 ) -> None:
-    """The network's page, with the study's findings and section added to it."""
-    write_report(
-        study.analysis(),
+    """Write the network's page, with the study's findings and section added to it."""
+    network, terms = study.network, study.tables.get("enrichment")
+    if network is not None and terms is not None:
+        network = with_record(network, enrichment=terms.to_dict("list"))
+    write_page(
+        network,
         path,
         figures=figures,
         rows=rows,
@@ -115,7 +103,7 @@ def _sections(study: Study) -> dict[str, Any]:
 
 
 def _tally(study: Study) -> dict[str, Any]:
-    """Of the fits behind Tables 1 to 3, cross-validation included."""
+    """The counts of the fits behind Tables 1 to 3, cross-validation included."""
     points = [point for grid in study.grids.values() for point in grid]
     fits = (*study.synthetic_fits, *study.fits, *study.refits.values())
     finished = [fit for fit in fits if isinstance(fit, Summary)]
@@ -135,3 +123,32 @@ def _surface(grid: Sequence[GridPoint]) -> dict[str, Any]:
         "lambda2": sorted({point.lambda2 for point in grid}),
         "points": {(point.lambda1, point.lambda2): point for point in grid},
     }
+
+
+def two_networks(tested: Outcome | None, fit: Fit | None, rows: int) -> dict[str, Any] | None:
+    """The tested network beside the cross-validated one. With no edge, its best pairs are leads."""
+    if tested is None or tested.network is None:
+        return None
+    network, details = tested.network, details_of(tested.network)
+    edges = network.edges()
+    best = edges.head(rows) if len(edges) else network.top(rows)
+    chosen = set() if fit is None else set(_pairs(fit.edges()))
+    return {
+        "outcome": tested,
+        "network": network,
+        "n_pairs": details.n_pairs,
+        "covariates": [covariate.name for covariate in details.covariates],
+        "fit": fit,
+        "n_shared": len(chosen.intersection(_pairs(edges))),
+        "n_testable": _count_testable(chosen, network),
+        "best": best.assign(chosen=[pair in chosen for pair in _pairs(best)]).to_dict("records"),
+    }
+
+
+def _pairs(edges: pd.DataFrame) -> list[frozenset[str]]:
+    return [frozenset(pair) for pair in zip(edges["source"], edges["target"], strict=True)]
+
+
+def _count_testable(pairs: set[frozenset[str]], network: Network) -> int:
+    names = set(network.names or ())
+    return sum(pair <= names for pair in pairs)

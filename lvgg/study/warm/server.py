@@ -28,7 +28,6 @@ from lvgg.study.warm.client import STARTED
 _PRELOADED = (
     "psutil",
     "snakemake.iocontainers",
-    "lvgg.preprocessing.checks",
     "lvgg.solvers.dual.block_ascent",
     "lvgg.solvers.dual.gradient",
     "lvgg.study.cv.held_out",

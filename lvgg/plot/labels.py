@@ -1,0 +1,136 @@
+"""What a page or a figure calls each variable."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
+
+from matplotlib import font_manager
+
+from lvgg.data.annotations import is_lineage, last_rank
+from lvgg.data.table import Table
+
+LENGTH = 28
+_MAX_NAMES, _NAME_LENGTH = 30, 16
+_OPEN_REMARK = re.compile(r"(?<=\w{3}) (\([^()]*)?$")
+_WORD = re.compile(r"[^\W_]+|[\W_]")
+
+
+def labels(table: Table, length: int = LENGTH) -> list[str]:
+    """A distinct label for each variable. Those that share a name to show get their ids too."""
+    names = [_last_rank(name) if len(name) > length else name for name in table.symbols]
+    sharing = defaultdict(list)
+    for position, name in enumerate(names):
+        sharing[name].append(position)
+    for name, positions in sharing.items():
+        if len(positions) == 1:
+            continue
+        ids = [table.columns[position] for position in positions]
+        short_ids = shortened(ids, max(length - len(name) - 3, length // 3))
+        for position, own, short in zip(positions, ids, short_ids, strict=True):
+            if own != name:
+                names[position] = f"{_cut(name, length - len(short) - 3)} ({short})"
+    return shortened(names, length)
+
+
+def shortened(names: Sequence[str], length: int = LENGTH) -> list[str]:
+    """Distinct names of at most `length` characters. One that fits stays as it is.
+
+    A longer one loses the words at either end that all the longer ones share, and then its end.
+    """
+    long = list(dict.fromkeys(name for name in names if len(name) > length))
+    cores = dict(zip(long, _without_shared_ends(long), strict=True))
+    alike = defaultdict(list)
+    for name, core in cores.items():
+        alike[_cut(core, length)].append(name)
+    short = {}
+    for cut, group in alike.items():
+        if len(group) == 1:
+            short[group[0]] = cut
+            continue
+        start = cut[: length // 3].rstrip("…")
+        for name, rest in zip(group, _without_shared_ends(group), strict=True):
+            short[name] = _with_ending(start, rest.lstrip("…"), length)
+    return _numbered([short.get(name, name) for name in names], names, length)
+
+
+def figure_labels(names: Sequence[str], length: int = 22) -> list[str]:
+    """Names for a figure: shortened, on one line, and with a box for a letter that has no glyph."""
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+
+    def drawable(name: str) -> str:
+        letters = " ".join(name.split())
+        return "".join(letter if font.get_char_index(ord(letter)) else "□" for letter in letters)
+
+    return shortened([drawable(name) for name in names], length)
+
+
+def _last_rank(name: str) -> str:
+    """The last rank of a taxonomy. Any other text stays as it is."""
+    return (last_rank(name) or name) if is_lineage(name) else name
+
+
+def _without_shared_ends(names: list[str]) -> list[str]:
+    """Drop the words that all share at either end, unless the ellipsis would save nothing."""
+    if len(names) < 2:
+        return names
+    words = [_WORD.findall(name) for name in names]
+    fewest = min(map(len, words))
+    first = min(_n_shared(words), fewest - 1)
+    last = min(_n_shared([each[::-1] for each in words]), fewest - 1 - first)
+    head, tail = (len("".join(part)) for part in (words[0][:first], words[0][::-1][:last]))
+    if tail > 3:
+        names = [f"{name[:-tail]}…" for name in names]
+    return [f"…{name[head:]}" for name in names] if head > 3 else names
+
+
+def _n_shared(words: list[list[str]]) -> int:
+    """How many words all the lists start with."""
+    return len(list(takewhile(lambda alike: len(set(alike)) == 1, zip(*words, strict=False))))
+
+
+def _cut(name: str, length: int) -> str:
+    """Cut a name short. A remark in brackets goes whole, as in "Lachnospiraceae (unclassified)"."""
+    if len(name) <= length:
+        return name
+    return _OPEN_REMARK.sub("", name[: length - 1]) + "…"
+
+
+def _with_ending(start: str, rest: str, length: int) -> str:
+    """The start that a group shares, and as much of the `rest` as fits, from its last end."""
+    room = max(length - len(start) - 1, 1)
+    return f"{start}…{rest[-room:]}"
+
+
+def _numbered(short: list[str], names: Sequence[str], length: int) -> list[str]:
+    """Number the labels that repeat. One that was not shortened has first claim to its text."""
+    taken = {name for name, label in zip(names, short, strict=True) if name == label}
+    unclaimed, numbers, distinct = set(taken), Counter[str](), []
+    for name, label in zip(names, short, strict=True):
+        own = label
+        if name == label and name in unclaimed:
+            unclaimed.remove(name)
+        else:
+            while own in taken:
+                numbers[label] += 1
+                mark = f" #{numbers[label] + 1}"
+                own = _cut(label, max(length - len(mark), 1)) + mark
+        taken.add(own)
+        distinct.append(own)
+    return distinct
+
+
+def drawable(names: Sequence[str]) -> list[str]:
+    """The names cut short, or none if they would overlap or the font lacks one of their letters."""
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    if len(names) > _MAX_NAMES or not all(font.get_char_index(ord(c)) for c in "".join(names)):
+        return []
+    return [name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…" for name in names]
+
+
+def condition_labels(names: Sequence[str]) -> list[str]:
+    """The conditions' labels, or their numbers if the names cannot be drawn or told apart."""
+    labels = drawable(names)
+    if len(set(labels)) == len(names):
+        return labels
+    return [f"Condition {number}" for number in range(1, len(names) + 1)]

@@ -1,1 +1,0 @@
-"""What the pages and folders of several conditions share."""

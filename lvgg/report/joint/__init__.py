@@ -1,1 +1,0 @@
-"""The page and the folder of a joint fit."""

@@ -1,1 +1,0 @@
-"""The stage that tests every pair of variables."""
