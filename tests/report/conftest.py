@@ -4,8 +4,6 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from lvgg.analysis.record import Analysis, Stability
-from lvgg.model.edges import edges_by_position
 from playwright.sync_api import sync_playwright
 from scipy import sparse
 
@@ -13,8 +11,10 @@ import lvgg
 from lvgg.biology.enrichment import enriched_in_each
 from lvgg.biology.gene_sets import read_gene_sets
 from lvgg.data.provenance import Provenance
-from lvgg.fitting.training import TrainingData
+from lvgg.model.base import edges_of, with_record
 from lvgg.model.criterion import Criterion
+from lvgg.model.record import Search, Stability
+from tests.report.analyses import with_data
 
 ODD_NAMES = [
     "</script><img src=x onerror>",
@@ -28,7 +28,7 @@ ODD_NAMES = [
 
 @pytest.fixture(scope="session")
 def analysis(tmp_path_factory):
-    """Two factors, and a chain of edges of either sign through the variables with odd names."""
+    """A whole fit: two factors, and a chain of edges of either sign through the odd names."""
     rng = np.random.default_rng(0)
     values = rng.normal(size=(400, 24))
     for j in range(1, 12):
@@ -38,29 +38,26 @@ def analysis(tmp_path_factory):
     samples = pd.DataFrame(values, [f"<i>sample {i}</i>" for i in range(400)], names)
     fit = lvgg.fit(samples, 0.1, 0.6)
     # The weakest edge is in no subsample.
-    edges = edges_by_position(fit.sparse)[:-1]
+    edges = edges_of(fit)[:-1]
     shares = np.where(edges.index % 2, 0.9, 0.3), (edges.source, edges.target)
 
     sets = tmp_path_factory.mktemp("sets") / "sets.gmt"
     halves = {"<u>early</u>": names[6:15], "<u>late</u>": names[15:]}
     sets.write_text("\n".join("\t".join([term, "", *genes]) for term, genes in halves.items()))
-    return Analysis(
-        fit=fit,
-        source="<i>genes</i>.csv",
-        data=TrainingData.of_samples(samples),
-        provenance=Provenance(n_variables=30, n_samples=400, n_kept=24, ignored=("<i>note</i>",)),
-        criterion=Criterion("ebic"),
-        grid=pd.DataFrame(
-            {
-                "lambda1": [0.1, 0.1, 0.2, 0.4],
-                "lambda2": [0.6, math.inf, 0.6, 0.3],
-                "score": [1.0, 3.0, 2.0, math.nan],
-                "converged": [True, True, False, True],
-            }
-        ),
+    terms = enriched_in_each(fit, [read_gene_sets(sets)], top_fraction=0.25, fdr=1)
+    read = Provenance(n_variables=30, n_samples=400, n_kept=24, ignored=("<i>note</i>",))
+    grid = {
+        "lambda1": [0.1, 0.1, 0.2, 0.4],
+        "lambda2": [0.6, math.inf, 0.6, 0.3],
+        "score": [1.0, 3.0, 2.0, math.nan],
+        "converged": [True, True, False, True],
+    }
+    return with_record(
+        with_data(fit, source="<i>genes</i>.csv", provenance=read),
+        search=Search(Criterion("ebic"), grid),
         stability=Stability(sparse.csr_array(shares, shape=(24, 24)), subsamples=10, seed=0),
-        enrichment=enriched_in_each(fit, [read_gene_sets(sets)], top_fraction=0.25, fdr=1),
-        warnings=["Mind <b>this</b>."],
+        enrichment=terms.to_dict("list"),
+        warnings=("Mind <b>this</b>.",),
     )
 
 
