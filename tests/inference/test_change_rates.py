@@ -58,6 +58,7 @@ def test_where_no_edge_changed_few_runs_find_one_and_p_values_are_nearly_uniform
     assert histogram[: round(1 / BIN)].sum() / len(p_values) == pytest.approx(0.68, abs=0.04)
 
 
+@pytest.mark.slow
 def test_a_real_table_with_shuffled_labels_seldom_has_a_changed_edge_or_factor():
     values, labels = yeast(200), np.arange(173) < 50
     shuffles = (np.random.default_rng(seed).permutation(labels) for seed in range(100, 110))
