@@ -372,7 +372,7 @@ class LatentGraphicalLasso(_Model):
         Parameters
         ----------
         X : array-like of shape (n, p)
-            The samples, with no gaps. As in scikit-learn, names that repeat are refused.
+            The samples, with no missing values. As in scikit-learn, names may not repeat.
         y : None
             Ignored.
 
@@ -476,7 +476,7 @@ class LatentGraphicalLassoCV(_Model):
         Parameters
         ----------
         X : array-like of shape (n, p)
-            The samples, with no gaps. As in scikit-learn, names that repeat are refused.
+            The samples, with no missing values. As in scikit-learn, names may not repeat.
         y : None
             Ignored, unless the splitter in `cv` uses it.
         groups : array-like of shape (n,), optional

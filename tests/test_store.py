@@ -48,6 +48,9 @@ def assert_same(loaded, fit):
             assert_array_equal(got.toarray(), wanted.toarray())
         elif isinstance(wanted, np.ndarray):
             assert_array_equal(got, wanted, strict=True)
+        elif field.name == "_record":
+            assert (got.data.provenance, got.warnings) == (wanted.data.provenance, wanted.warnings)
+            pd.testing.assert_frame_equal(got.data.table.frame(), wanted.data.table.frame())
         elif field.name != "certificate":
             assert got == wanted, field.name
 
@@ -138,7 +141,7 @@ def test_a_write_that_fails_midway_keeps_the_earlier_file_and_leaves_no_other(pa
     assert list(path.parent.iterdir()) == [path]
 
 
-def test_a_table_comes_back_with_its_names_and_gaps(tmp_path):
+def test_a_table_comes_back_with_its_names_and_missing_values(tmp_path):
     values, annotations = np.array([[1.0, np.nan], [3.0, 4.0]]), {"a/b": ("ć", ""), "": ("1", "2")}
     table = Table(values, ("s1", "s1"), ("ć", "=b"), ("C", "B"), annotations)
     save_table(table, tmp_path / "table.h5")

@@ -312,3 +312,4 @@ def test_a_fit_job_imports_no_library_that_it_does_not_need():
     assert "lvgg.fitting.runner" in loaded
     assert not {"pandas", "dask", "jinja2", "matplotlib", "sklearn"} & set(loaded)
     assert not {"lvgg.inference", "lvgg.solvers.interior_point"} & set(loaded)
+    assert not {"networkx", "lvgg.preprocessing", "lvgg.model.record", "lvgg.io.read"} & set(loaded)

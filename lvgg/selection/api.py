@@ -52,8 +52,8 @@ def select(
     Parameters
     ----------
     samples : array-like of shape (n, p)
-        As for `lvgg.fit`, but it may have gaps. A NaN is filled with its variable's mean, which
-        within a fold comes from the training samples alone.
+        As for `lvgg.fit`, but values may be missing. A NaN is filled with its variable's mean,
+        which within a fold comes from the training samples alone.
     criterion : {"ebic", "stars", "cv", "cv-1se"}, optional
         The default is "ebic", or "cv-1se" with `groups`, which eBIC cannot allow for.
 
@@ -221,7 +221,7 @@ def edge_stability(
     Parameters
     ----------
     samples : array-like of shape (n, p)
-        As for `lvgg.select`, so it may have gaps.
+        As for `lvgg.select`, so values may be missing.
     lambda1, lambda2 : float
         As for `lvgg.fit`.
     subsamples : int

@@ -12,12 +12,20 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def fingerprint(script: PathLike, package: Path = _PACKAGE) -> str:
-    """Hash every module of `package` that `script` imports, directly or not.
+    """Hash the files of `package` that `script` uses."""
+    digest = hashlib.sha256()
+    for path in sorted(files_used(script, package)):
+        digest.update(path.relative_to(package).as_posix().encode())
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
 
-    A module that finds files through `__file__` brings every file in or below its folder that is
-    not Python, such as templates and scripts. A name imported from a subpackage brings all the code
-    in it, which it may load by name. The version number is left out, since a release alone changes
-    no result.
+
+def files_used(script: PathLike, package: Path) -> set[Path]:
+    """Every module of `package` that `script` imports, directly or not, with the files it may open.
+
+    A module that finds files by its own path brings every file in or below its folder that is not
+    Python, such as templates and scripts. A name imported from a subpackage brings all the code in
+    it, which it may load by name. The version is left out, since a release alone changes no result.
     """
     found: set[Path] = set()
     pending = [Path(script)]
@@ -25,12 +33,7 @@ def fingerprint(script: PathLike, package: Path = _PACKAGE) -> str:
         new = _imported(pending.pop(), package) - found - {package / "_version.py"}
         found |= new
         pending.extend(new)
-    found |= {file for module in found for file in _resources(module)}
-    digest = hashlib.sha256()
-    for path in sorted(found):
-        digest.update(path.relative_to(package).as_posix().encode())
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    return found | {file for module in found for file in _resources(module)}
 
 
 def files_behind(*paths: PathLike) -> list[Path]:

@@ -24,6 +24,8 @@ COLUMNS = [
     *("source", "target", "partial_correlation", "lower", "upper"),
     *("p_value", "q_value", "score"),
 ]
+# The released key of `notes.json` for the number of missing values.
+_N_MISSING = "n_gaps"
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +35,6 @@ class Outcome:
     """What the stage found. `network` is None if there was no pair to test.
 
     `warnings` include the network's cautions, with each setting as the config spells it.
-    The fields after `network` are the keys of `notes.json`, where `n_gaps` counts missing values.
     """
 
     network: Network | None
@@ -41,7 +42,7 @@ class Outcome:
     display_names: Mapping[str, str] = field(default_factory=dict)
     groups: str | None = None
     rank_given: bool = False
-    n_gaps: int = 0
+    n_missing: int = 0
 
 
 def infer_stage(
@@ -93,11 +94,13 @@ def write_outcome(outcome: Outcome, network: PathLike, notes: PathLike, edges: P
         table = outcome.network.edges()
         write_tsv(edges, table.columns, table.itertuples(index=False, name=None))
     rest = {each.name: getattr(outcome, each.name) for each in fields(Outcome)[1:]}
+    rest[_N_MISSING] = rest.pop("n_missing")
     write_json(notes, {"tested": outcome.network is not None, **rest})
 
 
 def read_outcome(network: PathLike, notes: PathLike) -> Outcome:
     rest = read_json(notes)
+    rest["n_missing"] = rest.pop(_N_MISSING)
     if not rest.pop("tested"):
         return Outcome(None, **rest)
     with hdf5.reading(network, "lvgg-network") as file:

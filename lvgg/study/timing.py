@@ -34,7 +34,7 @@ Outcome = TypeVar("Outcome")
 _PROGRAM = """
 from contextlib import suppress
 with suppress(KeyboardInterrupt):
-    pass
+    from lvgg.study.timing import _serve
     _serve({})
 """
 

@@ -39,7 +39,10 @@ def matrix_of(
     if values.ndim != 2:
         raise InputError(f"{what} must be a 2-D table, but the shape is {values.shape}")
     if names is not None and columns is not None and names != columns:
-        values, names = values[:, positions(names, columns, what)], columns
+        order = positions(names, columns, what)
+        # A needless copy would change the order of sums, and so their last digits.
+        values = values if order == list(range(len(names))) else values[:, order]
+        names = columns
     refused = np.isinf(values) if allow_missing else ~np.isfinite(values)
     if refused.any():
         row, column = np.argwhere(refused)[0]

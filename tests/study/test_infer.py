@@ -6,13 +6,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from lvgg.study.infer.stage import infer_stage
 
 import lvgg
+from lvgg.cli.main import main
 from lvgg.errors import InputError, spelt
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
-from lvgg.study.infer import COLUMNS, read_outcome, write_outcome
+from lvgg.study.config import describing_columns
+from lvgg.study.infer import COLUMNS, infer_stage, read_outcome, write_outcome
 from lvgg.study.normalise import normalise
 from lvgg.study.report.study import Study, two_networks, write_study
 from lvgg.study.spelling import infer_key, study_key
@@ -37,8 +38,14 @@ def stage(tmp_path):
     def stage(frame, transform=(), **options):
         source, files = tmp_path / "genes.csv", [tmp_path / name for name in ("h5", "json", "tsv")]
         frame.to_csv(source, index_label="sample")
-        table, account = normalise(read_file(source, READING), transform=transform)
-        write_outcome(infer_stage(table, source, READING, **options), *files)
+        settings = {
+            "infer": {"covariates": None, "groups": None, **options},
+            "data": {"samples": None},
+        }
+        aside = describing_columns(settings)
+        _, account = normalise(read_file(source, READING), transform=transform, aside=aside)
+        outcome = infer_stage(source, READING, transform=transform, max_missing=1.0, **options)
+        write_outcome(outcome, *files)
         assert list(pd.read_csv(files[2], sep="\t")) == COLUMNS
         return Study(source="genes.csv", reading=account, tested=read_outcome(*files[:2]))
 
@@ -58,11 +65,11 @@ def text_of(study, folder):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", page)).split())
 
 
-def test_gaps_stay_unfilled_and_an_empty_sample_does_not_count(stage, genes):
+def test_missing_values_stay_unfilled_and_an_empty_sample_does_not_count(stage, genes):
     genes.iloc[:30, 4:6] = genes.iloc[-1] = np.nan
     study = stage(genes, fdr=0.2, rank=1)
     assert_same(study, lvgg.infer(genes[:-1], fdr=0.2, rank=1))
-    assert "left out 1 sample with no values" in study.tested.warnings[0]
+    assert "dropped 1 sample with no values" in study.tested.warnings[0]
 
 
 def test_a_numeric_column_serves_as_the_file_has_it_and_is_not_tested(stage, genes):
@@ -72,10 +79,32 @@ def test_a_numeric_column_serves_as_the_file_has_it_and_is_not_tested(stage, gen
     assert_same(study, lvgg.infer(genes, covariates=known[["lot"]].astype(str), groups=known.mouse))
 
 
+@pytest.mark.parametrize("lowest", [0, -50_000], ids=["positive", "negative"])
+def test_counts_with_a_covariate_column_give_what_the_command_gives(stage, genes, tmp_path, lowest):
+    dose = lowest + np.random.default_rng(1).uniform(0, 100_000, 120).round(1)
+    counts = (100 * 2**genes).round().assign(dose=dose)
+    study = stage(counts, transform="log-cpm", covariates=["dose"])
+    flags = ["--variables", "columns", "--transform", "log-cpm", "--min-prevalence", "0"]
+    words = ["infer", str(tmp_path / "genes.csv"), *flags, "--covariates", "dose"]
+    assert main([*words, "--out", str(tmp_path / "out")]) == 0
+    wanted = lvgg.load(tmp_path / "out/network.h5").edges()
+    assert len(wanted) > 0
+    pd.testing.assert_frame_equal(study.tested.network.edges(), wanted, check_exact=True)
+    assert study.reading.n_variables == 12
+
+
+def test_only_a_name_that_may_be_a_column_of_the_table_reaches_the_other_stages(tmp_path):
+    (tmp_path / "sheet.csv").write_text("sample,batch,age\na,x,1\nb,y,2\n")
+    infer = {"covariates": ["batch", "lot", "dose"], "groups": "mouse"}
+    data = {"samples": tmp_path / "sheet.csv", "ignore": ["lot"]}
+    assert describing_columns({"infer": infer, "data": data}) == ["dose", "mouse"]
+    assert describing_columns({"infer": None, "data": data}) == []
+
+
 def test_an_unknown_name_is_refused_under_its_key(stage, genes):
     with pytest.raises(InputError) as refusal:
         stage(genes, groups="mouse")
-    assert re.match(r"infer\.groups names 'mouse'.* data\.samples", spelt(refusal.value, infer_key))
+    assert re.match(r"for infer\.groups, .* no annotation 'mouse'", spelt(refusal.value, infer_key))
     assert (infer_key("fdr"), study_key("fdr")) == ("infer.fdr", "biology.fdr")
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import lvgg
-from lvgg.report.output_folder import RESULTS
+from lvgg.analysis.registry import KINDS
 from tests.workflow.runs import genes, jobs, run
 
 ALONE = {"data": {"source": "gasch-prelic"}, "cv": None, "table1": None}
@@ -25,9 +25,13 @@ def test_a_change_of_command_reruns_the_analysis_and_leaves_nothing_stale(empty)
 
     # Only the two other commands write this name.
     (folder / "figures/correlation.png").write_text("mine")
-    assert jobs(run(empty, analysis=joint, **ALONE)) == {"analysis": 1}
+    # Both commands write the file that is asked for.
+    edges = ["--", "results/analysis/edges.tsv"]
+    assert jobs(run(empty, *edges, analysis=joint, **ALONE)) == {"analysis": 1}
+    assert "q_value" not in pd.read_csv(folder / "edges.tsv", sep="\t")
+    assert not jobs(run(empty, "--dry-run", *edges, analysis=joint, **ALONE))
     found = {str(path.relative_to(folder)) for path in folder.rglob("[!.]*.*")}
-    assert found - set(RESULTS["joint"]) == {"figures/correlation.png"}
+    assert found - set(KINDS["joint"].files) == {"figures/correlation.png"}
     fitted = lvgg.load(folder / "joint.h5")
     wanted = lvgg.fit_joint(samples, days, 0.3, 1, 0.1, "fused", order=[3, 2, 1])
     assert abs(fitted.objective - wanted.objective) <= fitted.gap + wanted.gap + 1e-9

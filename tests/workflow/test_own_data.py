@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import lvgg
-from lvgg.analysis.registry import SETTINGS
+from lvgg.analysis.registry import KINDS
 from lvgg.io import settings
 from lvgg.storage.fits import load_table
 from tests.cli import studies
@@ -30,7 +30,7 @@ def counts(empty):
 
 def test_the_analysis_takes_every_setting_of_the_commands():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
-    names = {field.name for each in SETTINGS.values() for field in fields(each)}
+    names = {field.name for kind in KINDS.values() for field in fields(kind.settings)}
     names |= set(settings.READING)
     assert set(schema["properties"]["analysis"]["properties"]) == {"table", "command", *names}
 

@@ -45,8 +45,13 @@ def test_a_setting_of_infer_runs_that_stage_and_the_report(study):
     assert planned(study, infer={"fdr": 0.1}) == INFER
 
 
+def test_a_report_that_lacks_the_network_s_figures_is_remade_if_only_its_page_is_asked_for(study):
+    shutil.rmtree(study / "results/figures/network")
+    assert jobs(run(study, "--dry-run", "--", "results/report.html")) == {"report": 1}
+
+
 def test_the_report_s_code_runs_the_report(study, tmp_path):
-    library = edited_library(tmp_path, "report/page.html")
+    library = edited_library(tmp_path, "report/templates/page.html")
     assert planned(study, python_path=library) == {"report": 1}
 
 

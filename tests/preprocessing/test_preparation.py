@@ -22,7 +22,7 @@ def test_log2_ratios_become_centred_log10_ratios():
     assert_allclose(table.values[:, 0], np.log10(ratios) - np.log10(ratios).mean())
 
 
-def test_values_of_unknown_base_are_only_centred_and_gaps_stay():
+def test_values_of_unknown_base_are_only_centred_and_missing_values_stay():
     table, account = normalise(table_of(a=[1, nan, 3]), to_log_base=10)
     assert_array_equal(table.values[:, 0], [-1, nan, 1])
     assert account.to_log_base is None
@@ -52,7 +52,7 @@ def test_the_subset_has_the_highest_variances_in_the_table_s_order():
         subset(table, "5", exact=True, transform=())
 
 
-def test_gaps_are_filled_with_means_and_a_variable_never_seen_with_zero():
+def test_missing_values_are_filled_with_means_and_a_variable_never_seen_with_zero():
     table = table_of(a=[1, 3, nan], unseen=[nan] * 3)
     assert_array_equal(impute(table).values, [[1, 0], [3, 0], [2, 0]])
 

@@ -33,7 +33,7 @@ def test_each_transform_gives_the_values_worked_by_hand(transform, values, wante
     assert_allclose(prepare_table(pd.DataFrame(values), transform=transform), wanted, atol=1e-12)
 
 
-def test_gaps_are_filled_on_the_transformed_scale():
+def test_missing_values_are_filled_on_the_transformed_scale():
     frame = pd.DataFrame({"a": [1, nan, 16], "b": [1, 2, 8]})
     assert_allclose(prepare_table(frame, transform="log")["a"], [0, 2, 4])
     assert_allclose(prepare_table(frame, transform="standardise").std(ddof=0), 1)
@@ -56,7 +56,7 @@ def test_what_cannot_be_fitted_is_dropped_with_a_notice_each():
     assert prepared.to_dict() == {"a": {"w": 1, "x": 2.5, "y": 4}}
     assert prepared.attrs["account"] == (
         "dropped 1 empty sample; dropped 1 too often missing; dropped 1 constant; "
-        "kept the 1 of highest variance; filled 1 gap with means"
+        "kept the 1 of highest variance; filled 1 missing value with means"
     )
 
 

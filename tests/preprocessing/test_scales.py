@@ -9,7 +9,8 @@ from lvgg import DataWarning, prepare_table, read_table
 from lvgg.data.table import Table
 from lvgg.errors import InputError
 from lvgg.io.parsed import ParsedTable
-from lvgg.preprocessing.prepare import Recipe, prepare
+from lvgg.preprocessing.prepare import Source, prepare
+from lvgg.preprocessing.recipe import Recipe
 from lvgg.preprocessing.scales import scale_of
 
 pytestmark = pytest.mark.filterwarnings(
@@ -90,7 +91,7 @@ def test_what_a_format_says_gives_way_to_values_that_were_logged_since():
     def transform(values):
         table = Table(values, tuple(map(str, range(40))), tuple("abc"))
         parsed = ParsedTable(table, "maxquant", "rows", scale="intensities")
-        return prepare(parsed, Recipe(transform="auto")).provenance.transform
+        return prepare([Source(parsed, Recipe(transform="auto"))]).provenance.transform
 
     steady = 1e6 * (1 + 0.05 * NOISE[:, :3])
     assert (transform(steady), transform(np.log2(steady))) == (("log",), ())
@@ -144,7 +145,7 @@ def test_each_dropped_variable_is_recorded_once_with_its_symbol():
     values = np.c_[[np.nan] * 40, [3] * 40, [0] * 39 + [1], READS[:, READS.min(axis=0) > 30][:, :3]]
     table = Table(values, tuple(map(str, range(40))), tuple("abcdef"), tuple("ABCDEF"))
     recipe = Recipe(transform="log", min_prevalence=0.1, top=2)
-    prepared = prepare(ParsedTable(table, "", "rows"), recipe)
+    prepared = prepare([Source(ParsedTable(table, "", "rows"), recipe)])
     (least,) = set("DEF") - set(prepared.table.display_names)
     found = [(each.reason, *each.display_names) for each in prepared.provenance.dropped]
     assert found == [("missing", "A"), ("constant", "B"), ("rare", "C"), ("low variance", least)]

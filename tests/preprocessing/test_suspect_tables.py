@@ -31,7 +31,7 @@ def test_a_table_of_mostly_zeros_is_offered_a_filter_that_ends_the_warning():
         (pd.DataFrame(NOISE[:10]), {}),
         (ITEMS.mask(NOISE[:, 10:18] > 2), {}),
     ],
-    ids=["all", "some", "wide", "gaps"],
+    ids=["all", "some", "wide", "missing"],
 )
 def test_a_sum_of_other_variables_is_named_wherever_it_stands(parts, others, first):
     table = parts.round(2).assign(**others)
