@@ -25,6 +25,7 @@ from lvgg.utils.arrays import Array
 from lvgg.utils.files import PathLike
 from lvgg.utils.notices import warn
 
+# With fewer, the user is warned that few edges will hold up.
 FEW_SAMPLES = 30
 
 

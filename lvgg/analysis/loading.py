@@ -34,7 +34,7 @@ def analysed(
     design: Design,
     method: Callable[[TrainingData], R],
 ) -> R:
-    """The whole result of `method` on a user's file."""
+    """Read and prepare a user's file, run `method` on it, and add the terms and the warnings."""
     # Tests take missing values as they are, and never run on a table that may be turned round.
     tested = isinstance(settings, InferSettings)
     with collected_warnings(reporter.warning, reporter.spelling) as warnings:

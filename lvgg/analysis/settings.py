@@ -48,7 +48,7 @@ class InferSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class CompareSettings(InferSettings, ConditionSettings):
-    pass
+    """The settings of compare."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +71,8 @@ class PenaltySettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class FitSettings(PenaltySettings):
+    """The settings of a single fit."""
+
     rank: int | None = None
     n_edges: int | None = None
     folds: int = 5
@@ -83,6 +85,8 @@ class FitSettings(PenaltySettings):
 
 @dataclass(frozen=True, kw_only=True)
 class JointSettings(PenaltySettings, ConditionSettings):
+    """The settings of a joint fit."""
+
     joint: str = "group"
     coupling: Sequence[float] | None = None
 

@@ -69,5 +69,6 @@ def json_conditions(result: Any) -> list[dict[str, Any]]:
 
 
 def _filled(settings_class: type, given: dict[str, Any]) -> Any:
+    """The settings that the flags give, with the defaults for the rest."""
     names = (field.name for field in fields(settings_class))
     return settings_class(**{name: given[name] for name in names if name in given})

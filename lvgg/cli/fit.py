@@ -245,7 +245,7 @@ def main(arguments: list[str]) -> int:
 
 def _findings(fit: "Fit") -> list[str]:
     return [
-        f"Penalties: lambda1 = {fit.lambda1:.4g} and lambda2 = {fit.lambda2:.4g}{_how(fit)}.",
+        f"Penalties: lambda1 = {fit.lambda1:.4g} and lambda2 = {fit.lambda2:.4g}{_chosen_by(fit)}.",
         f"Edges: {fit.n_edges:,}. Hidden factors: {fit.rank}. {_accuracy(fit)}",
     ]
 
@@ -260,7 +260,7 @@ def summary(fit: "Fit") -> dict[str, Any]:
 def _joint_findings(joint: "JointFit") -> list[str]:
     return [
         f"Penalties: lambda1 = {joint.lambda1:.4g}, lambda2 = {joint.lambda2:.4g} and a "
-        f"{joint.penalty} coupling of {joint.coupling:.4g}{_how(joint)}.",
+        f"{joint.penalty} coupling of {joint.coupling:.4g}{_chosen_by(joint)}.",
         *(
             f"In {listed([name])}: {counted(fit.n_edges, 'edge')} and "
             f"{counted(fit.rank, 'hidden factor')}."
@@ -293,7 +293,7 @@ def _criterion(fit: "Fit | JointFit") -> str | None:
     return None if search is None else criterion_phrase(search.criterion)
 
 
-def _how(fit: "Fit | JointFit") -> str:
+def _chosen_by(fit: "Fit | JointFit") -> str:
     criterion = _criterion(fit)
     return "" if criterion is None else f", chosen by {criterion}"
 

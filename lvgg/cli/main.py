@@ -28,7 +28,7 @@ _SIGPIPE = 13
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """The exit status is 1 for an error, 2 for wrong usage and 130 after Ctrl-C."""
+    """Run a command. Its exit status is 1 for an error, 2 for wrong usage and 130 after Ctrl-C."""
     # As on standard error. Windows writes to a file or a pipe in a code page with few letters.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")

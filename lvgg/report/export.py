@@ -11,6 +11,7 @@ import pandas as pd
 from lvgg.analysis.registry import kind_giving
 from lvgg.biology.tracking import tracking_table
 from lvgg.data.table import Table
+from lvgg.errors import InputError
 from lvgg.model.base import (
     Model,
     Result,
@@ -25,6 +26,7 @@ from lvgg.model.base import (
     with_symbols,
 )
 from lvgg.model.factors import factor_labels
+from lvgg.model.result import Fit
 from lvgg.report.output_folder import staged
 from lvgg.report.page import page_of, write_page
 from lvgg.report.sections.factors import enrichment_of
@@ -56,6 +58,12 @@ def write_report(result: Any, folder: PathLike, *, overwrite: bool = False) -> P
     pathlib.Path
         The page, which is `report.html` in `folder`.
 
+    Raises
+    ------
+    ValueError
+        If `folder` is a file, or has results and `overwrite` is not set, or if `result` is only
+        one condition's part of a joint fit.
+
     Examples
     --------
     >>> import numpy as np, lvgg
@@ -65,14 +73,20 @@ def write_report(result: Any, folder: PathLike, *, overwrite: bool = False) -> P
     >>> page.name, (page.parent / "edges.tsv").is_file()
     ('report.html', True)
     """
-    whole, place = checked_result(result, "write_report"), Path(folder).expanduser()
+    whole = checked_result(result, "write_report")
+    if isinstance(whole, Fit) and whole.solver == "joint":
+        # Its objective and its duality gap are not those of a fit to its own samples.
+        raise InputError(
+            "write_report takes a whole joint fit, and this is the fit of one of its conditions"
+        )
+    place = Path(folder).expanduser()
     with staged(place, overwrite, [], kind_giving(whole).name) as scratch:
         write_results(whole, scratch)
     return place / "report.html"
 
 
 def write_results(result: Result, folder: Path) -> None:
-    """Fill an empty folder."""
+    """Write the result's stored file, tables, GraphML, figures and page to an empty folder."""
     save(result, folder / kind_giving(result).stored)
     tables = {
         "edges": with_symbols(result, edges_of(result)),

@@ -16,9 +16,10 @@ from lvgg.utils.wording import counted, number, percent
 _FEW_EDGES = 20
 
 
-def data_sentences(read: Provenance) -> list[str]:
+def data_sentences(read: Provenance, n_conditions: int = 0) -> list[str]:
+    """What was read and how it was prepared. Each condition has a covariance, if any does."""
     if not read.parts:
-        return [*_reading(read), *_preparation(read)]
+        return [*_reading(read, n_conditions), *_preparation(read)]
     sentences = [
         f"The data were {len(read.parts)} tables, joined by the "
         f"{counted(read.n_samples, 'sample')} that they share. Each was prepared on its own."
@@ -32,8 +33,9 @@ def data_sentences(read: Provenance) -> list[str]:
     return sentences
 
 
-def _reading(read: Provenance) -> Iterator[str]:
-    kind = "a covariance matrix of " if read.is_covariance else ""
+def _reading(read: Provenance, n_conditions: int) -> Iterator[str]:
+    matrices = f"{n_conditions} covariance matrices" if n_conditions else "a covariance matrix"
+    kind = f"{matrices} of " if read.is_covariance else ""
     origin = f", from {read.title}" if read.title else ""
     measured = f" measured in {counted(read.n_samples, 'sample')}" if read.n_samples else ""
     yield f"The data were {kind}{counted(read.n_variables, 'variable')}{measured}{origin}."
@@ -73,8 +75,20 @@ def _preparation(read: Provenance) -> Iterator[str]:
         yield f"Missing values ({read.n_missing:,}) were {fate}."
 
 
+def conditions_phrase(result: Result) -> str:
+    sizes = (model.n_samples for model in models_of(result))
+    each = zip(condition_names(result), sizes, strict=True)
+    *others, last = (f"{name} ({counted(n, 'sample')})" if n else name for name, n in each)
+    return f"{', '.join(others)} and {last}"
+
+
+def penalties(fit: Fit) -> str:
+    second = "" if math.isinf(fit.lambda2) else f" and λ₂ = {number(fit.lambda2, '.6g')}"
+    return f"λ₁ = {number(fit.lambda1, '.6g')}{second}"
+
+
 def criterion_phrase(criterion: Criterion) -> str:
-    """What follows the words "chosen by"."""
+    """The criterion in words, to follow "chosen by"."""
     if criterion.name == "target":
         return "a search for the wanted rank or number of edges"
     if criterion.name == "ebic":
@@ -96,11 +110,6 @@ def criterion_phrase(criterion: Criterion) -> str:
     return phrase
 
 
-def has_few_edges(n_edges: int) -> bool:
-    """Too few to go on with, so that the user is pointed to the best pairs by score."""
-    return n_edges < _FEW_EDGES
-
-
 def covariate_phrase(covariate: Covariate, name: str) -> str:
     """How a covariate was taken, after its `name` as that can be shown."""
     kind = "a number" if covariate.levels is None else f"{covariate.levels} categories"
@@ -109,6 +118,11 @@ def covariate_phrase(covariate: Covariate, name: str) -> str:
 
 def covariates_phrase(covariates: tuple[Covariate, ...]) -> str:
     return ", ".join(covariate_phrase(each, each.name) for each in covariates)
+
+
+def has_few_edges(n_edges: int) -> bool:
+    """Whether they are so few that the user is pointed to the best pairs by score."""
+    return n_edges < _FEW_EDGES
 
 
 def edges_phrase(n_edges: int, rate: float) -> str:
@@ -138,13 +152,6 @@ class EdgeKind(TypedDict):
     line: str | None
 
 
-def conditions_phrase(result: Result) -> str:
-    sizes = (model.n_samples for model in models_of(result))
-    each = zip(condition_names(result), sizes, strict=True)
-    *others, last = (f"{name} ({counted(n, 'sample')})" if n else name for name, n in each)
-    return f"{', '.join(others)} and {last}"
-
-
 CHANGES = (
     EdgeKind(name="gained", label="gained", mark="✚", line="solid"),
     EdgeKind(name="lost", label="lost", mark="✕", line="dashed"),
@@ -165,8 +172,3 @@ def kinds_phrase(edges: pd.DataFrame) -> str:
 def changes_phrase(n_edges: int, rate: float) -> str:
     edges = counted(n_edges, "changed edge") if n_edges else "No changed edge"
     return f"{edges} at a false discovery rate of {percent(rate)}"
-
-
-def penalties(fit: Fit) -> str:
-    second = "" if math.isinf(fit.lambda2) else f" and λ₂ = {number(fit.lambda2, '.6g')}"
-    return f"λ₁ = {number(fit.lambda1, '.6g')}{second}"

@@ -6,14 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lvgg._version import __version__
 from lvgg.inference.changes.result import Changes, details_of
 from lvgg.inference.network import details_of as network_details
 from lvgg.inference.network import edges_at, top_pairs_of
 from lvgg.model.base import edges_of, record_of, with_symbols
 from lvgg.plot.views import views_of
 from lvgg.report.figures import MAX_ROWS
-from lvgg.report.sections.edges import RATES, pair_columns, rate_choice, rounded, tested_context
+from lvgg.report.sections.edges import (
+    RATES,
+    condition_columns,
+    rate_choice,
+    rounded,
+    tested_context,
+)
 from lvgg.report.sections.methods import (
     Methods,
     adjustment_sentences,
@@ -21,6 +26,7 @@ from lvgg.report.sections.methods import (
     factor_sentences,
     input_sentences,
     rank_sentence,
+    software,
 )
 from lvgg.report.sections.plots import FEWEST_SAMPLES, MOST_SAMPLES, capacity, plot_columns
 from lvgg.report.sections.references import Bibliography, Work
@@ -69,7 +75,7 @@ def change_columns(changes: Changes) -> dict[str, Any]:
     place = {ends: row for row, ends in enumerate(_ends(pairs))}
     codes = {kind["name"]: code for code, kind in enumerate(CHANGES)}
     return {
-        **pair_columns(changes, pairs),
+        **condition_columns(changes, pairs),
         **{key: rounded(pairs[key]) for key in ("p_value", "q_value")},
         "kind": [codes[change] for change in pairs["change"]],
         "kinds": CHANGES,
@@ -106,6 +112,7 @@ def _capacity(changes: Changes, pairs: pd.DataFrame, n_samples: int) -> int:
 
 
 def _choice(rate: float, edges: pd.DataFrame) -> dict[str, Any]:
+    """The `rate_choice`, in words that suit changes."""
     choice = rate_choice(rate, edges) | {"headline": changes_phrase(len(edges), rate)}
     if edges.empty:
         return choice | {"doubt": "That does not show that the networks are the same."}
@@ -133,8 +140,8 @@ def methods_of(changes: Changes) -> Methods:
 
 def _models(changes: Changes, works: Bibliography) -> Iterator[str]:
     yield (
-        f"The networks of {counted(changes.n_variables, 'variable')} were compared with lvgg "
-        f"{__version__}."
+        f"The networks of {counted(changes.n_variables, 'variable')} were compared with "
+        f"{software(changes)}."
     )
     yield (
         "Each condition had its own means, variances and latent-variable Gaussian graphical model "

@@ -7,20 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lvgg._version import __version__
-from lvgg.model.base import edges_of, record_of, search_table, variables_of, with_ids
+from lvgg.model.base import edges_of, record_of, search_table, with_ids
 from lvgg.model.result import Fit
 from lvgg.plot.correlations import covariance_of
-from lvgg.plot.labels import labels
 from lvgg.plot.views import views_of
-from lvgg.report.sections.edges import rounded
-from lvgg.report.sections.methods import Methods, factor_sentences, input_sentences
+from lvgg.report.sections.edges import end_columns, rounded
+from lvgg.report.sections.methods import Methods, factor_sentences, input_sentences, software
 from lvgg.report.sections.plots import best_plots
 from lvgg.report.sections.references import Bibliography, Work
-from lvgg.report.wording import (
-    criterion_phrase,
-    penalties,
-)
+from lvgg.report.wording import criterion_phrase, penalties
 from lvgg.utils.wording import counted, number
 
 TEMPLATE = "page.html"
@@ -60,15 +55,14 @@ def _is_certified(fit: Fit) -> bool:
 def edge_columns(fit: Fit) -> dict[str, Any]:
     """The edges for the scripts, by positions in `names`. A column that is not known is None."""
     edges = _with_stability(fit).head(MAX_EDGES)
-    source, target = edges.source.to_numpy(), edges.target.to_numpy()
+    correlation = None
+    if record_of(fit).data.has_values:
+        source, target = edges.source.to_numpy(), edges.target.to_numpy()
+        correlation = rounded(covariance_of(fit).correlations(source, target))
     return {
-        "names": labels(variables_of(fit)),
-        "source": source.tolist(),
-        "target": target.tolist(),
+        **end_columns(fit, edges),
         "partial": rounded(edges.partial_correlation),
-        "correlation": rounded(covariance_of(fit).correlations(source, target))
-        if record_of(fit).data.has_values
-        else None,
+        "correlation": correlation,
         "stability": rounded(edges.stability) if "stability" in edges else None,
     }
 
@@ -103,7 +97,7 @@ def _model(fit: Fit, works: Bibliography) -> Iterator[str]:
         solver = f" by {method} {works.cite(work)}"
     yield (
         f"{model} was fitted to the covariance C of {counted(fit.n_variables, 'variable')}"
-        f"{samples} with lvgg {__version__}{solver}."
+        f"{samples} with {software(fit)}{solver}."
     )
     objective = objective.replace("-", "\N{MINUS SIGN}")
     yield (

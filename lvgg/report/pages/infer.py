@@ -6,19 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lvgg._version import __version__
 from lvgg.inference.discoveries import BIN
 from lvgg.inference.network import Network, details_of, edges_at, top_pairs_of
-from lvgg.model.base import edges_of, record_of, scores_of, variables_of, with_symbols
-from lvgg.plot.labels import labels
+from lvgg.model.base import edges_of, record_of, scores_of, with_symbols
 from lvgg.plot.views import views_of
-from lvgg.report.sections.edges import RATES, rate_choice, rounded, tested_context
+from lvgg.report.sections.edges import RATES, end_columns, rate_choice, rounded, tested_context
 from lvgg.report.sections.methods import (
     Methods,
     adjustment_sentences,
     factor_sentences,
     input_sentences,
     rank_sentence,
+    software,
 )
 from lvgg.report.sections.plots import best_plots
 from lvgg.report.sections.references import Bibliography, Work
@@ -32,8 +31,9 @@ MAX_PAIRS = 45_000
 
 def context_of(network: Network) -> dict[str, Any]:
     return {
-        **tested_context(network, pair_columns(network)),
+        **tested_context(network, edge_columns(network)),
         "methods": methods_of(network),
+        "has_missing": _has_missing(network),
         "few_edges": has_few_edges(network.n_edges),
         "best": edges_of(network).iloc[0] if network.n_edges else None,
     }
@@ -43,7 +43,11 @@ def tables_of(network: Network) -> dict[str, pd.DataFrame | None]:
     return {"top_pairs": with_symbols(network, top_pairs_of(network))}
 
 
-def pair_columns(network: Network) -> dict[str, Any]:
+def _has_missing(network: Network) -> bool:
+    return details_of(network).residuals.seen is not None
+
+
+def edge_columns(network: Network) -> dict[str, Any]:
     """The pairs that the page holds, best first, so that a reader can change the rate.
 
     `level` is the first of the `rates` that a pair passes. The rounded q-values could not tell
@@ -54,9 +58,7 @@ def pair_columns(network: Network) -> dict[str, Any]:
     offered = [rate_choice(rate, table[table["q_value"] <= rate]) for rate in rates]
     pairs = table.head(MAX_PAIRS)
     return {
-        "names": labels(variables_of(network)),
-        "source": pairs["source"].tolist(),
-        "target": pairs["target"].tolist(),
+        **end_columns(network, pairs),
         "partial": rounded(pairs["partial_correlation"]),
         **{key: rounded(pairs[key]) for key in ("lower", "upper", "p_value", "q_value", "score")},
         "level": np.searchsorted(rates, pairs["q_value"]).tolist(),
@@ -96,7 +98,7 @@ def _model(network: Network, works: Bibliography) -> Iterator[str]:
     fit = network.fit
     yield (
         f"The network of {counted(network.n_variables, 'variable')} in "
-        f"{counted(network.n_samples, 'sample')} was inferred with lvgg {__version__}."
+        f"{counted(network.n_samples, 'sample')} was inferred with {software(network)}."
     )
     outcome = "certified to" if fit.converged else "stopped short of its tolerance at"
     yield (
@@ -109,7 +111,7 @@ def _model(network: Network, works: Bibliography) -> Iterator[str]:
         "neighbours, in rounds that took in the pairs that passed a lenient test."
     )
     yield rank_sentence(network)
-    if details_of(network).residuals.seen is not None:
+    if _has_missing(network):
         yield (
             "In the refit each missing value stood at its expectation under the model, and each "
             "pair was tested only on the samples in which both variables were seen."
@@ -117,8 +119,12 @@ def _model(network: Network, works: Bibliography) -> Iterator[str]:
 
 
 def _dependence(network: Network) -> Iterator[str]:
-    data, n_groups = record_of(network).data, details_of(network).n_groups
-    n_known = 1 if data.known is None else data.known.shape[1]
+    data, details = record_of(network).data, details_of(network)
+    n_groups = details.n_groups
+    # The mean and the covariates. Only a result that holds its table knows if some were redundant.
+    n_known = 1 + sum((each.levels or 2) - 1 for each in details.covariates)
+    if data.known is not None:
+        n_known = data.known.shape[1]
     if network.n_variables > network.n_samples - n_known:
         yield (
             "Dependence among the samples was estimated across the variables, and any that was "

@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from lvgg._version import __version__
 from lvgg.joint.result import JointFit, counts_of
 from lvgg.model.base import edges_of, record_of, search_table
 from lvgg.plot.views import views_of
-from lvgg.report.sections.edges import pair_columns
+from lvgg.report.sections.edges import condition_columns
 from lvgg.report.sections.methods import (
     Methods,
     condition_sentences,
     factor_sentences,
     input_sentences,
+    software,
 )
 from lvgg.report.sections.plots import best_plots
 from lvgg.report.sections.references import Bibliography, Work
@@ -58,24 +58,11 @@ def step_columns(joint: JointFit) -> dict[str, Any]:
     """The strongest edges, and the counts of all."""
     edges = edges_of(joint).head(MAX_CELLS // (len(joint.conditions) + 2))
     return {
-        **pair_columns(joint, edges),
+        **condition_columns(joint, edges),
         "counts": counts_of(joint),
         "kinds": KINDS,
         "plots": best_plots(views_of(joint), edges),
     }
-
-
-def methods_of(joint: JointFit) -> Methods:
-    works = Bibliography()
-    sentences = [
-        *input_sentences(joint),
-        *condition_sentences(joint),
-        *_model(joint, works),
-        *_choice(joint, works),
-        *_results(joint),
-        *factor_sentences(joint, works),
-    ]
-    return Methods(" ".join(sentences), works.references())
 
 
 def tolerance(joint: JointFit) -> float:
@@ -105,6 +92,19 @@ def _joined(parts: list[str]) -> str:
     return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
+def methods_of(joint: JointFit) -> Methods:
+    works = Bibliography()
+    sentences = [
+        *input_sentences(joint),
+        *condition_sentences(joint),
+        *_model(joint, works),
+        *_choice(joint, works),
+        *_results(joint),
+        *factor_sentences(joint, works),
+    ]
+    return Methods(" ".join(sentences), works.references())
+
+
 def _model(joint: JointFit, works: Bibliography) -> Iterator[str]:
     in_order = joint.penalty == "fused"
     cited = works.cite(Work.DANAHER, Work.HALLAC) if in_order else works.cite(Work.DANAHER)
@@ -118,18 +118,21 @@ def _model(joint: JointFit, works: Bibliography) -> Iterator[str]:
         )
     yield (
         f"The {joint.penalty} graphical lasso {cited}{hidden} was fitted to "
-        f"{counted(joint.n_variables, 'variable')} in all conditions at once with lvgg "
-        f"{__version__}."
+        f"{counted(joint.n_variables, 'variable')} in all conditions at once with "
+        f"{software(joint)}."
     )
     term = term.replace("-", "\N{MINUS SIGN}")
+    centred = " about its own means"
+    weighted = ", each weighted by its number of samples over the mean number"
+    if record_of(joint).data.provenance.is_covariance:
+        centred, weighted = "", ", with equal weights"
     yield (
-        f"A condition with covariance C about its own means had the term {term}, where the norm "
+        f"A condition with covariance C{centred} had the term {term}, where the norm "
         f"{'includes' if joint.penalize_diagonal else 'leaves out'} the diagonal."
     )
     yield (
-        "The fit minimised the sum of these terms, each weighted by its number of samples over "
-        f"the mean number, plus the coupling times the sum of {_COUPLED[joint.penalty]}"
-        f"{', in the order above' if in_order else ''}."
+        f"The fit minimised the sum of these terms{weighted}, plus the coupling times the sum of "
+        f"{_COUPLED[joint.penalty]}{', in the order above' if in_order else ''}."
     )
 
 

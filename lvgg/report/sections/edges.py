@@ -52,13 +52,20 @@ def rate_choice(rate: float, edges: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def pair_columns(result: Result, pairs: pd.DataFrame) -> dict[str, Any]:
-    """The pairs as the page's scripts read them, with a list of `estimates` for each condition."""
+def end_columns(result: Result, pairs: pd.DataFrame) -> dict[str, Any]:
+    """The two variables of each pair, by their positions in `names`."""
     return {
         "names": labels(variables_of(result)),
-        "conditions": condition_names(result),
         "source": pairs["source"].tolist(),
         "target": pairs["target"].tolist(),
+    }
+
+
+def condition_columns(result: Result, pairs: pd.DataFrame) -> dict[str, Any]:
+    """The `end_columns`, with a list of `estimates` for each condition."""
+    return {
+        **end_columns(result, pairs),
+        "conditions": condition_names(result),
         "estimates": [rounded(column) for column in estimates_of(result, pairs).T],
     }
 
@@ -74,5 +81,4 @@ def tested_context(result: Network | Changes, pairs: dict[str, Any]) -> dict[str
         "covariates": covariates_phrase(details.covariates),
         "n_groups": details.n_groups,
         "groups": record_of(result).data.groups_name,
-        "has_missing": details.residuals.seen is not None,
     }

@@ -26,17 +26,16 @@ _SAMPLE_LENGTH = 40
 _TOP_VARIABLES, _TOP_SAMPLES, _TOP_TERMS = 8, 4, 8
 # A smaller correlation would show as 0.00.
 _VISIBLE = 0.005
+# A factor's card and scores take up to 11 kB. Each condition gets its share of them, or the fewest.
+_MAX_CARDS, _FEWEST_CARDS = 100, 3
 
 # A label, its value, and the name in full.
 Ranking = list[tuple[str, float, str]]
 
-# A factor's card and scores take up to 11 kB. Each condition gets its share of them, or the fewest.
-_MAX_CARDS, _FEWEST_CARDS = 100, 3
-
 
 @dataclass(frozen=True)
 class Card:
-    """One factor. `variables` and `samples` each hold its positive end, then its negative one."""
+    """What the page shows of one factor. `variables` and `samples` have its positive end first."""
 
     number: int
     share: float
@@ -44,6 +43,22 @@ class Card:
     samples: tuple[Ranking, Ranking] | None
     terms: list[dict[str, Any]]
     n_terms: int
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """The factors of one condition. The page shows the first `n_shown` of its `cards`."""
+
+    name: str
+    n_samples: int | None
+    enrichment: pd.DataFrame | None
+    cards: list[Card]
+    n_shown: int
+
+    @property
+    def share(self) -> float:
+        """The share of a variable's variance that the factors explain, on average."""
+        return sum(card.share for card in self.cards)
 
 
 def factor_cards(model: Model) -> list[Card]:
@@ -67,6 +82,20 @@ def factor_cards(model: Model) -> list[Card]:
             )
         )
     return cards
+
+
+def most_cards(result: Result) -> int | None:
+    """How many factors the page shows of each condition, or None for all those of one model."""
+    names = condition_names(result)
+    return max(_MAX_CARDS // len(names), _FEWEST_CARDS) if names else None
+
+
+def panels_of(result: Result) -> list[Panel]:
+    panels, most = [], most_cards(result)
+    for name, model in zip(condition_names(result), models_of(result), strict=True):
+        cards = factor_cards(model)
+        panels.append(Panel(name, model.n_samples, enrichment_of(model), cards, len(cards[:most])))
+    return panels
 
 
 def enrichment_of(model: Model) -> pd.DataFrame | None:
@@ -101,35 +130,3 @@ def _terms(enrichment: pd.DataFrame | None, factor: int) -> list[dict[str, Any]]
         {**row, "description": row["description"] if isinstance(row["description"], str) else ""}
         for row in rows.to_dict("records")
     ]
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """One condition. The page shows the first `n_shown` of its `cards`."""
-
-    name: str
-    n_samples: int
-    enrichment: pd.DataFrame | None
-    cards: list[Card]
-    n_shown: int
-
-    @property
-    def share(self) -> float:
-        """Of a variable's variance, on average, that the factors explain."""
-        return sum(card.share for card in self.cards)
-
-
-def most_cards(result: Result) -> int | None:
-    """How many factors the page shows of each condition, or None for all those of one model."""
-    names = condition_names(result)
-    return max(_MAX_CARDS // len(names), _FEWEST_CARDS) if names else None
-
-
-def panels_of(result: Result) -> list[Panel]:
-    panels, most = [], most_cards(result)
-    for name, model in zip(condition_names(result), models_of(result), strict=True):
-        cards = factor_cards(model)
-        panels.append(
-            Panel(name, model.n_samples or 0, enrichment_of(model), cards, len(cards[:most]))
-        )
-    return panels

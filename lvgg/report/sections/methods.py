@@ -3,60 +3,32 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lvgg._version import __version__
 from lvgg.biology.tracking import LEAST_SHARE, LEVEL, trackings_of
 from lvgg.inference.network import Network, details_of
 from lvgg.model.base import Result, condition_names, loadings_of, models_of, record_of
 from lvgg.preprocessing.transforms import split
 from lvgg.report.sections.references import Bibliography, Work
-from lvgg.report.wording import (
-    conditions_phrase,
-    covariates_phrase,
-    data_sentences,
-)
+from lvgg.report.wording import conditions_phrase, covariates_phrase, data_sentences
 from lvgg.utils.wording import counted
 
 
 @dataclass(frozen=True)
 class Methods:
+    """The paragraph, and the references of the works that it cites."""
+
     paragraph: str
     references: list[str]
 
 
 def input_sentences(result: Result) -> Iterator[str]:
     provenance = record_of(result).data.provenance
-    yield from data_sentences(provenance)
+    yield from data_sentences(provenance, len(condition_names(result)))
     if provenance.repaired:
         yield (
             "The matrix was not positive semidefinite, so the negative eigenvalues of its "
             "correlations were set to zero and its variances were restored."
         )
-
-
-def factor_sentences(result: Result, works: Bibliography) -> Iterator[str]:
-    models = models_of(result)
-    if not any(loadings_of(model).size for model in models):
-        return
-    yield "Factors were rotated to the principal axes of their correlations with the variables."
-    if n_tests := trackings_of(result)[0].n_tests:
-        yield (
-            "A factor was said to track a sample annotation if that explained at least "
-            f"{LEAST_SHARE:.0%} of its scores' variance (adjusted R²), and an F test on normal "
-            f"scores passed at {LEVEL:.0%} after Bonferroni's correction for "
-            f"{counted(n_tests, 'test')}."
-        )
-    if record_of(models[0]).enrichment is not None:
-        yield (
-            "The genes at each end of each factor were tested for enriched terms by a one-sided "
-            "hypergeometric test against the annotated genes of the fit, with control of the false "
-            f"discovery rate {works.cite(Work.BENJAMINI)}."
-        )
-
-
-def adjustment_sentences(network: Network) -> Iterator[str]:
-    if covariates := details_of(network).covariates:
-        yield f"Known covariates were regressed out: {covariates_phrase(covariates)}."
-    if n_left_out := len(record_of(network).data.table.columns) - network.n_variables:
-        yield f"Variables with no variation left were dropped ({n_left_out:,})."
 
 
 def condition_sentences(result: Result) -> Iterator[str]:
@@ -78,6 +50,18 @@ def condition_sentences(result: Result) -> Iterator[str]:
         yield "A missing value was filled with the mean in its own condition."
 
 
+def adjustment_sentences(network: Network) -> Iterator[str]:
+    if covariates := details_of(network).covariates:
+        yield f"Known covariates were regressed out: {covariates_phrase(covariates)}."
+    if n_left_out := len(record_of(network).data.table.columns) - network.n_variables:
+        yield f"Variables with no variation left were dropped ({n_left_out:,})."
+
+
+def software(result: Result) -> str:
+    """The program that made the result. One of an earlier release does not know its version."""
+    return f"lvgg {__version__}" if record_of(result).complete else "lvgg"
+
+
 def rank_sentence(result: Result) -> str:
     """How many hidden factors the tests took out, and where that number came from."""
     record = record_of(result)
@@ -87,3 +71,23 @@ def rank_sentence(result: Result) -> str:
         return f"The {number} of hidden factors {was} {ranks}."
     origin = "set in advance" if record.rank_given else "found from the data"
     return f"The {number} of hidden factors, {ranks}, {was} {origin}."
+
+
+def factor_sentences(result: Result, works: Bibliography) -> Iterator[str]:
+    models = models_of(result)
+    if not any(loadings_of(model).size for model in models):
+        return
+    yield "Factors were rotated to the principal axes of their correlations with the variables."
+    if n_tests := trackings_of(result)[0].n_tests:
+        yield (
+            "A factor was said to track a sample annotation if that explained at least "
+            f"{LEAST_SHARE:.0%} of its scores' variance (adjusted R²), and an F test on normal "
+            f"scores passed at {LEVEL:.0%} after Bonferroni's correction for "
+            f"{counted(n_tests, 'test')}."
+        )
+    if record_of(models[0]).enrichment is not None:
+        yield (
+            "The genes at each end of each factor were tested for enriched terms by a one-sided "
+            "hypergeometric test against the annotated genes of the fit, with control of the false "
+            f"discovery rate {works.cite(Work.BENJAMINI)}."
+        )
