@@ -9,12 +9,16 @@ import pytest
 
 import lvgg
 from lvgg.analysis import compare, joint
+from lvgg.analysis.registry import KINDS
 from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import CompareSettings, JointSettings
 from lvgg.cli.main import main
 from lvgg.io.settings import ReadSettings
-from lvgg.report.output_folder import RESULTS
+from lvgg.model.base import models_of, record_of
+from lvgg.report.export import write_results
+from lvgg.report.sections.factors import enrichment_of
 from tests.cli.json_keys import undescribed_keys
+from tests.report.analyses import table_in
 
 SHEET = ["--samples", "sheet.csv"]
 FIXED = ["--lambda1", "0.2", "--lambda2", "0.5", "--coupling", "0.05"]
@@ -103,7 +107,7 @@ def test_compare_writes_the_library_s_changes_and_a_joint_fit_replaces_them(run,
     ]
     pd.testing.assert_frame_equal(table("edges"), wanted.edges(), check_dtype=False, rtol=1e-4)
     assert lvgg.load("out/changes.h5").conditions == ("normal", "tumour")
-    assert written() == set(RESULTS["compare"]) - {"enrichment.tsv"}
+    assert written() == set(KINDS["compare"].files) - {"enrichment.tsv"}
     assert "Conditions, in order: 'normal' (120 samples), 'tumour' (120 samples)." in err
     assert "Compared with 'normal': 1 gained." in err
 
@@ -113,7 +117,7 @@ def test_compare_writes_the_library_s_changes_and_a_joint_fit_replaces_them(run,
     assert (status, out, err, fitted.penalty) == (0, "", "", "group")
     assert abs(fitted.objective - wanted.objective) <= fitted.gap + wanted.gap + 1e-9
     assert list(table("edges")) == list(wanted.edges())
-    assert written() <= set(RESULTS["joint"])
+    assert written() <= set(KINDS["joint"].files)
 
 
 def test_a_joint_fit_chooses_only_the_penalties_that_are_not_given(run):
@@ -133,11 +137,8 @@ def test_a_column_of_the_table_is_the_condition_and_is_not_ignored(run, samples,
     said = []
     reporter = Reporter(notice=said.append, warning=said.append, spelling=str)
     found = compare.analyse("genes.csv", reading, settings, reporter)
-    assert (found.names, found.provenance.ignored) == (tuple(samples), ())
-    assert (
-        found.conditions.names
-        == {"status": ("tumour", "normal"), "dose": ("0.5", "2", "10")}[column]
-    )
+    assert (found.names, record_of(found).data.provenance.ignored) == (tuple(samples), ())
+    assert found.conditions == {"status": ("tumour", "normal"), "dose": ("0.5", "2", "10")}[column]
     assert [line for line in said if column in line] == []
 
 
@@ -160,8 +161,8 @@ def test_a_column_of_the_table_is_the_condition_and_is_not_ignored(run, samples,
 )
 def test_only_a_fused_fit_that_has_to_guess_its_order_warns(condition, settings, names, warned):
     found = joint_fit(condition, **settings)
-    assert found.joint.conditions == names
-    assert any("state their order" in warning for warning in found.warnings) == warned
+    assert found.conditions == names
+    assert any("state their order" in warning for warning in record_of(found).warnings) == warned
 
 
 @pytest.mark.usefixtures("run")
@@ -175,12 +176,14 @@ def test_genes_that_are_off_or_missing_in_one_condition_are_dropped_not_joined(s
     save(counts)
     found = comparison(transform=["log-cpm"], top=13)
     assert set(samples) - set(found.names) == {"g4", "g5", "g6"}
-    assert (found.conditions.names, found.conditions.sizes) == (("tumour", "normal"), (119, 120))
-    read = found.provenance
+    assert (found.conditions, found.n_samples) == (("tumour", "normal"), (119, 120))
+    read = record_of(found).data.provenance
     assert (read.n_empty_samples, read.n_incomplete, read.n_constant) == (1, 1, 2)
     assert not read.narrowed
     for names in ("'g6'", "'g4', 'g5'"):
-        assert any(f"a condition ('normal'): {names}" in warning for warning in found.warnings)
+        assert any(
+            f"a condition ('normal'): {names}" in warning for warning in record_of(found).warnings
+        )
 
 
 @pytest.mark.usefixtures("run")
@@ -194,7 +197,8 @@ def test_a_shift_between_conditions_changes_nothing_that_is_prepared(samples, sh
     after = joint_fit("status", top=8, transform=[transform])
     assert after.names == before.names
     assert ("g4" in after.names, "g5" in after.names) == (False, True)
-    np.testing.assert_allclose(after.table.values, before.table.values, atol=1e-9)
+    for one, other in zip(after.fits, before.fits, strict=True):
+        np.testing.assert_allclose(table_in(one).values, table_in(other).values, atol=1e-9)
 
 
 @pytest.mark.usefixtures("run")
@@ -209,13 +213,18 @@ def test_terms_are_tested_in_each_condition(sheet, analyse):
     sets = [["growth", "", *genes[:10]], ["repair", "", *genes[10:20]], ["rest", "", *genes[20:]]]
     Path("sets.gmt").write_text("\n".join(map("\t".join, sets)))
     found = analyse("status", terms=["sets.gmt"])
-    first = found.enrichment[found.enrichment["factor"] == 1]
+    Path("out").mkdir()
+    write_results(found, Path("out"))
+    first = table("enrichment").query("factor == 1")
     assert first[["condition", "term"]].to_numpy().tolist() == [
         ["tumour", "growth"],
         ["normal", "repair"],
     ]
-    assert [part.enrichment["term"].iloc[0] for part in found.parts] == ["growth", "repair"]
-    assert [part.table.index[:2] for part in found.parts] == [("s0", "s2"), ("s1", "s3")]
+    assert [enrichment_of(part)["term"].iloc[0] for part in models_of(found)] == [
+        "growth",
+        "repair",
+    ]
+    assert [table_in(part).index[:2] for part in models_of(found)] == [("s0", "s2"), ("s1", "s3")]
 
 
 def assert_refused(outcome, causes):

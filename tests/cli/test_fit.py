@@ -15,8 +15,8 @@ import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.analysis.registry import KINDS
 from lvgg.cli.main import main
-from lvgg.report.output_folder import RESULTS
 from tests.cli.json_keys import undescribed_keys
 
 NAMES = ["=1+1", "tab\there", 'a "quote"', "<b>&amp;</b>", *(f"gene{i}" for i in range(4, 20))]
@@ -83,7 +83,9 @@ def test_with_no_penalties_it_finds_the_planted_network(run):
     assert set(edges["target"][:2]) == {NAMES[1], NAMES[3]}
     assert edges["stability"][:2].tolist() == [1, 1]
     assert table("penalties")["chosen"].sum() == 1
-    assert {str(path.relative_to("out")) for path in contents(Path("out"))} <= set(RESULTS["fit"])
+    assert {str(path.relative_to("out")) for path in contents(Path("out"))} <= set(
+        KINDS["fit"].files
+    )
 
 
 def test_an_empty_graph_is_a_valid_result(run):

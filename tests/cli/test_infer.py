@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.analysis.registry import KINDS
 from lvgg.cli.main import main
-from lvgg.report.output_folder import RESULTS
 from tests.cli.json_keys import undescribed_keys
 
 NAMES = ["=1+1", "tab\there", 'a "quote"', "<b>&amp;</b>", *(f"gene{i}" for i in range(4, 20))]
@@ -75,7 +75,7 @@ def test_every_output_holds_the_library_s_network(run, samples):
     network, record = lvgg.infer(samples, fdr=0.01), json.loads(out)
     assert (status, record["fdr"], record["rank"], record["n_edges"]) == (0, 0.01, 1, 2)
     assert "Edges: 2 at a false discovery rate of 0.01. Hidden factors: 1." in err
-    assert written() == set(RESULTS["infer"]) - {"enrichment.tsv", "factor_annotations.tsv"}
+    assert written() == set(KINDS["infer"].files) - {"enrichment.tsv", "factor_annotations.tsv"}
     assert list(table("edges")) == ["source", "target", *MEASURES]
     assert_same_pairs(table("edges"), network.edges())
     assert_same_pairs(table("top_pairs"), network.top(190))
@@ -90,7 +90,7 @@ def test_every_output_holds_the_library_s_network(run, samples):
         assert graph.edges[ends] == pytest.approx(edge, rel=1e-4, abs=0)
 
 
-def test_gaps_covariates_and_groups_reach_the_tests_and_the_methods(run, samples, sheet):
+def test_missing_values_covariates_and_groups_reach_the_tests_and_the_methods(run, samples, sheet):
     samples[NAMES[4:6]] += 3 * (sheet[["batch"]] == "a").to_numpy()
     # Filled with their means, these two would be joined.
     samples.loc[samples.mean(axis=1) > 0.3, NAMES[6:8]] = np.nan
@@ -179,9 +179,9 @@ def test_each_command_replaces_the_other_s_results_and_spares_the_user_s(run):
     Path("out/notes.txt").write_text("mine")
     assert "add --overwrite" in run()[2]
     assert run("--overwrite", "--rank", "0")[0] == 0
-    assert written() - set(RESULTS["infer"]) == {"notes.txt"}
+    assert written() - set(KINDS["infer"].files) == {"notes.txt"}
     assert main([*fit, "--overwrite"]) == 0
-    assert written() - set(RESULTS["fit"]) == {"notes.txt"}
+    assert written() - set(KINDS["fit"].files) == {"notes.txt"}
 
 
 def test_the_help_lists_infer_first(capsys):

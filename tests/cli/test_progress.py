@@ -16,7 +16,7 @@ from lvgg.analysis.settings import FitSettings
 from lvgg.cli import compare, fit, infer, status
 from lvgg.cli.main import main
 from lvgg.cli.status import Tracker
-from lvgg.fitting.training import TrainingData
+from lvgg.fitting.api import training_samples
 
 FIXED = ["--lambda1", "0.2", "--lambda2", "0.6"]
 SIDES = ["--samples", "sheet.csv", "--condition", "side"]
@@ -83,7 +83,7 @@ def test_quiet_leaves_only_the_warnings_and_the_json(run):
 
 
 def test_a_log_hears_from_a_solver_that_reports_nothing(run, monkeypatch):
-    heard, fit_dataset = threading.Event(), fitting.fit_dataset
+    heard, fit_at = threading.Event(), fitting.fit_at
 
     class Log(io.StringIO):
         def write(self, text):
@@ -93,11 +93,11 @@ def test_a_log_hears_from_a_solver_that_reports_nothing(run, monkeypatch):
 
     def silent_fit(*arguments):
         assert heard.wait(60)
-        return fit_dataset(*arguments)
+        return fit_at(*arguments)
 
     for name in ("TICK", "LONG", "LOG_EVERY"):
         monkeypatch.setattr(status, name, 0.01)
-    monkeypatch.setattr(fitting, "fit_dataset", silent_fit)
+    monkeypatch.setattr(fitting, "fit_at", silent_fit)
     monkeypatch.setattr(sys, "stderr", log := Log())
     run("fit", *FIXED)
     assert "\r" not in log.getvalue()
@@ -126,7 +126,7 @@ def test_a_fit_that_overruns_is_given_no_time_left():
 
 
 def test_the_forecast_of_memory_is_square_only_for_a_dense_method():
-    data = TrainingData.of_samples(np.random.default_rng(0).standard_normal((5, 20_000)))
+    data = training_samples(np.random.default_rng(0).standard_normal((5, 20_000)))
     few = forecast.fit_plan(data, FitSettings(lambda1=[1], lambda2=[1]))
     paper = forecast.fit_plan(data, FitSettings(lambda1=[1], lambda2=[1], solver="split-bregman"))
     assert few.bytes < 20_000**2 < min(few.dense_bytes, paper.bytes) / 8

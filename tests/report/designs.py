@@ -11,7 +11,9 @@ import pandas as pd
 from lvgg.analysis.reporter import Reporter
 from lvgg.cli.main import flag
 from lvgg.io.settings import ReadSettings
+from lvgg.model.base import loadings_of, models_of, scores_of
 from lvgg.report.output_folder import staged
+from tests.report.analyses import table_in
 
 MARKUP = "</script><img src=x onerror>"
 ODD_CONDITIONS = ["<u>a/b, $\\frac$</template>", '=1+1\t"é" & 字', "long" * 60]
@@ -69,28 +71,31 @@ def assert_inert_on_a_phone(page):
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
 
 
-def assert_factor_tables(folder, analysis):
+def assert_factor_tables(folder, result):
     """Each condition's rows are its own, with empty cells for the factors that it lacks."""
-    for file, key in (("loadings", "variable"), ("scores", "sample")):
+    for file, key, values_of in [
+        ("loadings", "variable", loadings_of),
+        ("scores", "sample", scores_of),
+    ]:
         table = read_tsv(folder / f"{file}.tsv")
         assert "nan" not in (folder / f"{file}.tsv").read_text()
         assert list(table.columns[:2]) == ["condition", key]
-        for name, part in zip(analysis.conditions.names, analysis.parts, strict=True):
+        for name, part in zip(result.conditions, models_of(result), strict=True):
             own = table[table["condition"] == name].dropna(axis=1)
-            assert tuple(own[key]) == (part.names if key == "variable" else part.table.index)
-            np.testing.assert_array_equal(own.iloc[:, 2:], getattr(part, file))
+            assert tuple(own[key]) == (part.names if key == "variable" else table_in(part).index)
+            np.testing.assert_array_equal(own.iloc[:, 2:], values_of(part))
 
 
-def assert_factors_of(page, analysis, number):
+def assert_factors_of(page, result, number):
     """The second factor of that condition, once the reader has chosen both."""
-    part = analysis.parts[number]
+    part = models_of(result)[number]
     page.select_option("#factor-condition", str(number))
     page.get_by_role("button", name="Factor 2").click()
     card = page.locator("article:visible")
     top = card.locator(".ranking li:first-child .name").all_text_contents()
-    assert top[0] == part.names[part.loadings[:, 1].argmax()]
-    assert top[2] == part.table.index[part.scores[:, 1].argmax()]
-    assert card.locator(".scores i").count() == len(part.scores)
+    assert top[0] == part.names[loadings_of(part)[:, 1].argmax()]
+    assert top[2] == table_in(part).index[scores_of(part)[:, 1].argmax()]
+    assert card.locator(".scores i").count() == len(scores_of(part))
 
 
 def assert_known_by_its_report(folder, scratch):

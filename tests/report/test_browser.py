@@ -6,27 +6,26 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from lvgg.analysis.record import Stability
 from playwright.sync_api import expect
 from scipy import sparse
 
 import lvgg
 from lvgg.biology.factors import canonical_factors
-from lvgg.report.page import write_report
-from tests.report.analyses import analysis_of
+from lvgg.model.record import Stability
+from lvgg.report.page import write_page
+from tests.report.analyses import analysis_of, table_in
 from tests.report.browsing import GRAPH, ROUNDING, column, drawn, numbers
+from tests.report.pages import quick_page
 
 
 @pytest.fixture(scope="module")
 def report(analysis, tmp_path_factory):
-    path = tmp_path_factory.mktemp("report") / "report.html"
-    write_report(analysis, path, rows=5)
-    return path
+    return quick_page(analysis, tmp_path_factory.mktemp("report"), rows=5)
 
 
 def test_a_search_shows_the_neighbours_and_markup_stays_text(visit, report, analysis):
-    page, edges = visit(report), analysis.fit.edges()
-    for name in analysis.fit.names[:3]:
+    page, edges = visit(report), analysis.edges()
+    for name in analysis.names[:3]:
         own = edges[(edges.source == name) | (edges.target == name)]
         neighbours = list(own.source.where(own.source != name, own.target))
         assert neighbours
@@ -47,7 +46,7 @@ def test_a_search_shows_the_neighbours_and_markup_stays_text(visit, report, anal
 
 
 def test_filters_keep_the_edges_that_pass(visit, report, analysis):
-    page, partial = visit(report), analysis.fit.edges().partial_correlation
+    page, partial = visit(report), analysis.edges().partial_correlation
     assert drawn(page, "edge.negative") == (partial < 0).sum() > 0
 
     def shows(passing):
@@ -67,7 +66,7 @@ def test_filters_keep_the_edges_that_pass(visit, report, analysis):
 
 
 def test_the_table_sorts_and_is_saved_whole_with_inert_names(visit, report, analysis):
-    page, edges = visit(report), analysis.fit.edges()
+    page, edges = visit(report), analysis.edges()
     partial = edges.partial_correlation
     page.click("#next")
     assert numbers(column(page, 3)) == pytest.approx(partial[5:10], abs=ROUNDING)
@@ -84,7 +83,7 @@ def test_the_table_sorts_and_is_saved_whole_with_inert_names(visit, report, anal
     saved = pd.read_csv(download.value.path(), sep="\t").set_index(["source", "target"])
     inert = edges.replace("=1+1", "'=1+1").set_index(["source", "target"])
     assert set(saved.index) == set(inert.index)
-    saved, correlation = saved.loc[inert.index], analysis.data.table.frame().corr()
+    saved, correlation = saved.loc[inert.index], table_in(analysis).frame().corr()
     np.testing.assert_allclose(saved.partial_correlation, partial, rtol=1e-3)
     plain = [correlation.loc[edge.source, edge.target] for edge in edges.itertuples()]
     np.testing.assert_allclose(saved.correlation, plain, rtol=1e-3)
@@ -94,15 +93,15 @@ def test_the_table_sorts_and_is_saved_whole_with_inert_names(visit, report, anal
 
 
 def test_a_factor_shows_its_genes_scores_and_terms_within_a_phones_width(visit, report, analysis):
-    page, factors = visit(report), canonical_factors(analysis.fit)
-    scores = (analysis.data.table.frame() - analysis.fit.mean) @ factors.weights[:, 1]
+    page, factors = visit(report), canonical_factors(analysis)
+    scores = (table_in(analysis).frame() - analysis.mean) @ factors.weights[:, 1]
     page.set_viewport_size({"width": 360, "height": 740})
     page.get_by_role("button", name="Factor 2").click()
     card = page.locator("article:visible")
     expect(card).to_contain_text(f"Factor 2 explains {factors.variance_share[1]:.1%}")
     expect(card).to_contain_text("<u>early</u>")
     top = card.locator(".ranking li:first-child .name").all_text_contents()
-    assert top[0] == analysis.fit.names[factors.loadings[:, 1].argmax()]
+    assert top[0] == analysis.names[factors.loadings[:, 1].argmax()]
     assert top[2:] == [scores.idxmax(), scores.idxmin()]
     sizes = card.locator(".scores i").evaluate_all(
         "bars => bars.map(bar => bar.style.getPropertyValue('--size'))"
@@ -116,8 +115,8 @@ def test_of_50000_edges_the_strongest_are_drawn_and_all_can_be_found(visit, anal
     rows, columns = rng.permutation(np.transpose(np.triu_indices(p, 1)))[:50_000].T
     upper = sparse.coo_array((rng.uniform(-0.007, 0.007, 50_000), (rows, columns)), shape=(p, p))
     S = sparse.csr_array(upper + upper.T + sparse.eye_array(p))
-    fit = dataclasses.replace(analysis.fit, sparse=S, loadings=np.zeros((p, 0)), names=None)
-    write_report(analysis_of(fit), tmp_path / "report.html")
+    fit = dataclasses.replace(analysis, sparse=S, loadings=np.zeros((p, 0)), names=None)
+    write_page(analysis_of(fit), tmp_path / "report.html")
     assert (tmp_path / "report.html").stat().st_size < 3e6
 
     page = visit(tmp_path / "report.html")
@@ -131,7 +130,7 @@ def test_of_50000_edges_the_strongest_are_drawn_and_all_can_be_found(visit, anal
 def test_an_empty_graph_of_rank_zero_is_said_in_words(visit, tmp_path):
     covariance = np.array([[1, 0.5], [0.5, 1]])
     analysis = analysis_of(lvgg.solve(covariance, 5, math.inf), covariance)
-    write_report(analysis, tmp_path / "report.html")
+    write_page(analysis, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     expect(page.locator("h1")).to_have_text("0 edges and 0 hidden factors among 2 variables")
     expect(page.locator("#network")).to_contain_text("The graph is empty")
@@ -148,13 +147,9 @@ def pairs(analysis, tmp_path_factory):
     S = sparse.block_diag([[[1, -0.3], [-0.3, 1]]] * 8 + [[[1]]], format="csr")
     loadings = np.eye(17, 13) * [*np.linspace(0.5, 0.2, 12), 0.01]
     names = tuple(f"YBR{j:03}W" for j in range(17))
-    fit = dataclasses.replace(
-        analysis.fit, sparse=sparse.csr_array(S), loadings=loadings, names=names
-    )
-    path = tmp_path_factory.mktemp("pairs") / "report.html"
+    fit = dataclasses.replace(analysis, sparse=sparse.csr_array(S), loadings=loadings, names=names)
     subject = analysis_of(fit, stability=Stability(sparse.csr_array(np.ones((17, 17))), 2, 0))
-    write_report(subject, path)
-    return path
+    return quick_page(subject, tmp_path_factory.mktemp("pairs"))
 
 
 def test_a_small_network_fills_the_picture_and_names_leave_a_pairs_edge_clear(visit, pairs):

@@ -9,10 +9,12 @@ from playwright.sync_api import expect
 from scipy import sparse
 
 from lvgg.data.provenance import Dropped
-from lvgg.report.export import named_pairs
-from lvgg.report.page import write_report
+from lvgg.model.base import edges_of, loadings_of, record_of, with_record, with_symbols
+from lvgg.plot.views import views_of
+from lvgg.report.page import write_page
 from lvgg.report.sections import plots, variables
 from tests.report import designs
+from tests.report.analyses import table_in, with_data
 from tests.report.browsing import DOTS, GRAPH, column, drawn, numbers
 
 LONG = "</script><img src=x onerror=alert(1)> and so on"
@@ -31,24 +33,18 @@ def genes(analysis):
         Dropped("low variance", ids, ("ACTB", *symbols[1:])),
     )
     shown = (*SYMBOLS, *(f"G{j}" for j in range(7, 24)))
-    table = replace(analysis.table, columns=IDS, display_names=shown)
-    S = analysis.fit.sparse.toarray()
+    table = replace(table_in(analysis), columns=IDS, display_names=shown)
+    S = analysis.sparse.toarray()
     S[23, :23] = S[:23, 23] = 0
-    return replace(
-        analysis,
-        fit=replace(analysis.fit, sparse=sparse.csr_array(S)),
-        data=replace(analysis.data, table=table),
-        provenance=replace(analysis.provenance, n_variables=60_026, dropped=dropped),
-        enrichment=None,
-        grid=None,
-        criterion=None,
-    )
+    read = replace(record_of(analysis).data.provenance, n_variables=60_026, dropped=dropped)
+    fit = replace(analysis, sparse=sparse.csr_array(S), names=IDS)
+    return with_record(with_data(fit, table=table, provenance=read), enrichment=None, search=None)
 
 
 @pytest.fixture(scope="module")
 def report(genes, tmp_path_factory):
     path = tmp_path_factory.mktemp("genes") / "report.html"
-    write_report(genes, path)
+    write_page(genes, path)
     return path
 
 
@@ -68,7 +64,7 @@ def test_a_gene_is_found_by_any_of_its_names_and_shows_its_loadings(visit, repor
         assert page.evaluate(f"{GRAPH}.$('.found').style('label')") == label
         texts = [text.split() for text in page.locator("#side-loadings li").all_inner_texts()]
         shown = {int(words[1]) - 1: numbers(words[2:])[0] for words in texts}
-        assert shown == pytest.approx(dict(enumerate(genes.loadings[variable])), abs=0.0051)
+        assert shown == pytest.approx(dict(enumerate(loadings_of(genes)[variable])), abs=0.0051)
     page.fill("#search", "twin")
     expect(page.locator("#side-title")).to_have_text("2 matches")
     expect(page.locator("#side-loadings")).to_be_empty()
@@ -79,7 +75,7 @@ def test_a_gene_is_found_by_any_of_its_names_and_shows_its_loadings(visit, repor
 
 
 def test_a_pasted_list_says_what_became_of_each_name(visit, report, genes):
-    page = visit(report)
+    page, actb = visit(report), record_of(genes).data.provenance.dropped[1].ids[0]
     text = 'tp53\r\nCitric acid, free\nno such gene\n"g23", actb <u>xist\tNOPE;\n'
     page.locator("#search").evaluate(
         """(field, text) => {
@@ -92,7 +88,7 @@ def test_a_pasted_list_says_what_became_of_each_name(visit, report, genes):
     expect(page.locator("#search-notes li")).to_have_text(
         [
             "In the model, with no edge in this fit: G23",
-            f"Dropped as not among the most variable: ACTB ({genes.provenance.dropped[1].ids[0]})",
+            f"Dropped as not among the most variable: ACTB ({actb})",
             "Dropped as constant: <u>XIST (flat2)",
             "Not among the file's variables: no such gene, NOPE",
         ]
@@ -112,20 +108,20 @@ def test_names_that_do_not_fit_the_page_are_not_said_to_be_absent(genes, monkeyp
 
 
 def test_an_edge_is_plotted_with_nothing_and_with_the_rest_taken_out(visit, report, genes):
-    page, values = visit(report), genes.table.values - genes.table.values.mean(axis=0)
-    pair = genes.edges[["source", "target"]].to_numpy()[3]
+    page, values = visit(report), table_in(genes).values - table_in(genes).values.mean(axis=0)
+    pair = edges_of(genes)[["source", "target"]].to_numpy()[3]
     page.locator("#edge-rows .plot button").nth(3).click()
     expect(page.locator("#pair-names")).to_have_text(
         f"{column(page, 1)[3]} and {column(page, 2)[3]}"
     )
     # Take out the expected hidden part, and then regress on the other variables as S says.
-    S, H = genes.fit.sparse.toarray(), genes.fit.loadings
+    S, H = genes.sparse.toarray(), genes.loadings
     own, rest = values - values @ H @ np.linalg.solve(S, H).T, np.delete(np.arange(24), pair)
     slopes = -np.linalg.solve(S[np.ix_(pair, pair)], S[np.ix_(pair, rest)])
     figures = page.locator("#pair-plots figure")
     each = values[:, pair], own[:, pair] - own[:, rest] @ slopes.T
     for k, (dots, wanted) in enumerate(zip(figures.evaluate_all(DOTS), each, strict=True)):
-        assert tuple(dot[0] for dot in dots) == genes.table.index
+        assert tuple(dot[0] for dot in dots) == table_in(genes).index
         # A value takes one byte, in steps of about 4 / 127, and a dot mixes two.
         np.testing.assert_allclose([dot[1:] for dot in dots], wanted / wanted.std(0), atol=0.06)
         said = figures.nth(k).locator("figcaption").text_content().split("r = ")[1].split(",")[0]
@@ -134,16 +130,16 @@ def test_an_edge_is_plotted_with_nothing_and_with_the_rest_taken_out(visit, repo
 
     with page.expect_download() as download:
         page.click("#save-edges")
-    saved, named = designs.read_tsv(download.value.path()), named_pairs(genes.edges, genes.table)
+    saved, named = designs.read_tsv(download.value.path()), with_symbols(genes, edges_of(genes))
     ends = ["source", "target", "source_symbol", "target_symbol"]
     pd.testing.assert_frame_equal(saved[ends], named[ends], check_dtype=False)
     assert (saved["source"][0], saved["source_symbol"][0]) in zip(IDS, SYMBOLS, strict=False)
 
 
 def test_a_full_page_plots_its_first_edges_with_fewer_samples(genes, monkeypatch):
-    views = plots.measured_view(genes.table), plots.fitted_view("", genes)
+    views = views_of(genes)
     monkeypatch.setattr(plots, "MAX_VALUES", 2 * 100 * 6)
-    held = plots.best_plots(views, genes.edges)
-    assert 3 <= held["count"] < len(genes.edges)
+    held = plots.best_plots(views, edges_of(genes))
+    assert 3 <= held["count"] < len(edges_of(genes))
     assert held["thinned"]
     assert len(held["variables"]) * sum(len(view["samples"]) for view in held["views"]) <= 1200

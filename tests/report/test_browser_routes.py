@@ -14,6 +14,7 @@ import lvgg
 from lvgg.report import page as report
 from tests.report.analyses import analysis_of
 from tests.report.browsing import GRAPH, drawn
+from tests.report.pages import quick_page
 
 SHAPES = f"""({{
     dots: {GRAPH}.nodes().map(node => (
@@ -48,13 +49,12 @@ def least_clearance(page):
     return np.min(clearances)
 
 
-def opened(visit, analysis, pairs, path):
+def opened(visit, analysis, pairs, folder):
     p, ends = np.max(pairs) + 1, np.transpose(pairs)
     upper = sparse.coo_array((np.linspace(-0.01, -0.008, len(pairs)), ends), shape=(p, p))
     S = sparse.csr_array(upper + upper.T + sparse.eye_array(p))
-    fit = replace(analysis.fit, sparse=S, loadings=np.zeros((p, 0)), names=None)
-    report.write_report(analysis_of(fit), path)
-    return visit(path)
+    fit = replace(analysis, sparse=S, loadings=np.zeros((p, 0)), names=None)
+    return visit(quick_page(analysis_of(fit), folder))
 
 
 @pytest.fixture(autouse=True)
@@ -68,7 +68,7 @@ def test_chains_stars_and_cliques_keep_their_edges_clear(visit, analysis, tmp_pa
     star = [(27, j) for j in range(28, 58)]
     groups = range(58, 61), range(61, 65), range(65, 71), range(71, 83)
     cliques = [pair for group in groups for pair in itertools.combinations(group, 2)]
-    page = opened(visit, analysis, chains + star + cliques, tmp_path / "report.html")
+    page = opened(visit, analysis, chains + star + cliques, tmp_path)
     expect(page.locator("#pair")).to_contain_text("covariance, which has no samples")
     assert drawn(page, "edge") == len(chains + star + cliques)
     assert least_clearance(page) > 1
@@ -97,15 +97,14 @@ def test_the_yeast_network_keeps_its_edges_clear(visit, tmp_path):
     genes = pd.read_csv(path, sep="\t", index_col=0)
     correlation = genes.loc[genes.var(axis=1).nlargest(120).index].T.corr()
     fit = lvgg.solve(correlation, 0.05, 0.5)
-    report.write_report(analysis_of(fit, correlation.to_numpy()), tmp_path / "report.html")
-    page = visit(tmp_path / "report.html")
+    page = visit(quick_page(analysis_of(fit, correlation.to_numpy()), tmp_path))
     assert drawn(page, "edge") > 100
     assert least_clearance(page) > 1
 
 
 def test_a_tangle_with_no_room_for_arcs_keeps_its_edges_clear(visit, analysis, tmp_path):
     pairs = np.random.default_rng(0).permutation(np.transpose(np.triu_indices(70, 1)))[:400]
-    page = opened(visit, analysis, pairs, tmp_path / "report.html")
+    page = opened(visit, analysis, pairs, tmp_path)
     page.select_option("#limit", "500")
     expect(page.locator("#drawn")).to_have_text("Showing 400 edges")
     assert drawn(page, "[along]") > 0 < drawn(page, "[arc]")

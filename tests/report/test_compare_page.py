@@ -5,21 +5,27 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from lvgg.report.compared.export import summary, write_results
-from lvgg.report.compared.page import write_report
 from playwright.sync_api import expect
 
 import lvgg
 from lvgg.analysis.compare import analyse
+from lvgg.analysis.registry import KINDS
 from lvgg.analysis.settings import CompareSettings
-from lvgg.report.export import write_network
-from lvgg.report.output_folder import RESULTS, staged
+from lvgg.cli.compare import summary
+from lvgg.inference.changes.result import details_of
+from lvgg.inference.network import top_pairs_of
+from lvgg.model.base import edges_of, with_record
+from lvgg.report.export import write_results
+from lvgg.report.output_folder import staged
+from lvgg.report.page import write_page
 from lvgg.report.pages import compare
 from lvgg.report.pages.compare import methods_of
 from lvgg.report.sections import plots
 from tests.report import designs
+from tests.report.analyses import table_in, with_data
 from tests.report.browsing import DOTS, GRAPH, ROUNDING, column, drawn, numbers
 from tests.report.designs import MARKUP, ODD_CONDITIONS
+from tests.report.pages import blank_figures, files_in, quick_page
 
 # Gained, lost, reversed, stronger, weaker and unchanged, and one that only the third has.
 SLOPES = [[0, 1, 1, 0.5, 2, 1, 0], [1, 0, -1, 2, 0.5, 1, 0], [1, 0, -1, 2, 0.5, 1, 1]]
@@ -42,7 +48,7 @@ def comparison(tmp_path_factory):
     terms = [[f"<u>set{j}", "", *table.columns[j:40:4]] for j in range(2, 6)]
     (folder / "sets.gmt").write_text("\n".join(map("\t".join, terms)))
     found = compared(table, folder, covariates=["<u>batch"], terms=[folder / "sets.gmt"])
-    return replace(found, warnings=["Mind <u>this</u>."])
+    return with_record(found, warnings=("Mind <u>this</u>.",))
 
 
 @pytest.fixture(scope="module")
@@ -58,13 +64,13 @@ def assert_plots(page, comparison, row):
     names = comparison.names
     expect(page.locator("#pair-names")).to_have_text(f"{names[source]} and {names[target]}")
     figures = page.locator("#pair-plots figure")
-    assert figures.locator("b").all_text_contents() == list(comparison.conditions.names)
+    assert figures.locator("b").all_text_contents() == list(comparison.conditions)
     ticks = figures.evaluate_all("all => all.map(one => one.querySelector('.grid').outerHTML)")
     assert len(set(ticks)) == 1
-    points = comparison.details.points(source, target)
-    each = zip(figures.evaluate_all(DOTS), points, comparison.parts, strict=True)
+    points = details_of(comparison).points(source, target)
+    each = zip(figures.evaluate_all(DOTS), points, comparison.networks, strict=True)
     for dots, (x, y), part in each:
-        wanted = pd.DataFrame({1: x, 2: y}, part.table.index).dropna()
+        wanted = pd.DataFrame({1: x, 2: y}, table_in(part).index).dropna()
         wanted = (wanted - wanted.mean()) / wanted.std(ddof=0)
         shown = pd.DataFrame(dots).set_index(0)
         assert list(shown.index) == list(wanted.index)
@@ -77,37 +83,37 @@ def assert_plots(page, comparison, row):
 
 
 def test_the_folder_holds_the_tables_of_every_condition(folder, comparison, tmp_path):
-    changes = comparison.changes
-    written = {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")}
-    assert written == set(RESULTS["compare"]) - {"factor_annotations.tsv"}
+    assert files_in(folder) == set(KINDS["compare"].files) - {"factor_annotations.tsv"}
     designs.assert_known_by_its_report(folder, tmp_path)
     edges = designs.read_tsv(folder / "edges.tsv")
-    pd.testing.assert_frame_equal(edges, changes.edges(), check_dtype=False, check_exact=True)
-    pd.testing.assert_frame_equal(lvgg.load(folder / "changes.h5").edges(), changes.edges())
+    pd.testing.assert_frame_equal(edges, comparison.edges(), check_dtype=False, check_exact=True)
+    pd.testing.assert_frame_equal(lvgg.load(folder / "changes.h5").edges(), comparison.edges())
     designs.assert_graphml_has(folder / "network.graphml", edges)
     assert designs.read_tsv(folder / "top_pairs.tsv").head(len(edges)).equals(edges)
     factors = designs.read_tsv(folder / "factors.tsv")
-    pd.testing.assert_frame_equal(factors, changes.factors(), check_dtype=False)
+    pd.testing.assert_frame_equal(factors, comparison.factors(), check_dtype=False)
     designs.assert_factor_tables(folder, comparison)
     assert designs.read_tsv(folder / "enrichment.tsv").columns[0] == "condition"
 
 
 def test_symbols_end_the_table_of_edges_which_still_tells_its_command(comparison, tmp_path):
-    table = comparison.data.table
+    table = table_in(comparison)
     table = replace(table, display_names=tuple(name.upper() for name in table.columns))
-    write_network(replace(comparison, data=replace(comparison.data, table=table)), tmp_path)
-    edges, plain = designs.read_tsv(tmp_path / "edges.tsv"), comparison.changes.edges()
+    with blank_figures():
+        write_results(with_data(comparison, table=table), tmp_path)
+    edges, plain = designs.read_tsv(tmp_path / "edges.tsv"), comparison.edges()
     assert list(edges.columns) == [*plain.columns, "source_symbol", "target_symbol"]
     assert list(edges["target"]) == list(plain["target"])
     assert list(edges["target_symbol"]) == list(plain["target"].str.upper())
-    (tmp_path / "changes.h5").touch()
+    (tmp_path / "report.html").unlink()
+    assert (tmp_path / "changes.h5").exists()
     with staged(tmp_path, True, [], "infer"):
         pass
     assert not (tmp_path / "changes.h5").exists()
 
 
 def test_the_summary_is_strict_json(comparison):
-    told, edges = designs.strict_json(summary(comparison)), comparison.changes.edges()
+    told, edges = designs.strict_json(summary(comparison)), comparison.edges()
     assert [each["name"] for each in told["conditions"]] == ODD_CONDITIONS
     assert [each["rank"] for each in told["conditions"]] == [1, 2, 1]
     assert told["changes"] == edges["change"].value_counts().to_dict()
@@ -115,7 +121,7 @@ def test_the_summary_is_strict_json(comparison):
 
 
 def test_each_kind_of_change_has_its_own_mark_and_can_be_picked_out(visit, folder, comparison):
-    page, edges = visit(folder / "report.html"), comparison.changes.edges()
+    page, edges = visit(folder / "report.html"), comparison.edges()
     assert column(page, 2) == list(edges["target"])
     for number, name in enumerate(ESTIMATES, 4):
         assert numbers(column(page, number)) == pytest.approx(list(edges[name]), abs=ROUNDING)
@@ -142,7 +148,7 @@ def test_each_kind_of_change_has_its_own_mark_and_can_be_picked_out(visit, folde
 
 
 def test_a_pair_is_plotted_from_the_network_the_table_or_the_keyboard(visit, folder, comparison):
-    page, edges = visit(folder / "report.html"), comparison.edges
+    page, edges = visit(folder / "report.html"), edges_of(comparison)
     # The first pair has missing values.
     assert edges["source"][0] == 4
     assert_plots(page, comparison, edges.iloc[0])
@@ -163,7 +169,7 @@ def test_a_pair_is_plotted_from_the_network_the_table_or_the_keyboard(visit, fol
 
 
 def test_markup_stays_text_and_a_factor_that_differs_stands_apart(visit, folder, comparison):
-    page, factors = visit(folder / "report.html"), comparison.changes.factors()
+    page, factors = visit(folder / "report.html"), comparison.factors()
     for text in (MARKUP, *ODD_CONDITIONS, "<u>state", "<u>batch", "Mind <u>this</u>."):
         expect(page.locator("main")).to_contain_text(text)
     assert (
@@ -179,22 +185,21 @@ def test_markup_stays_text_and_a_factor_that_differs_stands_apart(visit, folder,
 def test_with_no_change_the_best_pairs_are_plotted_as_not_significant(visit, tmp_path):
     table = designs.table_of([SLOPES[0]] * 2, ["a", "b"], 60)
     comparison = compared(table, tmp_path, fdr=1e-6)
-    write_report(comparison, tmp_path / "report.html")
+    write_page(comparison, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     expect(page.locator("h1")).to_contain_text("No changed edge")
     expect(page.locator("#graph")).to_be_hidden()
     expect(page.locator("#leads h2")).to_contain_text("not significant")
     expect(page.locator("#leads tbody tr")).to_have_count(10)
     page.locator("#leads .plot button").last.click()
-    assert_plots(page, comparison, comparison.top_pairs.iloc[9])
+    assert_plots(page, comparison, top_pairs_of(comparison).iloc[9])
     expect(page.locator("#pair-verdict")).to_contain_text("Not significant")
     designs.assert_inert_on_a_phone(page)
 
 
 def test_a_phone_shows_every_column_of_two_conditions(visit, tmp_path):
     table = designs.table_of(SLOPES[:2], ["normal", "tumour"], 200)
-    write_report(compared(table, tmp_path), tmp_path / "report.html")
-    page = visit(tmp_path / "report.html")
+    page = visit(quick_page(compared(table, tmp_path), tmp_path))
     page.set_viewport_size({"width": 390, "height": 800})
     expect(page.locator("th[data-key=q_value]")).to_be_visible()
     for part in ("nav div", "#edges .scroll", "#leads .scroll"):
@@ -202,14 +207,13 @@ def test_a_phone_shows_every_column_of_two_conditions(visit, tmp_path):
 
 
 def test_a_higher_rate_brings_the_network_back(visit, comparison, tmp_path):
-    strict = replace(comparison, changes=replace(comparison.changes, fdr=1e-305))
-    write_report(strict, tmp_path / "report.html")
-    page = visit(tmp_path / "report.html")
+    strict = replace(comparison, fdr=1e-305)
+    page = visit(quick_page(strict, tmp_path))
     expect(page.locator("#edges")).to_be_hidden()
     expect(page.locator("#pair-verdict")).to_contain_text("Not significant")
-    page.select_option("#fdr", label=f"5%: {len(comparison.edges)} edges")
+    page.select_option("#fdr", label=f"5%: {len(edges_of(comparison))} edges")
     expect(page.locator("#pair-verdict")).to_contain_text("reversed")
-    assert drawn(page, "edge") == len(comparison.edges)
+    assert drawn(page, "edge") == len(edges_of(comparison))
     box = page.evaluate(f"{GRAPH}.elements().renderedBoundingBox()")
     frame = page.locator("#graph").bounding_box()
     assert 0.9 < max(box["w"] / frame["width"], box["h"] / frame["height"]) <= 1
@@ -221,8 +225,8 @@ def test_a_full_page_gives_up_samples_and_then_pairs(comparison, monkeypatch):
         columns = compare.change_columns(comparison)
         return columns["n_held"], len(columns["plots"]["views"][0]["samples"]), columns
 
-    monkeypatch.setattr(pairs, "_N_LEADS", 0)
-    n_edges, n_linked = len(comparison.edges), len(np.unique(comparison.edges.iloc[:, :2]))
+    monkeypatch.setattr(compare, "_N_LEADS", 0)
+    n_edges, n_linked = len(edges_of(comparison)), len(np.unique(edges_of(comparison).iloc[:, :2]))
     assert held(3 * 300 * n_linked)[:2] == (n_edges, 300)
     assert held(3 * 150 * n_linked)[:2] == (n_edges, 150)
     n_held, n_samples, columns = held(3 * 100 * 4)
@@ -235,6 +239,6 @@ def test_the_methods_name_the_steps_and_cite_each_work_once(comparison):
     for author in ("Cochran", "Efron", "Benjamini"):
         assert author in methods.paragraph
         assert sum(reference.startswith(author) for reference in methods.references) == 1
-    assert f"{len(comparison.edges)} changed edges at a false" in methods.paragraph
+    assert f"{len(edges_of(comparison))} changed edges at a false" in methods.paragraph
     assert "<u>batch (as 2 categories)" in methods.paragraph
     assert "groups" not in methods.paragraph

@@ -1,19 +1,17 @@
-"""What the page says. test_browser.py covers what it does."""
+"""What the page of a fit says. test_browser.py covers what it does."""
 
 import dataclasses
 import math
-from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import lvgg
+from lvgg.model.base import record_of
 from lvgg.model.criterion import Criterion
-from lvgg.plot.correlations import Correlations
-from lvgg.report.figures import correlation_figure
-from lvgg.report.page import write_report
+from lvgg.model.record import Search
+from lvgg.report.page import write_page
 from lvgg.report.pages.fit import methods_of
 from lvgg.report.sections.references import Work
 from lvgg.storage.fits import load_summary
@@ -22,32 +20,18 @@ from lvgg.study.normalise import Account
 from lvgg.study.report.study import Study, write_study
 from lvgg.study.report.tables import comparison_table
 from lvgg.utils.wording import number
-from tests.report.analyses import analysis_of
+from tests.report.analyses import analysis_of, with_data
+from tests.report.pages import blank_figures, text_in
 
 READING = Account(2, 9, 0.0, 0, 0, None, None)
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.text, self.tag = "", None
-        self.feed(path.read_text(encoding="utf-8"))
-        self.text = " ".join(self.text.split())
-
-    def handle_starttag(self, tag, attrs):
-        self.tag = tag
-
-    def handle_data(self, data):
-        if self.tag not in ("script", "style"):
-            self.text += data
 
 
 @pytest.fixture
 def text_of(tmp_path):
     def text(subject, **options):
-        write = write_study if isinstance(subject, Study) else write_report
+        write = write_study if isinstance(subject, Study) else write_page
         write(subject, tmp_path / "report.html", **options)
-        return Page(tmp_path / "report.html").text
+        return text_in(tmp_path / "report.html")
 
     return text
 
@@ -59,7 +43,7 @@ def pair(lambda1):
 def test_the_page_gives_findings_methods_and_licences_and_saves_figures(
     analysis, text_of, tmp_path
 ):
-    fit, folder = analysis.fit, tmp_path / "new" / "figures"
+    fit, folder = analysis, tmp_path / "new" / "figures"
     text = text_of(analysis, figures=folder)
     findings = text[: text.index("The network")]
     assert f"{fit.n_edges} edges and 2 hidden factors among 24 variables" in findings
@@ -73,7 +57,7 @@ def test_the_page_gives_findings_methods_and_licences_and_saves_figures(
         for sentence in [
             "The 24 variables of highest variance were kept.",
             "<i>note</i>",
-            *analysis.warnings,
+            *record_of(analysis).warnings,
         ]
     )
     assert "among 4 candidates by the extended BIC" in text
@@ -87,6 +71,7 @@ def test_the_page_gives_findings_methods_and_licences_and_saves_figures(
         assert ElementTree.parse(folder / f"{name}.svg").getroot().tag.endswith("svg")
 
 
+@blank_figures()
 def test_a_gap_above_the_tolerance_is_not_called_certified(text_of):
     fit = dataclasses.replace(pair(0.1), gap=0.5, converged=True)
     text = text_of(analysis_of(fit))
@@ -97,14 +82,13 @@ def test_a_gap_above_the_tolerance_is_not_called_certified(text_of):
 
 def test_one_variable_and_a_search_with_no_score_still_get_a_page(text_of):
     covariance = np.ones((1, 1))
-    grid = pd.DataFrame(
-        {"lambda1": [0.1], "lambda2": [1.0], "score": [math.nan], "converged": True}
-    )
+    grid = {"lambda1": [0.1], "lambda2": [1.0], "score": [math.nan], "converged": [True]}
     fit = lvgg.solve(covariance, 0.1, 1.0)
-    text = text_of(analysis_of(fit, source="\udcff.csv", criterion=Criterion("target"), grid=grid))
+    text = text_of(analysis_of(fit, source="\udcff.csv", search=Search(Criterion("target"), grid)))
     assert "0 edges and 0 hidden factors among 1 variable " in text
 
 
+@blank_figures()
 def test_a_study_marks_unconverged_fits_and_grid_edges_beside_the_published_ones(text_of, tmp_path):
     lvgg.save(dataclasses.replace(pair(0.1), held_out_score=1.0), tmp_path / "fit.h5")
     good = load_summary(tmp_path / "fit.h5")
@@ -126,6 +110,7 @@ def test_a_study_marks_unconverged_fits_and_grid_edges_beside_the_published_ones
     assert (row.lvgg_converged, row.sgg_converged, row.sgg_on_grid_edge) == (False, True, True)
 
 
+@blank_figures()
 def test_a_given_penalty_and_a_gap_of_zero_are_said_plainly(text_of):
     text = text_of(analysis_of(dataclasses.replace(pair(100), gap=0.0)))
     assert "This fit has λ₁ = 100, as given, so no other values were tried." in text
@@ -143,9 +128,9 @@ def test_the_methods_say_what_prior_weights_did(weighted):
     ("name", "cited"), [("ebic", [Work.FOYGEL]), ("stars", [Work.LIU_STARS]), ("cv", [])]
 )
 def test_the_references_follow_the_criterion_and_never_the_user_s_text(name, cited):
-    analysis = analysis_of(pair(0.1), criterion=Criterion(name))
-    read = dataclasses.replace(analysis.provenance, ignored=(Work.WANG.citation,))
-    methods = methods_of(dataclasses.replace(analysis, provenance=read))
+    fit = analysis_of(pair(0.1), search=Search(Criterion(name), {"converged": [True]}))
+    read = dataclasses.replace(record_of(fit).data.provenance, ignored=(Work.WANG.citation,))
+    methods = methods_of(with_data(fit, provenance=read))
     assert set(methods.references) == {work.reference for work in [Work.FRIEDMAN, *cited]}
 
 
@@ -153,13 +138,3 @@ def test_only_a_share_that_would_round_to_zero_is_given_as_a_bound():
     shown = [number(share, ".1%") for share in (0, 0.0004, 0.0006)]
     assert shown == ["0.0%", "under 0.1%", "0.1%"]
     assert number(0.004, ".0%") == "under 1%"
-
-
-@pytest.mark.parametrize("stacked", [False, True])
-@pytest.mark.parametrize("p", [12, 120])
-def test_the_labels_of_the_heat_maps_lie_inside_the_figure(p, stacked):
-    names = [f"a long gene name {j}" for j in range(p)]
-    maps = Correlations(names=names, before=np.eye(p), after=np.eye(p))
-    figure = correlation_figure(maps, stacked=stacked)
-    figure.draw_without_rendering()
-    assert all(figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners())

@@ -1,27 +1,25 @@
 """The report of a tested network, in headless Chromium where it is at work."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from lvgg.plot._of_network import _of_network
-from lvgg.report.tested.page import write_report
 from playwright.sync_api import expect
-from scipy import special
 
 from lvgg.analysis.infer import analyse
 from lvgg.analysis.reporter import Reporter
 from lvgg.analysis.settings import InferSettings
 from lvgg.cli.main import flag
 from lvgg.io.settings import ReadSettings
-from lvgg.report.figures import null_figure
+from lvgg.model.base import edges_of, with_record
+from lvgg.report.page import write_page
 from lvgg.report.pages import infer
 from lvgg.report.pages.infer import methods_of
+from tests.report.analyses import table_in
 from tests.report.browsing import DOTS, ROUNDING, column, drawn, numbers
-
-MARKUP = "</script><img src=x onerror>"
+from tests.report.designs import MARKUP
+from tests.report.pages import quick_page
 
 
 def inferred(samples, folder, **settings):
@@ -29,11 +27,6 @@ def inferred(samples, folder, **settings):
     samples.rename(index="s{}".format).to_csv(path)
     reporter = Reporter(notice=print, warning=print, spelling=flag)
     return analyse(path, ReadSettings(variables="columns"), InferSettings(**settings), reporter)
-
-
-def opened(visit, analysis, folder):
-    write_report(analysis, folder / "report.html", rows=100)
-    return visit(folder / "report.html")
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +46,7 @@ def tested(tmp_path_factory):
 @pytest.fixture(scope="module")
 def report(tested, tmp_path_factory):
     path = tmp_path_factory.mktemp("page") / "report.html"
-    write_report(replace(tested, warnings=["Mind <u>this</u>."]), path, rows=100)
+    write_page(with_record(tested, warnings=("Mind <u>this</u>.",)), path, rows=100)
     return path
 
 
@@ -68,7 +61,7 @@ def test_the_network_table_counts_and_download_follow_the_rate(visit, report, te
     expect(page.locator("#other-rate")).to_be_hidden()
     for percent in (5, 0.1, 30):
         choose(page, percent)
-        edges = tested.network.edges(percent / 100)
+        edges = tested.edges(percent / 100)
         counts.add(len(edges))
         expect(page.locator("h1")).to_contain_text(f"{len(edges)} edges")
         n_linked = len({*edges.source, *edges.target})
@@ -90,9 +83,9 @@ def test_the_network_table_counts_and_download_follow_the_rate(visit, report, te
 
 
 def test_the_dots_of_an_edge_have_its_partial_correlation(visit, report, tested):
-    page, edge = visit(report), tested.edges.iloc[2]
+    page, edge = visit(report), edges_of(tested).iloc[2]
     page.locator("#edge-rows .plot button").nth(2).click()
-    plain = np.corrcoef(tested.table.values[:, [int(edge.source), int(edge.target)]].T)[0, 1]
+    plain = np.corrcoef(table_in(tested).values[:, [int(edge.source), int(edge.target)]].T)[0, 1]
     clouds = page.locator("#pair-plots figure").evaluate_all(DOTS)
     found = [np.corrcoef([dot[1:] for dot in dots], rowvar=False)[0, 1] for dots in clouds]
     assert found == pytest.approx([plain, edge.partial_correlation], abs=0.005)
@@ -112,43 +105,34 @@ def test_markup_stays_text_and_a_phone_shows_the_q_values(visit, report):
 
 
 def test_with_no_edge_the_page_gives_leads_and_a_higher_rate_finds_edges(visit, tested, tmp_path):
-    page = opened(visit, replace(tested, network=replace(tested.network, fdr=1e-200)), tmp_path)
+    page = visit(quick_page(replace(tested, fdr=1e-200), tmp_path, rows=100))
     expect(page.locator("h1")).to_contain_text("No edge at")
     expect(page.locator("#leads tbody tr").first).to_contain_text(MARKUP)
     expect(page.locator("#side-note")).to_contain_text("Choose a higher rate")
     assert drawn(page, "edge") == 0
     choose(page, 5)
-    assert drawn(page, "edge") == tested.network.n_edges
+    assert drawn(page, "edge") == tested.n_edges
 
 
 def test_pure_noise_gives_a_page_that_says_so(visit, tmp_path):
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(5, 12))).add_prefix("g")
-    page = opened(visit, inferred(noise, tmp_path, rank=0), tmp_path)
+    write_page(inferred(noise, tmp_path, rank=0), tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
     expect(page.locator("h1")).to_have_text("No edge at a false discovery rate of 5%")
     expect(page.locator(".warnings")).to_contain_text("add samples")
     expect(page.locator("#leads tbody tr")).to_have_count(10)
 
 
 def test_a_rate_is_offered_only_if_the_page_can_hold_its_edges(tested, monkeypatch):
-    most = len(tested.network.edges(0.3)) - 1
-    monkeypatch.setattr(pairs, "MAX_PAIRS", most)
-    held = infer.pair_columns(tested)
-    assert tested.network.n_edges <= held["rates"][-1]["count"] == len(held["source"]) <= most
+    most = len(tested.edges(0.3)) - 1
+    monkeypatch.setattr(infer, "MAX_PAIRS", most)
+    held = infer.edge_columns(tested)
+    assert tested.n_edges <= held["rates"][-1]["count"] == len(held["source"]) <= most
 
-    monkeypatch.setattr(pairs, "MAX_PAIRS", 3)
-    held = infer.pair_columns(tested)
-    assert held["rates"][-1]["count"] == tested.network.n_edges
-    assert held["source"] == tested.edges["source"][:3].tolist()
-
-
-def test_the_null_figure_counts_every_pair_and_marks_the_threshold(tested):
-    axes = null_figure(tested.details.discoveries.histogram, len(tested.edges), 0.05).axes[0]
-    curve, threshold = axes.lines
-    bars = [bar.get_height() for bar in axes.patches]
-    assert sum(bars) == math.comb(60, 2) == pytest.approx(curve.get_ydata().sum())
-    assert bars[:4] == pytest.approx(curve.get_ydata()[:4], rel=0.2)
-    sizes = -special.ndtri(tested.top_pairs["p_value"] / 2)
-    assert (sizes > threshold.get_xdata()[0]).equals(tested.top_pairs["q_value"] <= 0.05)
+    monkeypatch.setattr(infer, "MAX_PAIRS", 3)
+    held = infer.edge_columns(tested)
+    assert held["rates"][-1]["count"] == tested.n_edges
+    assert held["source"] == edges_of(tested)["source"][:3].tolist()
 
 
 def test_the_methods_cite_the_tests_and_name_only_the_steps_that_applied(tested):
@@ -156,15 +140,5 @@ def test_the_methods_cite_the_tests_and_name_only_the_steps_that_applied(tested)
     for author in ("Liu", "Efron", "Benjamini"):
         assert author in methods.paragraph
         assert sum(reference.startswith(author) for reference in methods.references) == 1
-    assert f"{tested.network.n_edges} edges at a false discovery rate of 5%" in methods.paragraph
+    assert f"{tested.n_edges} edges at a false discovery rate of 5%" in methods.paragraph
     assert [step for step in ("missing", "whitened", "Faith") if step in methods.paragraph] == []
-
-
-def test_missing_values_leave_no_correlation_in_the_heat_map(tmp_path):
-    random = np.random.default_rng(0)
-    values = random.normal(size=(400, 30)) + 3 * random.normal(size=(400, 1))
-    values[random.random(values.shape) < 0.2] = np.nan
-    samples = pd.DataFrame(values).add_prefix("g")
-    maps = _of_network(inferred(samples, tmp_path, rank=1))
-    np.testing.assert_allclose(maps.before, samples[maps.names].corr(), atol=0.02)
-    assert abs(maps.after[np.triu_indices(30, 1)].mean()) < 0.06

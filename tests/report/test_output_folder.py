@@ -4,8 +4,9 @@ from itertools import permutations
 
 import pytest
 
+from lvgg.analysis.registry import KINDS
 from lvgg.errors import InputError
-from lvgg.report.output_folder import RESULTS, staged
+from lvgg.report.output_folder import staged
 from lvgg.utils.files import write_tsv
 
 FITTED = "source\ttarget\tprecision\tpartial_correlation\n"
@@ -46,12 +47,12 @@ def test_an_input_is_never_removed_as_another_command_s_result(tmp_path):
     assert (tmp_path / "top_pairs.tsv").exists()
 
 
-@pytest.mark.parametrize(("first", "second"), list(permutations(RESULTS, 2)))
+@pytest.mark.parametrize(("first", "second"), list(permutations(KINDS, 2)))
 def test_each_command_clears_another_s_results_and_nothing_else(tmp_path, first, second):
-    everything = {name for names in RESULTS.values() for name in names}
-    own = everything - {*RESULTS[first], *RESULTS[second]}
+    everything = {name for kind in KINDS.values() for name in kind.files}
+    own = everything - {*KINDS[first].files, *KINDS[second].files}
     (tmp_path / "figures").mkdir()
-    for name in (*RESULTS[first], *own):
+    for name in (*KINDS[first].files, *own):
         (tmp_path / name).write_text("")
     write_tsv(tmp_path / "edges.tsv", HEADERS[first], [])
     left_by(second, tmp_path, {})

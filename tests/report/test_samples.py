@@ -6,14 +6,12 @@ import subprocess
 
 import numpy as np
 import pytest
-from lvgg.report.compared.export import write_results as write_comparison
-from lvgg.report.tested.page import write_report
 from playwright.sync_api import expect
 
 import lvgg
 from lvgg.analysis import compare, infer
 from lvgg.analysis.settings import CompareSettings, InferSettings
-from lvgg.fitting.training import TrainingData
+from lvgg.model.base import loadings_of, record_of, scores_of, with_record
 from lvgg.report.export import write_results
 from lvgg.report.sections.factors import factor_cards
 from lvgg.report.sections.files import shell_word
@@ -23,7 +21,9 @@ from lvgg.study.cv.grid import GridPoint
 from lvgg.study.normalise import Account
 from lvgg.study.report.study import Study, write_study
 from tests.report import designs
+from tests.report.analyses import table_in, with_data
 from tests.report.designs import MARKUP
+from tests.report.pages import blank_figures, quick_page
 
 STATUS = '<u>ER</u> "status" {{ 1 }}'
 COMMAND = ["lvgg", "fit", "<u>my $genes's.csv", "--out", "a b"]
@@ -34,8 +34,8 @@ CENTRES = """dots => dots.map(dot => dot.getBBox()).map(
 @pytest.fixture(scope="module")
 def annotated(analysis):
     """The first factor follows STATUS, and the second follows age. Both have missing values."""
-    random, table = np.random.default_rng(0), analysis.data.table
-    first, second = analysis.scores.T + 0.3 * random.normal(size=(2, 400))
+    random, table = np.random.default_rng(0), table_in(analysis)
+    first, second = scores_of(analysis).T + 0.3 * random.normal(size=(2, 400))
     annotations = {
         "id": tuple(f"id{sample}" for sample in range(400)),
         "site": tuple(f"site {site}" for site in random.integers(40, size=400)),
@@ -44,13 +44,14 @@ def annotated(analysis):
     }
     symbols = tuple(f"SYM{variable}" for variable in range(24))
     table = dataclasses.replace(table, annotations=annotations, display_names=symbols)
-    return dataclasses.replace(analysis, data=TrainingData.of_samples(table), command=COMMAND)
+    return with_record(with_data(analysis, table=table), command=tuple(COMMAND))
 
 
 @pytest.fixture(scope="module")
 def folder(annotated, tmp_path_factory):
     path = tmp_path_factory.mktemp("annotated")
-    write_results(annotated, path)
+    with blank_figures():
+        write_results(annotated, path)
     return path
 
 
@@ -71,26 +72,26 @@ def test_the_findings_and_a_table_say_what_each_factor_tracks(visit, folder):
 
 
 def test_a_factor_s_card_has_symbols_and_keeps_the_ids(annotated):
-    best = annotated.loadings[:, 0].argmax()
+    best = loadings_of(annotated)[:, 0].argmax()
     label, _, in_full = factor_cards(annotated)[0].variables[0][0]
     assert (label, in_full) == (f"SYM{best}", f"SYM{best} ({annotated.names[best]})")
 
 
 def test_the_plot_places_and_colours_each_sample(visit, folder, annotated):
-    page, scores = visit(folder / "report.html"), annotated.scores
+    page, scores = visit(folder / "report.html"), scores_of(annotated)
     dots, legend = page.locator("#samples-plot .dots path"), page.locator("#samples-legend")
     assert legend.locator(".name").all_text_contents() == [MARKUP, "__proto__", "No value"]
     x, y = np.transpose(dots.evaluate_all(CENTRES))
     fills = np.array(dots.evaluate_all("dots => dots.map(dot => dot.getAttribute('fill'))"))
     assert np.corrcoef(np.sort(x), np.sort(scores[:, 1]))[0, 1] > 0.9999
-    status = np.array(annotated.data.table.annotations[STATUS])
+    status = np.array(table_in(annotated).annotations[STATUS])
     for key, level in zip(legend.locator("path").all(), [MARKUP, "__proto__", ""], strict=True):
         heights = (y[fills == key.get_attribute("fill")].mean() - y.mean()) / y.std()
         wanted = (scores[status == level, 0].mean() - scores[:, 0].mean()) / scores[:, 0].std()
         assert -heights == pytest.approx(wanted, abs=0.01)
 
     page.locator("#samples-plot").hover(position={"x": x[y.argmin()], "y": y.min()})
-    highest = annotated.data.table.index[scores[:, 0].argmax()]
+    highest = table_in(annotated).index[scores[:, 0].argmax()]
     expect(page.locator("#samples-pointed")).to_contain_text(f"{highest}: +")
     legend.get_by_text("No value").click()
     assert page.locator("#samples-plot .faded").count() == 390
@@ -114,7 +115,7 @@ def test_the_page_gives_its_command_and_links_to_exactly_the_other_files(visit, 
 
 
 def test_a_study_says_the_same_of_its_samples_and_links_to_its_folders(visit, annotated, tmp_path):
-    fit = dataclasses.replace(annotated.fit, held_out_score=1.0)
+    fit = dataclasses.replace(annotated, held_out_score=1.0)
     lvgg.save(fit, tmp_path / "fit.h5")
     point = GridPoint(0.1, 0.6, 1.0, 0.1, 0.0, 2.0, 1.0, folds=3, unconverged=0)
     grids = {(1, "lvgg"): [point], (1, "sgg"): [point]}
@@ -124,10 +125,10 @@ def test_a_study_says_the_same_of_its_samples_and_links_to_its_folders(visit, an
         grids=grids,
         refits=dict.fromkeys(grids, load_summary(tmp_path / "fit.h5")),
         network=fit,
-        samples=annotated.data.table,
     )
     (tmp_path / "tables").mkdir()
-    write_study(study, tmp_path / "report.html")
+    with blank_figures():
+        write_study(study, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     expect(page.locator("#tracked")).to_contain_text(f"Factor 1 tracks {STATUS}")
     assert page.locator("#files a").all_text_contents() == ["tables/"]
@@ -148,8 +149,8 @@ def test_a_shell_reads_any_word_back_as_it_was():
 
 
 def test_a_page_holds_some_of_very_many_samples_and_tests_them_all(annotated):
-    data = annotated.data.take_samples(np.tile(np.arange(400), 15))
-    (view,) = sample_views(dataclasses.replace(annotated, data=data))
+    data = record_of(annotated).data.take_samples(np.tile(np.arange(400), 15))
+    (view,) = sample_views(with_record(annotated, data=data))
     held = [view.columns["samples"], *(each["values"] for each in view.columns["annotations"])]
     assert set(map(len, held)) == {5000}
     assert max(each.known.sum() for each in view.tracking.tested) == 6000
@@ -167,8 +168,7 @@ def treated_table():
 def test_a_covariate_is_said_to_be_taken_out_and_no_annotation_to_be_ignored(visit, tmp_path):
     settings = InferSettings(covariates=["batch"])
     found = designs.analysed(infer.analyse, settings, treated_table()[100:], tmp_path)
-    write_report(found, tmp_path / "report.html")
-    page = visit(tmp_path / "report.html")
+    page = visit(quick_page(found, tmp_path))
     expect(page.locator("#tracked")).to_contain_text("Factor 1 tracks dose")
     expect(page.locator(".tracking")).to_contain_text("and so not tested: batch.")
     assert "batch (taken out)" in page.locator("#samples-colour option").all_text_contents()
@@ -178,7 +178,8 @@ def test_a_covariate_is_said_to_be_taken_out_and_no_annotation_to_be_ignored(vis
 def test_each_condition_has_its_own_samples_and_all_tests_are_counted_together(visit, tmp_path):
     settings = CompareSettings(condition="<u>state")
     found = designs.analysed(compare.analyse, settings, treated_table(), tmp_path)
-    write_comparison(found, tmp_path)
+    with blank_figures():
+        write_results(found, tmp_path)
     table = designs.read_tsv(tmp_path / "factor_annotations.tsv")
     assert set(table["condition"][table["tracks"]]) == {"<u>b"}
     wanted = np.minimum(table["p_value"] * len(table), 1)

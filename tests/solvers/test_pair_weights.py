@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from lvgg.plot._of_fit import _of_fit
 from scipy import sparse
 from sklearn.base import clone
 
@@ -20,8 +19,10 @@ from lvgg.analysis.settings import FitSettings
 from lvgg.fitting.weights import penalty_pattern
 from lvgg.io.settings import ReadSettings
 from lvgg.io.weights import read_weights
+from lvgg.model.base import loadings_of
 from lvgg.model.pair_weights import PairWeights
 from lvgg.model.problem import Covariance, Penalty, Problem
+from lvgg.plot.correlations import correlations, covariance_of
 from lvgg.selection.ebic import Ebic
 from lvgg.solvers.run import Run
 from tests.solvers.test_prior_knowledge import samples_of
@@ -212,11 +213,11 @@ def test_a_connected_prior_goes_from_its_file_to_the_report_with_no_square_array
         found = analyse(
             tmp_path / "table.npy", ReadSettings(variables="columns"), settings, reporter
         )
-        assert found.loadings.shape == (p, 2)
-        assert _of_fit(found).after is not None
-        assert math.isfinite(Ebic(found.data.covariance, 30, 0.5)(found.fit))
-    assert found.fit.converged
-    assert found.fit.n_edges >= p - 1
+        assert loadings_of(found).shape == (p, 2)
+        assert correlations(found).after is not None
+        assert math.isfinite(Ebic(covariance_of(found), 30, 0.5)(found))
+    assert found.converged
+    assert found.n_edges >= p - 1
 
 
 @pytest.mark.parametrize("duplicates", [False, True])
