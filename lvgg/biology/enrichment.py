@@ -155,7 +155,7 @@ def enriched_terms(
 
 
 def enriched_in_each(fit: Any, annotations: Iterable[GeneSets], **options: Any) -> pd.DataFrame:
-    """`enriched_terms` for each file of terms, which the column `annotation` names."""
+    """The enriched terms of each file, which the column `annotation` names."""
     tables = [
         enriched_terms(fit, terms, **options).assign(annotation=terms.title)
         for terms in annotations

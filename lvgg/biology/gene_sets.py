@@ -71,7 +71,7 @@ class GeneSets:
     aliases: Mapping[str, str] = field(default_factory=dict)
 
     def for_table(self, table: Table) -> "GeneSets":
-        """With aliases for the table's ids, if the sets know more of its other names.
+        """A copy with aliases for the table's ids, if the sets know more of its other names.
 
         Those are its names to show, and Ensembl's ids without their versions.
 
@@ -171,7 +171,7 @@ def read_gene_sets(path: PathLike) -> GeneSets:
 
 
 def read_each(paths: Iterable[PathLike]) -> list[GeneSets]:
-    """Each file once. Files that share a name are titled by their paths, to tell them apart."""
+    """Read each file once. Files that share a name are titled by their paths."""
     files = list(dict.fromkeys(map(Path, paths)))
     uses = Counter(file.name for file in files)
     return [
@@ -203,7 +203,7 @@ def _find_sets(path: Path, rows: _Rows) -> GeneSets:
 def _headed(
     path: Path, rows: _Rows, headings: list[str], terms: list[int], genes: list[int]
 ) -> GeneSets:
-    """A line for each gene of each set, or for each set with its genes in one cell."""
+    """Read a table with a line for each gene of each set, or for each set and all its genes."""
     gene, term = genes[0], terms[0]
     about = [at for at, heading in enumerate(headings) if heading.endswith("description")]
     # As GO_term describes GO_id.
@@ -252,7 +252,7 @@ def _go_slim(path: Path, rows: _Rows) -> GeneSets:
 
 
 def _gathered(path: Path, records: list[tuple[str, str, str, str]]) -> GeneSets:
-    """From records of a gene, its other name, a set and the set's description."""
+    """Gather sets from records of a gene, its other name, a set and the set's description."""
     members, named, descriptions = defaultdict(set), defaultdict(set), {}
     for gene, alias, term, description in records:
         members[term].add(gene)

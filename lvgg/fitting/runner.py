@@ -45,7 +45,7 @@ class Options:
 def fit_at(
     data: TrainingData, lambda1: float, lambda2: float, options: Options, init: Fit | None = None
 ) -> Fit:
-    """`fit_dataset` at penalties that a user gave, which may not suit the data's units."""
+    """Fit at penalties that a user gave, with a warning if they do not suit the data's units."""
     notice_oversized_penalty(data.problem(lambda1, lambda2))
     return fit_dataset(data, lambda1, lambda2, options, init)
 

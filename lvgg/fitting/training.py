@@ -153,7 +153,7 @@ class TrainingData:
 
     @classmethod
     def of(cls, data: "Dataset", *, repair: bool = False) -> Self:
-        """From a user's data set. `repair` accepts a covariance with negative eigenvalues."""
+        """The training data of a data set. `repair` accepts negative eigenvalues."""
         # Imported late, because a job of the study has no use for it.
         from lvgg.model.record import Record
 
@@ -169,13 +169,13 @@ class TrainingData:
 
     @classmethod
     def of_table(cls, table: Table) -> Self:
-        """From samples that have been checked already."""
+        """The training data of samples that have been checked already."""
         covariance, mean = covariance_of_samples(impute(table).values)
         return cls(table, covariance, len(table.index), mean)
 
     @classmethod
     def of_matrix(cls, matrix: Array) -> Self:
-        """From a covariance of our own making, whose variables have no names."""
+        """The training data of a covariance of our own, whose variables have no names."""
         numbers = tuple(map(str, range(len(matrix))))
         covariance, _ = covariance_of_matrix(matrix, single=False, repair=False)
         return cls(Table(matrix, numbers, numbers, named=False), covariance, None)

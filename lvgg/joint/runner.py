@@ -62,7 +62,7 @@ class JointData:
 
     @classmethod
     def of_samples(cls, data: TrainingData, kind: str, penalize_diagonal: Any) -> Self:
-        """From a data set that has conditions, for a penalty of this `kind`."""
+        """Divide a data set into its conditions, for a penalty of this `kind`."""
         conditions = data.dataset.conditions
         assert conditions is not None
         if kind == "fused" and len(conditions.names) > 2 and not conditions.ordered:
@@ -87,7 +87,7 @@ class JointData:
 
     @classmethod
     def of_covariances(cls, matrices: Any, penalize_diagonal: Any, repair: bool) -> Self:
-        """From a user's matrices. Those that have names are put in the order of the first."""
+        """Prepare a user's matrices. Those that have names are put in the order of the first."""
         parts: list[TrainingData] = []
         for name, matrix in (named := _named(matrices)).items():
             with _in_condition(name):
@@ -153,7 +153,7 @@ def _matched(part: TrainingData, matrix: Any, first: TrainingData, repair: bool)
 def fit_jointly_at(
     data: JointData, penalties: Penalties, options: Options, init: JointFit | None = None
 ) -> JointFit:
-    """`fit_jointly` at penalties that a user gave, which may not suit the data's units."""
+    """Fit at penalties that a user gave, with a warning if they do not suit the data's units."""
     widest = max(data.problem(penalties).parts, key=lambda part: part.covariance.diagonal.sum())
     notice_oversized_penalty(widest)
     return fit_jointly(data, penalties, options, init)

@@ -212,7 +212,7 @@ def checked_result(given: Any, function: str) -> Result:
 
 
 def checked_model(given: Any, function: str) -> Model:
-    """As `checked_result`, for a function that needs one set of factors."""
+    """The single model that a user means, for a function that needs one set of factors."""
     result = checked_result(given, function)
     if not isinstance(result, Model):
         raise InputError(
@@ -324,7 +324,7 @@ def with_ids(result: Result, pairs: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def with_symbols(result: Result, pairs: "pd.DataFrame") -> "pd.DataFrame":
-    """As `with_ids`, and with the symbols at the end if the variables have any."""
+    """The pairs with their variables' ids and, at the end, their symbols if they have any."""
     named, shown = result._named(pairs), result._variables.display_names
     if shown is None:
         return named

@@ -85,5 +85,5 @@ class Record:
         return cls(Dataset(table=table, provenance=provenance), complete=False)
 
     def with_warnings(self, warnings: Iterable[str]) -> Self:
-        """With each distinct warning about the data and the run, in the order of their arising."""
+        """A copy with the data's warnings and then these, each of them once."""
         return replace(self, warnings=tuple(dict.fromkeys([*self.data.warnings, *warnings])))

@@ -45,13 +45,13 @@ class Source:
 
     @classmethod
     def of_samples(cls, samples: Any, *, allow_missing: bool = False) -> Self:
-        """From a user's n x p table in Python. It is copied, since a result keeps it."""
+        """Take a user's n x p table in Python. It is copied, since a result keeps it."""
         table = as_table(samples, "the samples", allow_missing=allow_missing)
         return cls(parsed_frame(samples, table.with_values(table.values.copy(order="K"))))
 
     @classmethod
     def of_covariance(cls, matrix: Any, n_samples: int | None = None) -> Self:
-        """From a user's p x p matrix in Python."""
+        """Take a user's p x p matrix in Python."""
         parsed = parsed_frame(matrix, as_table(matrix, "the covariance"), n_samples or 0)
         single = not is_anndata(matrix) and np.asarray(matrix).dtype == np.float32
         return cls(replace(parsed, single=single))
@@ -160,7 +160,7 @@ def _prepared(
 
 
 def _checked(data: Dataset, design: Design) -> Dataset:
-    """With its covariates and groups, after the checks that need the prepared values."""
+    """Run the checks that need the prepared values, and add the covariates and groups."""
     table, groups = data.table, design.groups
     if groups is None:
         checks.notice_trends(table)

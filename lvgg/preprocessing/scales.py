@@ -53,7 +53,7 @@ def scale_of(parsed: ParsedTable) -> Scale:
 
 
 def _some(values: Array) -> Array:
-    """Of the variables that vary, and without the samples that are zero throughout."""
+    """An evenly spaced part of the variables that vary, in samples that are not all zero."""
     samples = np.flatnonzero(np.fmax.reduce(values, axis=1) != np.fmin.reduce(values, axis=1))
     if len(samples) < 2:
         samples = np.arange(len(values))
@@ -219,7 +219,7 @@ def _spread_follows_mean(some: Array, fewest: int = _MANY) -> bool:
 
 
 def skewness(values: Array) -> Array:
-    """Of each variable, which must vary."""
+    """The skewness of each variable, which must vary."""
     centred = values - np.nanmean(values, axis=0)
     centred /= np.nanmax(np.abs(centred), axis=0)
     squares = centred**2

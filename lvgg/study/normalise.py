@@ -86,7 +86,7 @@ def normalise(
     min_prevalence: float | str = 0,
     aside: Iterable[str] = (),
 ) -> tuple[Table, Account]:
-    """`prepare` the table, change the log base, and centre. Every sample stays.
+    """Prepare the table, change the log base, and centre. Every sample stays.
 
     The base changes only if both bases are known, and a transform sets that of the values.
     Missing values stay missing, so that each fit can fill them from its own training samples.
