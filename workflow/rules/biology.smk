@@ -3,6 +3,7 @@ if BIOLOGY["complexes"]:
     use rule network as sgg_network with:
         input:
             table=rules.network.input.table,
+            account=rules.network.input.account,
             grid=cv_files("scores.tsv")[1],
         output:
             fit="results/network/sgg_fit.h5",
