@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from lvgg.data.table import Table
 from lvgg.errors import InputError, Message, Setting
