@@ -151,7 +151,7 @@ def test_a_constant_is_left_out_and_the_others_keep_their_positions(samples):
     assert_frame_equal(
         network.edges(), wanted.assign(source=wanted.source + 2, target=wanted.target + 2)
     )
-    with pytest.raises(ValueError, match="'0' is not among the 25 variables that were tested"):
+    with pytest.raises(ValueError, match="'0' is not among the result's 25 variables"):
         network.test([(0, 5)])
 
 

@@ -31,6 +31,7 @@ class Study:
         return [dense.covariance(part) for part in self.parts]
 
     def fit(self, *penalties, **keywords):
+        keywords.setdefault("order", range(len(self.sizes)))
         return lvgg.fit_joint(self.samples, self.labels, *penalties, **keywords)
 
     def certified(self, *penalties, **keywords):

@@ -34,6 +34,7 @@ class Problem:
         if self.from_covariances:
             return lvgg.solve_joint(self.covariances, *self.penalties, **keywords)
         labels = np.repeat(range(len(self.samples)), [len(each) for each in self.samples])
+        keywords["order"] = range(len(self.samples))
         return lvgg.fit_joint(np.vstack(self.samples), labels, *self.penalties, **keywords)
 
     def __str__(self):

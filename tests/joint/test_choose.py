@@ -5,27 +5,51 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize
 
 import lvgg
 from benchmarks.joint import designs
-from benchmarks.joint.recovery import joint_data, measures
+from benchmarks.joint.recovery import measures
+from lvgg.cli.main import main
 from lvgg.errors import InputError
+from lvgg.fitting.api import training_samples
 from lvgg.fitting.runner import Options
 from lvgg.joint.choose import JointRequest, choose_jointly, expected_fits
 from lvgg.joint.ebic import JointEbic
-from lvgg.joint.runner import Penalties, run_joint
+from lvgg.joint.runner import JointData, Penalties, run_joint
+from lvgg.model.base import record_of
+from lvgg.preprocessing.prepare import Design
 from lvgg.selection.ebic import Ebic
+from tests.joint.cases import sparse_parts
 
 SMALL = designs.Design(p=40, sizes=(80, 80, 80), rank=2)
 SHARED = SMALL.draw(100)
 TINY = designs.Design(p=20, sizes=(150, 100), rank=1, strength=1.0).draw(100)
+PENALTIES = ["lambda1", "lambda2", "coupling"]
 
 
-def chosen(draw, kind="group", penalize_diagonal=True, options=None, **given):
-    data = joint_data(draw, penalize_diagonal)
-    return choose_jointly(data, JointRequest(kind, **given), options or Options())
+def joint_data(draw):
+    data = training_samples(draw.samples, Design(conditions=draw.labels, fewest=2))
+    return JointData.of_samples(data, "group", penalize_diagonal=True)
+
+
+def chosen(draw, kind="group", **given):
+    return lvgg.select_joint(draw.samples, draw.labels, kind, order=np.unique(draw.labels), **given)
+
+
+def penalties_of(joint):
+    return [getattr(joint, name) for name in PENALTIES]
+
+
+def grid_of(joint):
+    return pd.DataFrame(record_of(joint).search.grid)
+
+
+@pytest.fixture(scope="module")
+def default():
+    return chosen(TINY)
 
 
 @cache
@@ -67,9 +91,10 @@ def test_with_no_price_on_the_graph_the_score_of_a_group_fit_is_the_sum_of_the_c
     assert JointEbic(data.names, data.parts, 0.0)(joint) == pytest.approx(sum(alone), abs=1.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["group", "fused"])
 def test_a_joint_fit_finds_more_of_a_shared_graph_than_separate_fits(kind):
-    joint = chosen(SHARED, kind).fit
+    joint = chosen(SHARED, kind)
     ours, theirs = measures(joint.fits, SHARED), measures(separately(SHARED), SHARED)
     assert joint.converged
     assert joint.coupling >= joint.lambda1
@@ -78,16 +103,31 @@ def test_a_joint_fit_finds_more_of_a_shared_graph_than_separate_fits(kind):
     assert ours["F1"] > theirs["F1"] + 0.1
 
 
+@pytest.mark.slow
 def test_unrelated_graphs_are_hardly_coupled():
-    joint = chosen(replace(SMALL, relation=designs.unrelated, sizes=(200, 200, 200)).draw(100)).fit
+    joint = chosen(replace(SMALL, relation=designs.unrelated, sizes=(200, 200, 200)).draw(100))
     assert joint.coupling < joint.lambda1
     assert joint.n_edges > 20
 
 
+def test_the_command_chooses_what_the_function_does(default, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = pd.DataFrame(TINY.samples).add_prefix("g").add_prefix("s", axis=0)
+    table.T.to_csv("genes.csv", index_label="gene")
+    pd.DataFrame({"group": TINY.labels}, table.index).to_csv("sheet.csv", index_label="sample")
+    design = ["--samples", "sheet.csv", "--condition", "group"]
+    assert main(["fit", "genes.csv", *design, "--out", "out"]) == 0
+    joint = lvgg.load("out/joint.h5")
+    assert penalties_of(joint) == pytest.approx(penalties_of(default))
+    pd.testing.assert_frame_equal(grid_of(joint), grid_of(default))
+    assert joint.n_edges == default.n_edges > 0
+    assert sparse_parts(joint) == pytest.approx(sparse_parts(default), abs=1e-6)
+
+
 def test_other_units_scale_the_penalties_and_keep_the_edges():
-    one = chosen(TINY, "fused", penalize_diagonal=False).fit
-    other = chosen(replace(TINY, samples=TINY.samples / 1024), "fused", penalize_diagonal=False).fit
-    for name in ("lambda1", "lambda2", "coupling"):
+    one = chosen(TINY, "fused", penalize_diagonal=False)
+    other = chosen(replace(TINY, samples=TINY.samples / 1024), "fused", penalize_diagonal=False)
+    for name in PENALTIES:
         assert getattr(other, name) * 1024**2 == pytest.approx(getattr(one, name))
     assert one.n_edges == other.n_edges > 0
 
@@ -106,37 +146,36 @@ def test_other_units_scale_the_penalties_and_keep_the_edges():
 def test_given_values_are_all_tried_and_no_others(given):
     calls = []
     request = JointRequest("group", **given)
-    choice = choose_jointly(joint_data(TINY), request, Options(tol=1e-8), lambda: calls.append(1))
+    joint = choose_jointly(joint_data(TINY), request, Options(tol=1e-8), lambda: calls.append(1))
+    grid, criterion = grid_of(joint), record_of(joint).search.criterion
     for name, values in given.items():
-        assert set(choice.grid[name]) == set(values)
-    best = choice.grid[choice.grid["score"] == choice.grid["score"].min()]
-    penalties = ["lambda1", "lambda2", "coupling"]
-    assert [getattr(choice.fit, name) for name in penalties] in best[penalties].values.tolist()
-    assert (choice.criterion, choice.fit.tol, choice.fit.converged) == ("ebic", 1e-8, True)
-    assert len(choice.grid) < len(calls) <= 3 * expected_fits(request)
+        assert set(grid[name]) == set(values)
+    best = grid[grid["score"] == grid["score"].min()]
+    assert penalties_of(joint) in best[PENALTIES].values.tolist()
+    assert (criterion.name, joint.tol, joint.converged) == ("ebic", 1e-8, True)
+    assert len(grid) < len(calls) <= 3 * expected_fits(request)
 
 
 def test_three_given_penalties_take_one_fit_and_need_few_samples():
     draw = replace(SMALL, p=8, sizes=(4, 4)).draw(100)
-    choice = chosen(draw, lambda1=[0.5], lambda2=[2.0], coupling=[0.1])
-    assert (choice.criterion, len(choice.grid), choice.fit.coupling) == ("target", 1, 0.1)
+    joint = chosen(draw, lambda1=[0.5], lambda2=[2.0], coupling=[0.1])
+    assert (record_of(joint).search, penalties_of(joint)) == (None, [0.5, 2.0, 0.1])
     with pytest.raises(InputError, match="at least 10 samples in each condition, but '0' has 4"):
         chosen(draw)
 
 
-def test_a_variable_that_is_constant_in_one_condition_does_not_sway_the_choice():
+def test_a_variable_that_is_constant_in_one_condition_does_not_sway_the_choice(default):
     samples = np.c_[TINY.samples, np.where(TINY.labels, 1.0, np.cos(np.arange(250)))]
-    with_it = chosen(replace(TINY, samples=samples)).fit
-    without = chosen(TINY).fit
-    assert [fit.rank for fit in with_it.fits] == [fit.rank for fit in without.fits]
-    assert abs(with_it.n_edges - without.n_edges) <= 1
+    with_it = chosen(replace(TINY, samples=samples))
+    assert [fit.rank for fit in with_it.fits] == [fit.rank for fit in default.fits]
+    assert abs(with_it.n_edges - default.n_edges) <= 1
 
 
 def test_the_end_of_a_grid_and_unfinished_fits_are_warned_of():
     with pytest.warns(lvgg.DataWarning, match="extend it to smaller coupling"):
         chosen(TINY, lambda1=[0.1], lambda2=[2.0], coupling=[0.4, 50.0])
     with pytest.warns(UserWarning, match="raise") as caught:
-        chosen(TINY, options=Options(max_iter=1), lambda2=[1.0])
+        chosen(TINY, max_iter=1, lambda2=[1.0])
     assert any("the choice rests on fits that did not" in str(each.message) for each in caught)
 
 

@@ -129,7 +129,7 @@ def test_with_no_factors_independent_groups_are_solved_apart(kind, monkeypatch):
     covariances = [dense.covariance(samples[LARGE.labels == k]) for k in range(3)]
     sizes, whole = [], auto._solve_whole
     monkeypatch.setattr(auto, "_solve_whole", lambda *a: sizes.append(a[0].p) or whole(*a))
-    joint = lvgg.fit_joint(samples, LARGE.labels, 1.0, math.inf, 0.5, kind)
+    joint = lvgg.fit_joint(samples, LARGE.labels, 1.0, math.inf, 0.5, kind, order=range(3))
     assert_certified(joint, covariances)
     assert joint.n_edges > 150
     assert len(sizes) > 1
@@ -161,7 +161,9 @@ def test_few_edges_need_no_p_by_p_array(kind):
     LARGE.fit(0.3, 3.0, 0.15, kind)  # imports are not the fit's memory
     tracemalloc.start()
     with threadpool_limits(1):  # each thread scans with buffers of its own
-        joint = lvgg.fit_joint(samples, labels, 0.8, 150.0, 0.3, kind, penalize_diagonal=False)
+        joint = lvgg.fit_joint(
+            samples, labels, 0.8, 150.0, 0.3, kind, order=range(3), penalize_diagonal=False
+        )
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert joint.converged

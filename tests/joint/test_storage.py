@@ -20,7 +20,8 @@ def fitted(lambda2=0.5, penalty="fused"):
     values = random.normal(size=(150, 8)) + random.normal(size=(150, 1))
     values[:, 1] += values[:, 0]
     samples = pd.DataFrame(values, columns=list("abcdefgh"))
-    return lvgg.fit_joint(samples, np.repeat(NAMES, [70, 50, 30]), 0.15, lambda2, 0.05, penalty)
+    labels = np.repeat(NAMES, [70, 50, 30])
+    return lvgg.fit_joint(samples, labels, 0.15, lambda2, 0.05, penalty, order=NAMES)
 
 
 @pytest.mark.parametrize(("lambda2", "penalty"), [(0.5, "fused"), (math.inf, "group")])

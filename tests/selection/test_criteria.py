@@ -2,17 +2,18 @@ import math
 
 import numpy as np
 import pytest
-from lvgg.analysis.record import Stability
 from scipy import sparse
 
 import lvgg
 from lvgg.data.design import group_numbers
 from lvgg.data.table import Table
 from lvgg.fitting.runner import Options
+from lvgg.model.base import with_record
+from lvgg.model.record import Stability
+from lvgg.report.pages.fit import tables_of
 from lvgg.selection.criteria import draw_folds
 from lvgg.selection.stability import draw_subsamples, instability
 from lvgg.study.cv.held_out import fit_and_score
-from tests.report.analyses import analysis_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lvgg.DataWarning")
 
@@ -35,13 +36,18 @@ def test_instability_matches_a_case_worked_by_hand():
 
 def test_stability_and_stars_agree_with_fitting_each_subsample(samples):
     draws = draw_subsamples(np.arange(90), 8, seed=3)
-    fits = [lvgg.fit(samples[rows], 0.15, 0.4) for rows in draws]
-    shares = np.mean([fit.sparse.toarray() != 0 for fit in fits], axis=0) - np.eye(10)
+
+    def shares_at(tol):
+        fits = [lvgg.fit(samples[rows], 0.15, 0.4, tol=tol) for rows in draws]
+        return np.mean([fit.sparse.toarray() != 0 for fit in fits], axis=0) - np.eye(10)
+
+    shares = shares_at(1e-6)
     assert shares[0, 1] == 1
     assert ((shares > 0) & (shares < 1)).any()
     found = lvgg.edge_stability(samples, 0.15, 0.4, subsamples=8, seed=3)
+    # Subsamples are fitted to 1e-4, which may leave an entry near zero on the other side of it.
+    np.testing.assert_array_equal(found.toarray(), shares_at(1e-4))
     assert found.toarray() == pytest.approx(shares, abs=1 / 8)
-    assert np.mean(found.toarray() == shares) > 0.95
 
     settings = {"lambda1": [0.15, 0.01], "lambda2": 0.4, "subsamples": 8, "seed": 3}
     score = lvgg.select(samples, criterion="stars", **settings).trials[-1].score
@@ -49,20 +55,22 @@ def test_stability_and_stars_agree_with_fitting_each_subsample(samples):
     assert score == pytest.approx(np.mean(2 * upper * (1 - upper)))
 
 
+def listed_edges(fit, shares, subsamples):
+    return tables_of(with_record(fit, stability=Stability(shares, subsamples, 0)))["edges"]
+
+
 def test_each_edge_is_listed_with_its_own_stability(samples):
     table = Table(samples, ("",) * 90, tuple("abcdefghij"))
     stability = lvgg.edge_stability(table, 0.1, 0.4, subsamples=5)
-    edges = analysis_of(lvgg.fit(table, 0.1, 0.4), stability=Stability(stability, 5, 0)).edges
+    edges = listed_edges(lvgg.fit(table, 0.1, 0.4), stability, 5)
     assert edges["stability"].nunique() > 1
     for edge in edges.itertuples():
-        assert edge.stability == stability[edge.source, edge.target]
+        assert edge.stability == stability[*map("abcdefghij".index, (edge.source, edge.target))]
 
 
 def test_an_empty_graph_has_an_empty_table_of_stabilities(samples):
     stability = lvgg.edge_stability(samples, 100, math.inf, subsamples=2)
-    edges = analysis_of(
-        lvgg.fit(samples, 100, math.inf), stability=Stability(stability, 2, 0)
-    ).edges
+    edges = listed_edges(lvgg.fit(samples, 100, math.inf), stability, 2)
     assert (stability.nnz, len(edges), edges.columns[-1]) == (0, 0, "stability")
 
 
