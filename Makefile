@@ -26,10 +26,11 @@ run: $(RUNNABLE)
 # Three processes, because the tests of the workflow spend much of their time waiting. One thread
 # each, because idle BLAS threads spin and take the cores. The tests of threads set their own.
 # ARGS="-m slow" runs the tests that this leaves out, and ARGS="-m ''" runs both kinds.
+# Bytecode is kept, or each worker would rewrite the assertions of every test file in every run.
 test: $(READY)
 	$(BIN)/python -m tests.prepare
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 \
-		--dist loadfile --no-loadscope-reorder -m 'not slow' $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest \
+		--numprocesses 3 --dist loadfile --no-loadscope-reorder -m 'not slow' $(ARGS)
 
 NOT_ON_WINDOWS := ^lvgg/study/
 lint: $(READY)

@@ -12,9 +12,12 @@ LONG = (
     "tests/workflow/",
     "tests/cli/",
     "tests/report/",
+    "tests/test_docs.py",
+    "tests/test_docstrings.py",
+    "tests/selection/",
+    "tests/study/",
+    "tests/release/",
     "tests/inference/",
-    "tests/test_estimators.py",
-    "tests/benchmarks/",
     "tests/joint/",
 )
 
@@ -33,9 +36,16 @@ def pytest_collection_modifyitems(items):
     items.sort(key=place)
 
 
-def pytest_collection_finish():
-    # Every full collection of garbage would otherwise search all the libraries' objects.
-    gc.freeze()
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    # The libraries' objects live to the end, so a search for garbage among them is wasted, both
+    # while they are imported and afterwards.
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_addoption(parser):

@@ -14,7 +14,6 @@ def compile_kernel(dtype):
 
 
 if __name__ == "__main__":
-    # Under PYTHONDONTWRITEBYTECODE, as in many containers, Python would not keep these itself.
     for package in ("lvgg", "benchmarks"):
         compileall.compile_dir(ROOT / package, quiet=1)
     with ProcessPoolExecutor(2) as pool:
