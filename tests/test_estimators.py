@@ -32,8 +32,13 @@ def model(frame):
     return LatentGraphicalLasso(0.15, 0.4).fit(frame)
 
 
+# The checks fit many times and concern the interface, so a small grid stands in for the search.
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("estimator", [LatentGraphicalLasso(), LatentGraphicalLassoCV()], ids=repr)
+@pytest.mark.parametrize(
+    "estimator",
+    [LatentGraphicalLasso(), LatentGraphicalLassoCV((0.1, 1.0), 0.1, cv=2)],
+    ids=["given", "chosen"],
+)
 def test_scikit_learn_s_own_checks_pass(estimator):
     estimator_checks.check_estimator(estimator)
 

@@ -40,6 +40,7 @@ def test_scikit_learn_s_alpha_is_lambda1_off_the_diagonal(samples):
     assert ours.score(samples[:50]) == pytest.approx(theirs.score(samples[:50]), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_regain_s_alpha_and_tau_are_lambda1_with_the_diagonal_and_lambda2(samples):
     regain = pytest.importorskip("regain.covariance", reason=ABSENT)
     theirs = regain.LatentGraphicalLasso(alpha=0.1, tau=0.4, tol=1e-9, rtol=1e-9, max_iter=5000)
@@ -50,6 +51,7 @@ def test_regain_s_alpha_and_tau_are_lambda1_with_the_diagonal_and_lambda2(sample
     assert theirs.covariance_ == pytest.approx(np.linalg.inv(ours.sparse_), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("masked", [False, True])
 def test_gglasso_s_mu1_is_lambda2_and_its_mask_the_weights(covariance, masked):
     gglasso = pytest.importorskip("gglasso.problem", reason=ABSENT)
@@ -61,6 +63,7 @@ def test_gglasso_s_mu1_is_lambda2_and_its_mask_the_weights(covariance, masked):
     assert_same(ours, theirs.solution.precision_, theirs.solution.lowrank_)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("latent", [False, True])
 @pytest.mark.parametrize("diagonal", [False, True])
 def test_gglasso_s_switches_for_the_diagonal_and_the_hidden_part(covariance, latent, diagonal):

@@ -86,6 +86,7 @@ def test_the_fastest_rival_is_not_one_that_failed_and_one_left_out_qualifies_the
     assert fastest_line(20, TWO_SECONDS, timings, ["d"]).verdict == "not met"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rival", "case", "setting"),
     [

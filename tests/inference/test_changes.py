@@ -132,6 +132,7 @@ def test_each_kind_of_change_gets_its_name_and_its_estimates():
     np.testing.assert_allclose(edges.iloc[:, 2:5], expected, atol=0.1)
 
 
+@pytest.mark.slow
 def test_the_estimates_are_partial_correlations_also_around_hubs():
     data = Contrast(sizes=(20_000, 20_000), design=Design(graphs.scale_free, 20, rank=0)).draw(100)
     truth = np.eye(20) - graphs.scale_free(20, np.random.default_rng(100))

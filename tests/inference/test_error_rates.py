@@ -35,7 +35,10 @@ def network_of(draw, fdr=0.1):
     return lvgg.infer(draw.samples, fdr, draw.covariates, draw.groups)
 
 
-@pytest.mark.parametrize("name", WITH_EDGES)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow if name == "tight" else ()) for name in WITH_EDGES],
+)
 def test_most_edges_are_found_few_are_false_and_the_intervals_cover(name):
     found, hits, covered = 0, 0, []
     for seed in range(900, 904):
@@ -107,6 +110,7 @@ def test_dependent_or_uneven_samples_make_no_edges(then):
     assert sum(network_of(design.draw(seed), 0.05).n_edges for seed in range(900, 904)) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "p"), [(30, 10), (60, 10), (120, 11)])
 def test_a_factor_of_few_variables_is_not_taken_for_edges(n, p):
     false_edges = 0
@@ -118,6 +122,7 @@ def test_a_factor_of_few_variables_is_not_taken_for_edges(n, p):
     assert false_edges <= 2
 
 
+@pytest.mark.slow
 def test_the_true_rank_finds_strong_edges_among_few_variables():
     design = Design(graphs.tight, p=20, n=5000, rank=2)
     for draw in map(design.draw, (901, 902)):
@@ -127,6 +132,7 @@ def test_the_true_rank_finds_strong_edges_among_few_variables():
         assert np.count_nonzero(draw.truth[edges.source, edges.target]) > 0.8 * n_true
 
 
+@pytest.mark.slow
 def test_outliers_that_variables_share_by_chance_seldom_make_an_edge():
     design = Design(graphs.empty, p=300, n=173, rank=10, noise=designs.log_normal)
     runs = [network_of(design.draw(seed), 0.05).n_edges for seed in range(900, 920)]

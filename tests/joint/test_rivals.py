@@ -10,6 +10,8 @@ import lvgg
 from benchmarks import dense, rivals
 from benchmarks.joint.inputs import JointCase
 
+pytestmark = pytest.mark.slow
+
 ABSENT = "pip install -r benchmarks/requirements.txt to compare with other packages"
 K, N, P = 3, 150, 10
 LABELS = np.repeat(np.arange(K), N)
@@ -75,7 +77,7 @@ def test_regain_s_time_models_are_the_fused_one_but_for_the_diagonal(samples, la
     else:
         theirs = regain.TimeGraphicalLasso(**settings, **EXACT)
     ours = lvgg.fit_joint(
-        samples, LABELS, 0.1, 0.4 if latent else math.inf, 0.05, "fused", tol=1e-10
+        samples, LABELS, 0.1, 0.4 if latent else math.inf, 0.05, "fused", order=range(K), tol=1e-10
     )
 
     off_diagonal = np.tile(1 - np.eye(P), (K - 1, 1, 1))

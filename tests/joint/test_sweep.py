@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks import dense_joint
 from tests.joint import sweep
+from tests.solvers.cases import slow_after
 
 QUICK = [seed for seed in sweep.SEEDS if sweep.n_variables(seed) <= 30][:70]
 # A variance is 1e10 times lambda1 in a condition of three samples. docs/methods.md has this limit.
@@ -14,7 +15,8 @@ BEYOND_DOUBLE_PRECISION = {235}
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", sweep.SEEDS if metafunc.config.option.full_sweep else QUICK)
+        full = metafunc.config.option.full_sweep
+        metafunc.parametrize("seed", sweep.SEEDS if full else slow_after(25, QUICK))
 
 
 @pytest.mark.filterwarnings("ignore::lvgg.DataWarning", "error::RuntimeWarning")

@@ -30,6 +30,7 @@ def test_it_finds_the_same_graph_as_the_other_methods(request, lambda2, penalize
     np.testing.assert_allclose(dense.parts(fit), dense.parts(expected), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_block_that_starts_too_small_grows(alone, monkeypatch):
     monkeypatch.setattr(path, "FIRST_BLOCK", 1)
     variant = variants.variant(140)
@@ -44,6 +45,7 @@ def test_a_fit_that_stops_early_is_still_true(alone):
     assert dense.faults(fit, C) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [49, 114, 189], ids=["units", "three-samples", "known-graph"])
 def test_a_stalled_fit_is_finished(seed):
     variant = variants.variant(seed)

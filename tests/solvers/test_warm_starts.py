@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -34,11 +35,16 @@ def priors(case):
     ]
 
 
+@cache
+def cold_fits(case):
+    kinds = priors(case)
+    return kinds, [case.fit(**prior) for prior in kinds]
+
+
 @pytest.mark.parametrize(("case", "solver"), ROUTES, ids=str)
 @pytest.mark.parametrize("stored", [False, True], ids=["fresh", "stored"])
 def test_a_start_under_other_weights_reaches_the_same_optimum(case, solver, stored):
-    kinds = priors(case)
-    colds = [case.fit(**prior) for prior in kinds]
+    kinds, colds = cold_fits(case)
     for before, after in [(0, 1), (1, 2), (2, 3), (3, 4), (2, 1), (3, 0)]:
         # A file keeps all of a fit but its certificate.
         start = replace(colds[before], certificate=None) if stored else colds[before]
