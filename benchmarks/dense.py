@@ -17,12 +17,12 @@ def covariance(samples: Array) -> Array:
 
 
 def parts(fit: Fit) -> tuple[Array, Array]:
-    """S and L."""
+    """The fit's S and L, as dense matrices."""
     return fit.sparse.toarray(), fit.loadings @ fit.loadings.T
 
 
 def logdet(matrix: Array) -> float:
-    """Minus infinity unless the matrix is positive definite."""
+    """The log-determinant, or minus infinity unless the matrix is positive definite."""
     try:
         value = 2 * float(np.log(np.linalg.cholesky(matrix).diagonal()).sum())
     except np.linalg.LinAlgError:
@@ -31,7 +31,10 @@ def logdet(matrix: Array) -> float:
 
 
 def objective(C: Array, S: Array, L: Array, lambda1: float | Array, lambda2: float) -> float:
-    """Infinity unless S - L is positive definite. `lambda1` may be a matrix of penalties."""
+    """The objective, or infinity unless S - L is positive definite.
+
+    `lambda1` may be a matrix of penalties.
+    """
     trace = lambda2 * np.trace(L) if L.any() else 0.0
     penalty = np.sum(np.where(S != 0, lambda1, 0.0) * np.abs(S))
     return float(-logdet(S - L) + np.sum(C * (S - L)) + penalty + trace)

@@ -11,7 +11,7 @@ from lvgg.utils.arrays import Array
 
 
 def coupling_term(S: Array, kind: str) -> float:
-    """P, for the K x p x p sparse parts."""
+    """The coupling's penalty P, for the K x p x p sparse parts."""
     pairs = S[:, ~np.eye(S.shape[1], dtype=bool)]
     if kind == "group":
         return float(np.linalg.norm(pairs, axis=0).sum())

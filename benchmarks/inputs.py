@@ -34,8 +34,9 @@ class Missing(Exception):
 
 @dataclass(frozen=True)
 class Case:
-    """With `thin`, a cheap likeness of the problem: every thin-th variable, and lambda2 / thin.
+    """A problem to time: its data, size and penalties.
 
+    With `thin`, it is a cheap likeness of the problem: every thin-th variable, and lambda2 / thin.
     The leading eigenvalues of a covariance grow with p, so this keeps their size against lambda2.
     """
 

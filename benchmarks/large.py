@@ -23,7 +23,10 @@ WARM_UP_P = 1000
 
 @dataclass(frozen=True)
 class Result:
-    """The bytes are those of the whole process, at its peak and as the fit began."""
+    """What one large fit took, and what it found.
+
+    The bytes are those of the whole process, at its peak and as the fit began.
+    """
 
     seconds: float
     peak_bytes: int

@@ -72,7 +72,10 @@ class AgainstRelease:
 
 @dataclass(frozen=True)
 class PriorKnowledge:
-    """A process that stays below the size of one p x p array of doubles cannot have held one."""
+    """The row that measures a fit with weights on pairs.
+
+    A process that stays below the size of one p x p array of doubles cannot have held one.
+    """
 
     case: Case
     pairs: int

@@ -25,7 +25,7 @@ REPEATS, BUDGET = 5, 3.0
 
 
 class Uncertified(Exception):
-    """A time without a proof is no result."""
+    """A fit that lacks its proof, so that its time is no result."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,10 @@ def measure(case: Case, traced: bool = False, *, penalize_diagonal: bool = True)
 
 
 def best_objective(solve: Callable[..., Fit | JointFit], fit: Fit | JointFit) -> float:
-    """It is never below the optimum, so a rival's error is never overstated."""
+    """The objective against which the rivals' errors are measured.
+
+    It is never below the optimum, so a rival's error is never overstated.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lvgg.ConvergenceWarning)
         limit = 3 * fit.n_iter + 20

@@ -27,7 +27,10 @@ FOLDS = 10
 
 @dataclass(frozen=True)
 class Aggregation:
-    """One fit of `case`, stored `files` times under different penalties."""
+    """The row that times the reading of stored fits.
+
+    One fit of `case` is stored `files` times under different penalties.
+    """
 
     case: Case
     files: int
@@ -120,7 +123,7 @@ class _Cost:
 
 
 def _first_run(checkout: Path, arguments: list[str]) -> _Cost:
-    """Of `lvgg run` and every process under it, from a copy of the code with nothing compiled."""
+    """The cost of `lvgg run` and every process under it, from a copy with nothing compiled."""
     with tempfile.TemporaryDirectory() as name:
         code, study = Path(name, "code"), Path(name, "study")
         for part in ("lvgg", "workflow", "config", "envs"):

@@ -20,7 +20,10 @@ def thread_limits(threads: int) -> dict[str, str]:
 def isolated(
     function: Callable[..., T], *arguments: Any, threads: int = 1, **environment: str
 ) -> T:
-    """The libraries read their thread limits on import, so the process has to be a new one."""
+    """Call `function` in a process of its own.
+
+    The libraries read their thread limits on import, so the process has to be a new one.
+    """
     environment |= thread_limits(threads)
     with (
         patch.dict(os.environ, environment),

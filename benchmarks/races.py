@@ -16,8 +16,9 @@ CAP = 600.0
 
 @dataclass(frozen=True)
 class Race:
-    """How many times sooner we are than each rival, and with `fastest` than the best of them.
+    """The row that times lvgg against its rivals.
 
+    It says how many times sooner we are than each rival, and with `fastest` than the best of them.
     A target of None asks only for the ratio. `chosen` leaves the other rivals out of one run.
     """
 
@@ -91,7 +92,10 @@ def race_line(rival: str, target: float | None, we: ours.Result, timing: Timing,
 def fastest_line(
     target: float, we: ours.Result, timings: Mapping[str, Timing], absent: list[str]
 ) -> Line:
-    """The target is not called met while a rival that was left out could be the fastest."""
+    """The line that compares us with the fastest rival.
+
+    The target is not called met while a rival that was left out could be the fastest.
+    """
     timed = {rival: timing for rival, timing in timings.items() if _has_a_ratio(timing)}
     note = f"not run: {', '.join(absent)}" if absent else ""
     if not timed:

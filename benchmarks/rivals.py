@@ -43,7 +43,7 @@ JOINT_RIVALS: dict[str, Callable[..., None]] = {"gglasso": admm.gglasso_joint}
 
 
 def version(rival: str) -> str:
-    """Raises Missing unless the rival is installed."""
+    """The rival's version. Raises Missing unless it is installed."""
     if rival.startswith("r-"):
         package = rival.removeprefix("r-")
         query = ["Rscript", "-e", f"cat(format(packageVersion('{package}')))"]
@@ -83,9 +83,10 @@ def _timed(rival: str, setting: Setting, watch: Stopwatch) -> Timing:
 def race(
     rival: str, case: Case, optimum: float, setting: Setting, cap: float
 ) -> tuple[Timing, Setting]:
-    """A threshold that proves too loose is tightened, after a failure all the way.
+    """Time a rival, and give the setting that it ended with.
 
-    Only the last run counts.
+    A threshold that proves too loose is tightened, after a failure all the way. Only the last run
+    counts.
     """
     task = task_of(case, optimum)
     while True:

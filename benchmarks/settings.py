@@ -13,7 +13,10 @@ FILE = Path(__file__).with_name("settings.json")
 
 @dataclass(frozen=True)
 class Search:
-    """`best` is None if the rival failed: no setting that was tried reached the accuracy."""
+    """The outcome of the search for a rival's best setting.
+
+    `best` is None if the rival failed: no setting that was tried reached the accuracy.
+    """
 
     best: Setting | None
     searched_at_p: int

@@ -39,7 +39,10 @@ class Task:
 
 @dataclass(frozen=True)
 class Timing:
-    """`trace` holds the seconds and the objective error at each iterate that was seen."""
+    """How one run of a rival ended, and when.
+
+    `trace` holds the seconds and the objective error at each iterate that was seen.
+    """
 
     status: Status
     seconds: float
@@ -48,7 +51,7 @@ class Timing:
 
 
 class _Stop(BaseException):
-    """Not an Exception, so that no handler inside a rival swallows it."""
+    """Ends a rival's run. It is no Exception, so that no handler inside a rival swallows it."""
 
 
 class Stopwatch:
@@ -89,9 +92,10 @@ class Stopwatch:
             self._resume()
 
     def observe(self, S: Array, L: Array, A: Array | None = None) -> None:
-        """An ADMM iterate also has A, which tends to S - L. The better of the two counts.
+        """Record an iterate's error, and stop the rival if its run is over.
 
-        For K conditions each array is K x p x p, and K times the error is allowed.
+        An ADMM iterate also has A, which tends to S - L. The better of the two counts. For K
+        conditions each array is K x p x p, and K times the error is allowed.
         """
         with self.paused():
             error = self.task.error(S, L)

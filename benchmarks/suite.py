@@ -88,7 +88,10 @@ DEFAULT = ["baseline", "yeast-1000/0.01-0.1", "many-edges", "small-rank", "synth
 
 
 def select(patterns: Sequence[str]) -> dict[str, Row]:
-    """A pattern is a row's name, the part of it before the slash, or a shell wildcard."""
+    """The rows that match any of the patterns.
+
+    A pattern is a row's name, the part of it before the slash, or a shell wildcard.
+    """
     chosen: dict[str, Row] = {}
     for pattern in patterns:
         names = [

@@ -92,7 +92,10 @@ class Trials:
 
 
 def _cpu_seconds() -> float:
-    """With R's. It also counts starting R and checking iterates, so it only serves to rank."""
+    """The CPU time so far, with that of R.
+
+    It also counts starting R and checking iterates, so it only serves to rank.
+    """
     times = os.times()
     return times.user + times.system + times.children_user + times.children_system
 
@@ -148,7 +151,10 @@ def _loosest(trials: Trials, start: float) -> Setting | None:
 
 
 def _best_for_huge(trials: Trials) -> Setting | None:
-    """It has no threshold to set. Its screening drops pairs for good, so it may end inaccurate."""
+    """Search for huge's best setting.
+
+    It has no threshold to set. Its screening drops pairs for good, so it may end inaccurate.
+    """
     for screen in (False, True):
         trials.is_cheaper({"screen": screen, "path": 1})
     path = 2

@@ -58,7 +58,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def report(rows: Iterable[dict[str, Any]], folder: Path, part: str) -> None:
-    """The runs are written as they arrive, so an interrupted part keeps what it measured."""
+    """Write one part's runs and their means.
+
+    The runs are written as they arrive, so an interrupted part keeps what it measured.
+    """
     runs: list[dict[str, Any]] = []
     for row in rows:
         if not runs or row["case"] != runs[-1]["case"]:

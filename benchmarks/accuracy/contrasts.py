@@ -16,7 +16,7 @@ _GENES = Design(p=500)
 
 
 def scaled_edges(count: int, factor: float) -> Change:
-    """`count` random edges are multiplied by `factor`, so 0 cuts them and -1 reverses them."""
+    """The change that multiplies `count` random edges by `factor`: 0 cuts, and -1 reverses."""
 
     def change(before: Population, design: Design, random: Generator) -> Population:
         i, j = random.permutation(np.argwhere(np.triu(before.S, 1)))[:count].T
@@ -28,7 +28,10 @@ def scaled_edges(count: int, factor: float) -> Change:
 
 
 def new_edges(count: int) -> Change:
-    """Between variables that had none, with partial correlations of 0.3 to 0.6 and either sign."""
+    """The change that adds `count` edges, between variables that had none.
+
+    Their partial correlations are 0.3 to 0.6, of either sign.
+    """
 
     def change(before: Population, design: Design, random: Generator) -> Population:
         alone = np.flatnonzero(np.count_nonzero(before.S, axis=0) == 1)
@@ -49,7 +52,7 @@ def other_units(before: Population, design: Design, random: Generator) -> Popula
 
 
 def other_noise(before: Population, design: Design, random: Generator) -> Population:
-    """Each variable's own noise is rescaled, and its response to the factors is not."""
+    """Rescale each variable's own noise, but not its response to the factors."""
     scale = random.lognormal(0, 0.4, design.p)
     return replace(before, units=before.units * scale, loadings=before.loadings / scale)
 
@@ -75,21 +78,24 @@ def new_factor(strength: float) -> Change:
 
 
 def rewired_factor(before: Population, design: Design, random: Generator) -> Population:
-    """The third factor moves other variables."""
+    """Let the third factor move other variables."""
     loadings = before.loadings.copy()
     loadings[2] = random.permutation(loadings[2])
     return replace(before, loadings=loadings)
 
 
 def shared_donors(draw: Draw, random: Generator) -> Draw:
-    """Each donor has a sample in each of two conditions, and those correlate at 0.7."""
+    """Give each donor a sample in each of two conditions, which correlate at 0.7."""
     first, second = np.split(draw.samples, 2)
     samples = np.vstack([first, 0.7 * first + np.sqrt(0.51) * second])
     return replace(draw, samples=samples, groups=np.tile(np.arange(len(first)), 2))
 
 
 def confounded_batches(draw: Draw, random: Generator) -> Draw:
-    """Age moves ten variables. Of three batches, the last is the whole second condition."""
+    """Add effects of batch and age that are confounded with the condition.
+
+    Age moves ten variables. Of three batches, the last is the whole second condition.
+    """
     (n, p), size = draw.samples.shape, draw.samples.std(axis=0)
     batch = np.where(np.arange(n) < n // 2, random.integers(2, size=n), 2)
     age = random.uniform(20, 50, (n,)) + 30 * (batch == 2) * random.random((n,))
@@ -101,7 +107,10 @@ def confounded_batches(draw: Draw, random: Generator) -> Draw:
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """`whole.truth` is how far each pair's partial correlation ranges over the conditions."""
+    """The samples of all conditions, with the condition of each.
+
+    `whole.truth` is how far each pair's partial correlation ranges over the conditions.
+    """
 
     whole: Draw
     labels: Array
@@ -109,9 +118,10 @@ class Labelled:
 
 @dataclass(frozen=True)
 class Contrast:
-    """All conditions are drawn from `design`, and the last one after `changes`.
+    """A recipe for data sets of several conditions.
 
-    The design's own last step is taken in each condition, and `then` on all samples.
+    All conditions are drawn from `design`, and the last one after `changes`. The design's own last
+    step is taken in each condition, and `then` on all samples.
     """
 
     changes: tuple[Change, ...] = ()

@@ -17,7 +17,10 @@ from lvgg.utils.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Draw:
-    """`truth` has the true partial correlation of each pair, and zeros on its diagonal."""
+    """One synthetic data set.
+
+    `truth` has the true partial correlation of each pair, and zeros on its diagonal.
+    """
 
     samples: Array
     truth: Array
@@ -27,7 +30,10 @@ class Draw:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """A sample is `means` + `units` (noise of precision S + white factors times `loadings`)."""
+    """The distribution from which samples are drawn.
+
+    A sample is `means` + `units` (noise of precision S + white factors times `loadings`).
+    """
 
     S: Array
     loadings: Array
@@ -49,12 +55,12 @@ def skewed(shape: tuple[int, int], random: Generator) -> Array:
 
 
 def log_normal(shape: tuple[int, int], random: Generator) -> Array:
-    """With a skewness of 6, so that variables often share an outlier by chance."""
+    """Noise with a skewness of 6, so that variables often share an outlier by chance."""
     return (random.lognormal(size=shape) - np.exp(0.5)) / np.sqrt(np.exp(2) - np.exp(1))
 
 
 def in_series(draw: Draw, random: Generator) -> Draw:
-    """Runs of eight samples, in which each correlates at 0.6 with the one before."""
+    """Make runs of eight samples, in which each correlates at 0.6 with the one before."""
     samples = draw.samples.copy()
     for row in np.flatnonzero(np.arange(len(samples)) % 8):
         samples[row] = 0.6 * samples[row - 1] + 0.8 * samples[row]
@@ -66,19 +72,22 @@ def in_named_series(draw: Draw, random: Generator) -> Draw:
 
 
 def replicated(draw: Draw, random: Generator) -> Draw:
-    """Groups of three samples, which correlate at 0.8."""
+    """Make groups of three samples, which correlate at 0.8."""
     groups = np.arange(len(draw.samples) * 3 // 4) // 3
     shared, own = draw.samples[::-1][groups], draw.samples[: len(groups)]
     return replace(draw, samples=np.sqrt(0.8) * shared + np.sqrt(0.2) * own, groups=groups)
 
 
 def uneven(draw: Draw, random: Generator) -> Draw:
-    """Some samples are noisier than others."""
+    """Make some samples noisier than others."""
     return replace(draw, samples=draw.samples * random.lognormal(0, 0.3, (len(draw.samples), 1)))
 
 
 def confounded(draw: Draw, random: Generator) -> Draw:
-    """Four batches move all variables, and age moves ten: too few to be found as a factor."""
+    """Add the effects of two covariates.
+
+    Four batches move all variables, and age moves ten: too few to be found as a factor.
+    """
     (n, p), size = draw.samples.shape, draw.samples.std(axis=0)
     batch, age = random.integers(4, size=n), random.uniform(20, 80, (n,))
     effects = random.normal(0, 0.5, (4, p))[batch]
@@ -96,7 +105,7 @@ def missing_at_random(share: float) -> Callable[[Draw, Generator], Draw]:
 
 
 def missing_in_blocks(draw: Draw, random: Generator) -> Draw:
-    """Five sets, each of a twentieth of the variables, are missing in 40% of the samples."""
+    """Blank five sets, each of a twentieth of the variables, in 40% of the samples."""
     samples, (n, p) = draw.samples.copy(), draw.samples.shape
     for block in random.permutation(p)[: 5 * (p // 20)].reshape(5, -1):
         samples[np.ix_(np.flatnonzero(random.random((n,)) < 0.4), block)] = np.nan
@@ -105,7 +114,10 @@ def missing_in_blocks(draw: Draw, random: Generator) -> Draw:
 
 @dataclass(frozen=True)
 class Design:
-    """Factor k has loadings of sd `strength` / k^0.6, on the share `reach` of the variables."""
+    """A recipe for synthetic data sets.
+
+    Factor k has loadings of sd `strength` / k^0.6, on the share `reach` of the variables.
+    """
 
     graph: Callable[[int, Generator], Array] = graphs.modules
     p: int = 1000

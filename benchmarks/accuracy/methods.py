@@ -21,7 +21,10 @@ FDR = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """Each is p x p, and only its upper triangle counts. A score of 0 leaves a pair unranked."""
+    """A method's scores for all pairs, and its edges if it has a test.
+
+    Each is p x p, and only its upper triangle counts. A score of 0 leaves a pair unranked.
+    """
 
     scores: Array
     edges: Array | None = None
@@ -32,7 +35,7 @@ def network_of(draw: Draw, fdr: float = FDR) -> lvgg.Network:
 
 
 def answer_of(network: lvgg.Network, p: int) -> Answer:
-    """With the best 100,000 pairs ranked, which is all of them up to p = 447."""
+    """A network's answer, with its best 100,000 pairs ranked: all of them up to p = 447."""
     scores, edges = np.zeros((p, p)), np.zeros((p, p), bool)
     best, found = network.top(100_000), network.edges()
     scores[best["source"], best["target"]] = best["score"]
@@ -41,7 +44,10 @@ def answer_of(network: lvgg.Network, p: int) -> Answer:
 
 
 def correlation(draw: Draw, components: int = 0) -> Answer:
-    """With Benjamini and Hochberg on its t tests, perhaps after some principal components."""
+    """Plain correlation, perhaps after some principal components are taken out.
+
+    Its edges are those of Benjamini and Hochberg on its t tests.
+    """
     Z = _standardised(draw)
     U = linalg.svd(Z, full_matrices=False)[0][:, :components]
     R = np.corrcoef((Z - U @ (U.T @ Z)).T)
@@ -71,7 +77,7 @@ def shrinkage(draw: Draw) -> Answer:
 
 
 def graphical_lasso(draw: Draw) -> Answer:
-    """On the correlations, at the penalty of least eBIC."""
+    """The graphical lasso of the correlations, at the penalty of least eBIC."""
     return _penalised(lvgg.select(_standardised(draw), lambda2=math.inf).fit)
 
 

@@ -13,7 +13,7 @@ Rivals = list[tuple[str, Callable[[Draw], Answer]]]
 
 @dataclass(frozen=True)
 class Plan:
-    """The fields are the command's flags."""
+    """The cases and seeds to run. The fields are the command's flags."""
 
     case: str = "*"
     n_seeds: int | None = None

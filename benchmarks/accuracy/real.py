@@ -25,7 +25,10 @@ def known_pairs(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def dream4(plan: Plan) -> Iterator[dict[str, Any]]:
-    """The truth has directions, so each pair is scored in both."""
+    """Score the methods on DREAM4's networks.
+
+    The truth has directions, so each pair is scored in both.
+    """
     for name in plan.chosen(tables.DREAM4):
         truth = tables.listed(f"{name}_regulators", tables.expression(name).columns)
         pairs = np.triu_indices(len(truth), 1)
@@ -54,9 +57,10 @@ def without_truth(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def _shuffled(samples: Array, rank: int, random: np.random.Generator) -> Array:
-    """Each gene keeps its part in the leading components, and its missing values.
+    """The table with its factors and no edges.
 
-    The rest changes samples.
+    Each gene keeps its part in the leading components, and its missing values. The rest changes
+    samples.
     """
     frame = pd.DataFrame(samples)
     Z = ((frame - frame.mean()) / frame.std()).fillna(0).to_numpy()

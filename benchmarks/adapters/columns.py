@@ -29,9 +29,10 @@ def scikit_learn(task: Task, watch: Stopwatch, *, mode: str, threshold: float = 
 
 
 def skglm(task: Task, watch: Stopwatch, *, algo: str, threshold: float, max_iter: int) -> None:
-    """`max_iter` limits both its sweeps and the passes of each column's lasso.
+    """Run skglm's graphical lasso.
 
-    Both it and `threshold` must be tighter than skglm's defaults, at which the error stalls.
+    `max_iter` limits both its sweeps and the passes of each column's lasso. Both it and `threshold`
+    must be tighter than skglm's defaults, at which the error stalls.
     """
     module = import_module("skglm.covariance")
     pinvh, lasso = module.pinvh, module.barebones_cd_gram
@@ -75,7 +76,7 @@ def r_glasso(task: Task, watch: Stopwatch, *, threshold: float) -> None:
 
 
 def _shifted(task: Task) -> Array:
-    """For a solver that leaves the diagonal free: a penalty on a positive diagonal shifts C."""
+    """C + lambda1 I, which stands in for the diagonal's penalty in a solver that has none."""
     return task.C + task.lambda1 * np.eye(len(task.C))
 
 
@@ -90,7 +91,7 @@ def _observe(watch: Stopwatch, S: Array) -> None:
 
 
 def _in_r(task: Task, watch: Stopwatch, package: str, *numbers: float) -> None:
-    """Starting R and passing the matrices are not timed."""
+    """Run a solver of R. Starting R and passing the matrices are not timed."""
     with tempfile.TemporaryDirectory() as folder:
         with watch.paused():
             given, answer, p = Path(folder, "covariance"), Path(folder, "precision"), len(task.C)

@@ -18,13 +18,16 @@ def same(S: Array, count: int, random: Generator) -> list[Array]:
 
 
 def other_strengths(S: Array, count: int, random: Generator) -> list[Array]:
-    """Each edge of each condition keeps 70% to 100% of its strength, and half change sign."""
+    """Conditions that have the same edges at other strengths.
+
+    Each edge of each condition keeps 70% to 100% of its strength, and half change sign.
+    """
     shares = random.uniform(0.7, 1, (count, *S.shape)) * random.choice([-1, 1], (count, *S.shape))
     return [_scaled(S, share) for share in shares]
 
 
 def drifting(S: Array, count: int, random: Generator) -> list[Array]:
-    """Half of the edges appear or vanish, each at one step, and the others stay."""
+    """Conditions in which half of the edges appear or vanish, each at one step."""
     step = np.where(random.random(S.shape) < 0.5, random.integers(1, count, S.shape), count)
     at_first = (random.random(S.shape) < 0.5) | (step == count)
     return [_scaled(S, at_first == (time < step)) for time in range(count)]
@@ -43,7 +46,10 @@ def _scaled(S: Array, shares: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Draw:
-    """`truth` is K x p x p, and says which pairs each condition links."""
+    """One synthetic data set of several conditions.
+
+    `truth` is K x p x p, and says which pairs each condition links.
+    """
 
     samples: Array
     labels: Array
@@ -52,7 +58,10 @@ class Draw:
 
 @dataclass(frozen=True)
 class Design:
-    """Each condition has its own factors, whose loadings have the sd `strength`."""
+    """A recipe for data sets of related conditions.
+
+    Each condition has its own factors, whose loadings have the sd `strength`.
+    """
 
     relation: Relation = same
     sizes: tuple[int, ...] = (100, 100, 100)

@@ -29,7 +29,10 @@ class JointCase(Case):
         return f"{super().__str__()}-{self.kind}-{self.coupling:g}"
 
     def thirds(self) -> Array:
-        """K x n x p. Of the factor data, each third is as large as a single case."""
+        """The samples of each condition, as K x n x p.
+
+        Of the factor data, each third is as large as a single case.
+        """
         samples = factors(self.p, 300 * N_CONDITIONS) if self.data == "factors" else self.samples()
         n = len(samples) // N_CONDITIONS
         return samples[: N_CONDITIONS * n].reshape(N_CONDITIONS, n, -1)
@@ -49,7 +52,7 @@ class JointCase(Case):
 
 @dataclass(frozen=True)
 class JointTask(Task):
-    """C, S and L are K x p x p."""
+    """A joint problem as a rival is given it. C, S and L are K x p x p."""
 
     coupling: float
     kind: str

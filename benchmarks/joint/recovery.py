@@ -16,7 +16,7 @@ from lvgg.model.result import Fit
 
 
 def measures(fits: Sequence[Fit], draw: Draw) -> dict[str, float]:
-    """An edge counts once in each condition that has it."""
+    """How well the fits find the true edges. An edge counts once in each condition that has it."""
     found = np.triu([fit.sparse.toarray() for fit in fits], 1) != 0
     hits = np.sum(found & draw.truth)
     return {
@@ -35,7 +35,10 @@ def runs(names: Sequence[str], seeds: Sequence[int]) -> Iterator[dict[str, Any]]
 
 
 def _methods(draw: Draw) -> Iterator[dict[str, Any]]:
-    """Separate fits are made again with as many edges as the joint fit gives each condition."""
+    """The measures of separate fits, and of each kind of joint fit.
+
+    Separate fits are made again with as many edges as the joint fit gives each condition.
+    """
     parts = [draw.samples[draw.labels == number] for number in range(len(draw.truth))]
     separate = [lvgg.select(part).fit for part in parts]
     yield {"method": "separate", **measures(separate, draw)}

@@ -22,7 +22,10 @@ RIVAL = "gglasso"
 
 @dataclass(frozen=True)
 class Race:
-    """GGLasso runs with the setting that is best for the case `searched`."""
+    """The row that times a joint fit against GGLasso.
+
+    GGLasso runs with the setting that is best for the case `searched`.
+    """
 
     case: JointCase
     target: float
@@ -53,7 +56,10 @@ class Memory:
 
 
 def search_setting(case: JointCase) -> None:
-    """At full size, since the best step for a quarter of the variables is half as large."""
+    """Find and record GGLasso's best step for this case.
+
+    The search is at full size, since the best step for a quarter of the variables is half as large.
+    """
     before = settings.search_of(case, RIVAL)
     start = before.best["step"] if before and before.best else 0.001
     settings.record(case, RIVAL, isolated(_search, case, start))
