@@ -13,7 +13,7 @@ from pathlib import Path
 import pooch
 import requests
 
-from lvgg.datasets.sources import Source
+from lvgg.datasets.sources import TableSource
 from lvgg.errors import InputError, Setting
 from lvgg.io import limits
 from lvgg.utils.files import PathLike, write_whole
@@ -25,7 +25,7 @@ _MOST_LISTED = 20
 
 
 def fetch(
-    source: Source, target: PathLike, *, waits: Sequence[float] = (1, 4), timeout: float = 30
+    source: TableSource, target: PathLike, *, waits: Sequence[float] = (1, 4), timeout: float = 30
 ) -> None:
     """Write the source's table to `target`: downloaded if need be, checked and unzipped.
 
@@ -56,7 +56,7 @@ def _fault(path: Path, sha256: str | None) -> str | None:
     return None
 
 
-def _download(source: Source, waits: Sequence[float], timeout: float) -> None:
+def _download(source: TableSource, waits: Sequence[float], timeout: float) -> None:
     """Download the source to the cache, and try again after a failure that may pass."""
     logger.info("downloading %s to %s", source.url, source.path)
     # pooch would print its own account, past the job's log.

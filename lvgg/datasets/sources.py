@@ -15,7 +15,7 @@ from lvgg.utils.files import PathLike
 
 
 @dataclass(frozen=True)
-class Source:
+class TableSource:
     """A local file or, with a `url`, the place in the cache to which it is downloaded.
 
     `log_base` is the base of the logarithms in the file, where that is known. `sha256` is that of
@@ -33,12 +33,12 @@ class Source:
 
 # The path of a download is relative to the cache, until `source_of` settles where that is.
 NAMED = {
-    "gasch-prelic": Source(
+    "gasch-prelic": TableSource(
         Path(__file__).parents[1] / "data/shipped" / "gasch2000_prelic2006.tsv.gz",
         "the yeast stress arrays of Gasch et al. 2000, with the genes of Prelić et al. 2006",
         log_base=2.0,
     ),
-    "gasch": Source(
+    "gasch": TableSource(
         Path("complete_dataset.txt"),
         "the yeast stress arrays of Gasch et al. 2000",
         log_base=2.0,
@@ -48,7 +48,7 @@ NAMED = {
         format="pcl",
     ),
     # Published as log10 ratios, but SGD may have converted its copy: the base is left unknown.
-    "hughes": Source(
+    "hughes": TableSource(
         Path("Hughes_2000_PMID_10929718.zip"),
         "the yeast compendium of Hughes et al. 2000, as SGD distributes it",
         url="https://s3-us-west-2.amazonaws.com/sgd-archive.yeastgenome.org/expression/"
@@ -67,7 +67,7 @@ def source_of(
     member: str | None = None,
     format: str | None = None,
     cache: PathLike | None = None,
-) -> Source:
+) -> TableSource:
     """The source of a named data set, an http(s) URL or a file.
 
     A keyword overrides a named set's own value.
@@ -91,14 +91,14 @@ def source_of(
     )
 
 
-def _local(name: str) -> Source:
+def _local(name: str) -> TableSource:
     path = Path(name).expanduser()
     if not path.is_file() and not path.is_dir():
         raise InputError(f"{name!r} is neither a file nor a data set ({', '.join(NAMED)})")
-    return Source(path, path.name)
+    return TableSource(path, path.name)
 
 
-def _remote(url: str) -> Source:
+def _remote(url: str) -> TableSource:
     try:
         parts = urlsplit(url)
     except ValueError as error:
@@ -110,7 +110,9 @@ def _remote(url: str) -> Source:
     name = unquote(parts.path.rstrip("/").rpartition("/")[2]) or parts.hostname
     # The digest keeps apart two URLs that end in the same name.
     digest = hashlib.sha256(url.encode()).hexdigest()[:12]
-    return Source(Path(f"{digest}-{re.sub(r'[^A-Za-z0-9._-]', '_', name)[-100:]}"), name, url=url)
+    return TableSource(
+        Path(f"{digest}-{re.sub(r'[^A-Za-z0-9._-]', '_', name)[-100:]}"), name, url=url
+    )
 
 
 def _checksum(text: str) -> str:

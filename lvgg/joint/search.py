@@ -19,7 +19,7 @@ from lvgg.joint.result import JointFit
 from lvgg.joint.runner import JointData, Penalties, fit_jointly, run_joint
 from lvgg.selection.axes import Axis
 from lvgg.selection.outcome import Trial
-from lvgg.selection.search import Line, ScoreCache, Search, Targets, walk_to_lowest
+from lvgg.selection.search import Line, PenaltySearch, ScoreCache, Targets, walk_to_lowest
 from lvgg.utils.memory import TooLargeError
 
 # The ratios of the coupling to lambda1. At the last, nearly every edge is in all conditions.
@@ -197,7 +197,7 @@ def _lowest(plane: Plane, first: Axis, second: Axis, trials: Trials) -> Trial:
     record = ScoreCache(partial(_scored, plane, trials))
     if first.fixed and second.fixed:
         return record(first.values[0], second.values[0])
-    return Search(Targets((first, second), record), record, trials.ebic.jump).lowest()
+    return PenaltySearch(Targets((first, second), record), record, trials.ebic.jump).lowest()
 
 
 def _with_half_steps(ladder: Axis) -> Axis:

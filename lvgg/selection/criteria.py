@@ -15,7 +15,7 @@ from lvgg.selection.ebic import Ebic
 from lvgg.selection.folds import Fold, fewest_samples
 from lvgg.selection.grid import edge_cautions
 from lvgg.selection.outcome import Trial
-from lvgg.selection.search import ScoreCache, Search, Targets, free_axes
+from lvgg.selection.search import PenaltySearch, ScoreCache, Targets, free_axes
 from lvgg.selection.stability import draw_subsamples, subsampling
 from lvgg.selection.trials import Fitter, Scorer, Subset, by_ebic, cross_validation, within_memory
 from lvgg.utils import checks
@@ -64,8 +64,8 @@ def choose_by(criterion: Criterion, data: TrainingData, fitter: Fitter, targets:
     return Choice(best, search.record, cautions)
 
 
-def _search(targets: Targets, scorer: Scorer, jump: float = 0.0) -> Search:
-    return Search(targets, ScoreCache(within_memory(scorer)), jump)
+def _search(targets: Targets, scorer: Scorer, jump: float = 0.0) -> PenaltySearch:
+    return PenaltySearch(targets, ScoreCache(within_memory(scorer)), jump)
 
 
 def _by_cross_validation(
@@ -81,7 +81,7 @@ def _by_cross_validation(
 
 def _lowest_ebic(
     criterion: Criterion, data: TrainingData, fitter: Fitter, targets: Targets
-) -> tuple[Search, Trial]:
+) -> tuple[PenaltySearch, Trial]:
     """The search by eBIC, and the best trial that an exact fit confirms."""
     subset = Subset(data, fitter)
     ebic = Ebic(subset.problem.covariance, subset.n, criterion.gamma)

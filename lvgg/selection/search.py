@@ -86,7 +86,7 @@ class Targets:
 
 
 @dataclass(frozen=True)
-class Search:
+class PenaltySearch:
     """Chooses the penalties that are neither fixed nor set by a target.
 
     `jump` is for a score that counts parameters, and so moves in steps: it is their size.

@@ -22,7 +22,7 @@ from lvgg.utils.arrays import Array
 
 
 class ConeAlignments(NamedTuple):
-    """The two parts of each condition's `ConeAlignment`."""
+    """Each condition's `ConeAlignment`, with the Gs and the Ns listed apart."""
 
     G: Sequence[Array]
     N: Sequence[Array]

@@ -26,7 +26,7 @@ class GridPoint:
 
 
 @dataclass(frozen=True)
-class Choice:
+class GridChoice:
     """The best point of a grid, and whether the grid should go further.
 
     `extend` says where the grid ends at the best point, such as "smaller lambda1".
@@ -50,14 +50,14 @@ class Choice:
         return notes
 
 
-def choose(grid: Sequence[GridPoint]) -> Choice:
+def choose(grid: Sequence[GridPoint]) -> GridChoice:
     """The point of lowest score. A tie goes to the larger penalties, for the simpler model."""
     best = min(grid, key=lambda point: (point.nloglike, -point.lambda1, -point.lambda2))
     ways = [
         way_to_extend("lambda1", best.lambda1, [point.lambda1 for point in grid], best.rank),
         way_to_extend("lambda2", best.lambda2, [point.lambda2 for point in grid], best.rank),
     ]
-    return Choice(best, tuple(filter(None, ways)))
+    return GridChoice(best, tuple(filter(None, ways)))
 
 
 def write_grid(grid: Sequence[GridPoint], path: PathLike) -> None:
