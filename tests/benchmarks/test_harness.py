@@ -167,6 +167,7 @@ def test_rows_are_selected_by_name_group_or_wildcard():
         suite.select(["sg"])
 
 
+@pytest.mark.slow
 def test_a_run_writes_its_table_and_reports_what_is_missing(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.delenv("LVGG_SHARED_DATA", raising=False)

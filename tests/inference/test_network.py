@@ -196,7 +196,7 @@ AGES = [str(20 + i % 60) for i in range(300)]
     ],
 )
 def test_a_covariate_that_may_be_of_the_other_kind_gets_a_warning(samples, recwarn, values, doubt):
-    lvgg.infer(samples, covariates={"x": values})
+    lvgg.infer(samples.iloc[:, :4], covariates={"x": values})
     said = [str(each.message) for each in recwarn if "the covariate" in str(each.message)]
     assert [doubt in each for each in said] == ([True] if doubt else [])
 
@@ -209,7 +209,7 @@ def test_a_covariate_that_may_be_of_the_other_kind_gets_a_warning(samples, recwa
     ],
 )
 def test_a_covariate_that_adds_nothing_is_left_out_with_a_warning(samples, extra, cause):
-    sheet = pd.DataFrame({"age": np.arange(300.0)})
+    samples, sheet = samples.iloc[:, :6], pd.DataFrame({"age": np.arange(300.0)})
     with pytest.warns(lvgg.DataWarning, match=cause):
         network = lvgg.infer(samples, covariates=sheet.assign(extra=extra))
     assert_frame_equal(network.top(5), lvgg.infer(samples, covariates=sheet).top(5))
@@ -246,7 +246,9 @@ def test_pairs_that_are_no_pairs_are_refused(samples, pairs):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=pytest.mark.slow if seed > 12 else ()) for seed in range(30)]
+)
 def test_an_awkward_table_gives_a_valid_result(seed):
     random = np.random.default_rng(seed)
     n, p = (int(size) for size in np.exp(random.uniform(1.4, 4.2, 2)))

@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks import dense_joint
 from tests.joint import sweep
-from tests.solvers.cases import slow_after
 
 QUICK = [seed for seed in sweep.SEEDS if sweep.n_variables(seed) <= 30][:70]
+SLOW = [pytest.param(seed, marks=pytest.mark.slow) for seed in QUICK[25:]]
 # A variance is 1e10 times lambda1 in a condition of three samples. docs/methods.md has this limit.
 BEYOND_DOUBLE_PRECISION = {235}
 
@@ -16,7 +16,7 @@ BEYOND_DOUBLE_PRECISION = {235}
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
         full = metafunc.config.option.full_sweep
-        metafunc.parametrize("seed", sweep.SEEDS if full else slow_after(25, QUICK))
+        metafunc.parametrize("seed", sweep.SEEDS if full else QUICK[:25] + SLOW)
 
 
 @pytest.mark.filterwarnings("ignore::lvgg.DataWarning", "error::RuntimeWarning")

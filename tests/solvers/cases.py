@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-import pytest
 
 import lvgg
 from benchmarks import dense
@@ -62,11 +61,6 @@ FEW_EDGES = Case("few-edges", 60, 150, 0.4, 2.5)
 MANY_EDGES = Case("many-edges", 40, 80, 0.08, 0.7)
 SMALL = [TALL, WIDE, SPARSE_TALL, SPARSE_WIDE]
 CASES = [*SMALL, FEW_EDGES, MANY_EDGES]
-
-
-def slow_after(count, seeds):
-    """These seeds as a test's parameters, with all but the first `count` marked as slow."""
-    return [*seeds[:count], *(pytest.param(seed, marks=pytest.mark.slow) for seed in seeds[count:])]
 
 
 def assert_not_trivial(fit):

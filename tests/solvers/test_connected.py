@@ -72,7 +72,6 @@ def test_the_cone_test_accepts_just_what_is_feasible(strength, monkeypatch):
     assert real(entries, point, E, G, 0.99 * excess) is None
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lambda1", "lambda2", "settings"),
     [(0.45, 200.0, "prior-and-free-diagonal"), (0.41, math.inf, "plain")],

@@ -60,7 +60,6 @@ def test_a_known_decomposable_graph_has_its_closed_form(graph, n, lambda1):
     np.testing.assert_allclose(fit.sparse.toarray(), exact, rtol=1e-3, atol=1e-4)
 
 
-@pytest.mark.slow
 @both_models
 @pytest.mark.parametrize("elsewhere", [1.0, math.inf])
 @pytest.mark.parametrize("edges", [CYCLE, LATTICE], ids=["cycle", "lattice"])

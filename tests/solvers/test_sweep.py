@@ -9,7 +9,6 @@ import pytest
 from benchmarks import dense
 from lvgg.errors import InputError
 from tests.solvers import sweep, variants
-from tests.solvers.cases import slow_after
 from tests.solvers.conic import completion_margin
 
 QUICK = [seed for seed in sweep.SEEDS if sweep.shape(seed)[1] <= 60][:60]
@@ -21,8 +20,7 @@ def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
         metafunc.parametrize("seed", sweep.SEEDS if full else QUICK)
     if "variant_seed" in metafunc.fixturenames:
-        seeds = variants.SEEDS if full else slow_after(25, QUICK_VARIANTS)
-        metafunc.parametrize("variant_seed", seeds)
+        metafunc.parametrize("variant_seed", variants.SEEDS if full else QUICK_VARIANTS)
 
 
 @pytest.mark.filterwarnings("ignore::lvgg.DataWarning")
