@@ -84,6 +84,15 @@ def test_the_joint_page_finds_the_edges_that_it_plants(follow):
     assert (edges != 0).to_numpy().tolist() == [[True, True, True], [False, False, True]]
 
 
+def test_the_figures_page_saves_its_figures_and_names_every_function(follow):
+    variables = follow("docs/figures.md")
+    variables["plt"].close("all")
+    assert Path("network.pdf").is_file()
+    assert variables["right"].get_title().startswith("Partial correlation 0.")
+    text = (ROOT / "docs/figures.md").read_text(encoding="utf-8")
+    assert [name for name in lvgg.plot.__all__ if f"`lvgg.plot.{name}`" not in text] == []
+
+
 def test_the_data_page_gives_the_study_s_samples(follow):
     assert follow("docs/data.md", "python")["samples"].shape == (173, 1000)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
+from matplotlib import pyplot
 
 import lvgg
 from docs.site.public import own_methods, public_methods, public_names
@@ -44,10 +45,11 @@ def described(thing, title):
 
 
 def test_the_reference_lists_all_that_is_exported_or_was_released():
-    exported = {f"lvgg.{name}" for name in lvgg.__all__ if name != "__version__"}
+    exported = {f"lvgg.{name}" for name in lvgg.__all__ if name not in ("__version__", "plot")}
     assert {name for name in LISTED if name.count(".") == 1} == exported
     inner = {name for name in LISTED if name not in exported and name not in CLASSES}
     assert inner == {name.replace(":", ".") for name in DEEP_NAMES}
+    assert {f"lvgg.plot.{name}" for name in lvgg.plot.__all__} <= inner
 
 
 @pytest.mark.parametrize("thing", [*CLASSES.values(), *CALLABLES], ids=name_of)
@@ -91,4 +93,5 @@ def test_an_example_runs_on_its_own_and_prints_what_it_says(thing, tmp_path, mon
     example = doctest.DocTestParser().get_doctest(text, {}, name_of(thing), None, 0)
     report = []
     outcome = doctest.DocTestRunner().run(example, out=report.append)
+    pyplot.close("all")
     assert (outcome.attempted > 0, report) == (True, [])

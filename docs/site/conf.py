@@ -26,7 +26,7 @@ extensions = [
 
 root_doc = "docs/README"
 navigation = {
-    "A first network": ["install", "tutorial", "inputs", "preparing", "report"],
+    "A first network": ["install", "tutorial", "inputs", "preparing", "report", "figures"],
     "Comparing conditions": ["comparing", "joint"],
     "Trusting the result": ["inference", "accuracy", "biology", "penalties", "benchmarks"],
     "The paper's study": ["workflow", "../config/README", "data", "claims"],

@@ -4,23 +4,40 @@ With precision S - HH', the part of x that the factors are expected to explain i
 """
 
 from dataclasses import dataclass, replace
-from typing import cast
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
+from lvgg.errors import InputError
 from lvgg.fitting.training import TrainingData
 from lvgg.inference.network import Network, details_of
-from lvgg.model.base import Model, Result, edges_of, loadings_of, record_of, scores_of, variables_of
+from lvgg.model.base import (
+    Model,
+    Result,
+    checked_model,
+    edges_of,
+    loadings_of,
+    record_of,
+    scores_of,
+    variables_of,
+)
 from lvgg.model.cholesky import Cholesky
 from lvgg.model.problem import Covariance
 from lvgg.model.result import Fit
-from lvgg.plot.labels import labels
+from lvgg.plot.labels import figure_labels, labels
+from lvgg.plot.style import PLAIN, add_colour_bar, axes_for, missing_data
 from lvgg.utils.arrays import Array
 
-MAX_VARIABLES = 120
+MAX_VARIABLES, MAX_LABELLED = 120, 80
+COLOUR_BAR = "Correlation, r"
+# In inches: a map's least side, a labelled row, and a letter of a label.
+_SIDE, _ROW, _LETTER = 3.6, 0.115, 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,73 @@ class Correlations:
     before: Array
     after: Array | None
     adjusted: bool = False
+
+    @cached_property
+    def tick_labels(self) -> list[str]:
+        """The names as a map shows them, or none if there are too many to read."""
+        return figure_labels(self.names) if len(self.names) <= MAX_LABELLED else []
+
+    @property
+    def side(self) -> float:
+        """The inches that one map needs, with its labels."""
+        names = self.tick_labels
+        return max(_SIDE, _ROW * len(names)) + _LETTER * max(map(len, names), default=4) + 0.4
+
+
+def correlation(result: Any, ax: Axes | None = None, *, without_factors: bool = False) -> Axes:
+    """Draw a heat map of the correlations, before or after the hidden factors are taken out.
+
+    It shows up to 120 variables: those with the best edges, and then those that come first. They
+    are clustered, and have the same order in both maps. Any covariates are taken out of both.
+
+    Parameters
+    ----------
+    result : Network or Fit
+        It must hold its data. A `lvgg.Selection` stands for its fit.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    without_factors : bool
+        Whether to show what is left once the hidden factors are taken out.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import numpy as np, lvgg
+    >>> random = np.random.default_rng(0)
+    >>> samples = random.normal(size=(500, 10)) + random.normal(size=(500, 1))
+    >>> lvgg.plot.correlation(lvgg.fit(samples, 0.15, 0.3)).get_title()
+    'As measured: mean |r| = 0.51'
+    """
+    model = checked_model(result, "plot.correlation")
+    if model.n_variables < 2:
+        raise InputError("plot.correlation needs two variables or more, but the result has one")
+    maps = correlations(model)
+    if maps is None:
+        raise missing_data("correlation", model, samples=False)
+    if without_factors and maps.after is None:
+        raise InputError("without_factors needs a hidden factor, and this result has none")
+    axes = axes_for(ax, (maps.side + 0.9, maps.side + 0.2), "compressed")
+    add_colour_bar(axes, draw_correlation(axes, maps, without_factors), COLOUR_BAR)
+    return axes
+
+
+def draw_correlation(axes: Axes, maps: Correlations, without_factors: bool) -> AxesImage:
+    """Draw one of the two maps, with no colour bar, since they can share one."""
+    title, matrix = "Less the covariates" if maps.adjusted else "As measured", maps.before
+    if without_factors:
+        title, matrix = "Hidden part taken out", cast(Array, maps.after)
+    image = axes.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="none")
+    # A title with no `y` would have every label measured again at each drawing.
+    axes.set_title(f"{title}: mean |r| = {typical(matrix):.2f}", fontsize=11, y=1)
+    axes.set(xlabel="Variables, clustered", ylabel="Variables, clustered")
+    names = maps.tick_labels
+    axes.set_xticks(range(len(names)), names, rotation=90, fontsize=7, **PLAIN)
+    axes.set_yticks(range(len(names)), names, fontsize=7, **PLAIN)
+    return image
 
 
 def correlations(result: Result) -> Correlations | None:
@@ -58,7 +142,7 @@ def covariance_of(model: Model) -> Covariance:
 def _of_fit(fit: Fit) -> Correlations:
     shown, covariance = _shown_variables(fit), covariance_of(fit)
 
-    def correlation(combinations: Array) -> Array:
+    def among(combinations: Array) -> Array:
         return unit_diagonal(combinations.T @ covariance.times(combinations))
 
     selection = np.zeros((fit.n_variables, len(shown)))
@@ -66,8 +150,8 @@ def _of_fit(fit: Fit) -> Correlations:
     after = None
     if fit.rank:
         solved = Cholesky.of(fit.sparse).solve(fit.loadings)
-        after = correlation(selection - fit.loadings @ solved[shown].T)
-    return clustered(_shown_labels(fit, shown), correlation(selection), after)
+        after = among(selection - fit.loadings @ solved[shown].T)
+    return clustered(_shown_labels(fit, shown), among(selection), after)
 
 
 def _shown_variables(model: Model) -> Array:

@@ -2,13 +2,17 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
+import numpy as np
 from matplotlib import font_manager
+from matplotlib.textpath import text_to_path
 
 from lvgg.data.annotations import is_lineage, last_rank
 from lvgg.data.table import Table
+from lvgg.model.base import Result, variables_of
+from lvgg.utils.arrays import Array
 
 LENGTH = 28
 _MAX_NAMES, _NAME_LENGTH = 30, 16
@@ -63,6 +67,19 @@ def figure_labels(names: Sequence[str], length: int = 22) -> list[str]:
         return "".join(letter if font.get_char_index(ord(letter)) else "□" for letter in letters)
 
     return shortened([drawable(name) for name in names], length)
+
+
+def variable_labels(result: Result, positions: Iterable[int], length: int = 22) -> list[str]:
+    """The labels of some of a result's variables, for a figure."""
+    every = labels(variables_of(result))
+    return figure_labels([every[position] for position in positions], length)
+
+
+def text_widths(texts: Sequence[str]) -> Array:
+    """The width of each text in a figure, in units of its font size."""
+    font = font_manager.FontProperties(size=1)
+    measure = text_to_path.get_text_width_height_descent
+    return np.array([measure(text, font, ismath=False)[0] for text in texts])
 
 
 def _last_rank(name: str) -> str:
@@ -120,7 +137,7 @@ def _numbered(short: list[str], names: Sequence[str], length: int) -> list[str]:
     return distinct
 
 
-def drawable(names: Sequence[str]) -> list[str]:
+def _drawable_names(names: Sequence[str]) -> list[str]:
     """The names cut short, or none if they would overlap or the font lacks one of their letters."""
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     if len(names) > _MAX_NAMES or not all(font.get_char_index(ord(c)) for c in "".join(names)):
@@ -130,7 +147,7 @@ def drawable(names: Sequence[str]) -> list[str]:
 
 def condition_labels(names: Sequence[str]) -> list[str]:
     """The conditions' labels, or their numbers if the names cannot be drawn or told apart."""
-    labels = drawable(names)
+    labels = _drawable_names(names)
     if len(set(labels)) == len(names):
         return labels
     return [f"Condition {number}" for number in range(1, len(names) + 1)]

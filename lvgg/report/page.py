@@ -14,9 +14,9 @@ from lvgg._version import __version__
 from lvgg.analysis.registry import kind_giving
 from lvgg.model.base import Model, Result, edges_of, models_of, record_of, search_table
 from lvgg.plot.correlations import correlations, typical
-from lvgg.plot.style import rendered
+from lvgg.plot.style import rendered, write_figure
 from lvgg.report import pages
-from lvgg.report.figures import correlation_figure, figures_of
+from lvgg.report.figures import correlation_figure, figures_of, is_side_by_side, network_figure
 from lvgg.report.scripts import libraries, linked_script
 from lvgg.report.sections.edges import HEADINGS
 from lvgg.report.sections.factors import enrichment_of, factor_cards, most_cards, panels_of
@@ -74,14 +74,22 @@ def _context_of(result: Result, folder: PathLike | None) -> dict[str, Any]:
     record, own = record_of(result), page_of(result).context_of(result)
     heat = correlations(result) if isinstance(result, Model) else None
     images = {}
+    if folder is not None:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        write_figure(
+            network_figure(result), [Path(folder, "network.svg"), Path(folder, "network.png")]
+        )
     for name, figure in figures_of(result, heat).items():
         images[name] = rendered(figure, "svg")
         if folder is not None:
-            Path(folder).mkdir(parents=True, exist_ok=True)
             write_whole(Path(folder, f"{name}.png"), rendered(figure, "png"))
             write_whole(Path(folder, f"{name}.svg"), images[name])
     if heat is not None:
-        images["stacked correlation"] = rendered(correlation_figure(heat, stacked=True), "svg")
+        images["stacked correlation"] = (
+            rendered(correlation_figure(heat, stacked=True), "svg")
+            if is_side_by_side(heat)
+            else images["correlation"]
+        )
     # The page holds this many edges that it can draw.
     n_held = own["edges"].get("n_held", len(own["edges"]["source"]))
     shared = {

@@ -30,6 +30,15 @@ DEEP_NAMES = [
     "lvgg.biology.enrichment:enriched_terms",
     "lvgg.biology.factors:canonical_factors",
     "lvgg.biology.gene_sets:read_gene_sets",
+    "lvgg.plot:changes",
+    "lvgg.plot:conditions",
+    "lvgg.plot:correlation",
+    "lvgg.plot:edge",
+    "lvgg.plot:factors",
+    "lvgg.plot:network",
+    "lvgg.plot:null",
+    "lvgg.plot:penalties",
+    "lvgg.plot:scores",
 ]
 FIT_TABLES = ("edges.tsv", "loadings.tsv", "scores.tsv")
 FIT_FLAGS = ["--stability", "4", "--terms", "sets.gmt", "--json"]

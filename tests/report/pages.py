@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 from unittest import mock
 
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from lvgg.report.page import write_page
 
@@ -14,7 +15,10 @@ _BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="400" height="300"/>'
 @contextmanager
 def blank_figures():
     """Save each figure as an empty picture. Rendering takes most of the time of a small report."""
-    with mock.patch.object(Figure, "savefig", lambda _, stream, **__: stream.write(_BLANK)):
+    with (
+        mock.patch.object(Figure, "savefig", lambda _, stream, **__: stream.write(_BLANK)),
+        mock.patch.object(ConstrainedLayoutEngine, "execute"),
+    ):
         yield
 
 

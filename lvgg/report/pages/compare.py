@@ -10,8 +10,8 @@ from lvgg.inference.changes.result import Changes, details_of
 from lvgg.inference.network import details_of as network_details
 from lvgg.inference.network import edges_at, top_pairs_of
 from lvgg.model.base import edges_of, record_of, with_symbols
+from lvgg.plot.summaries import MAX_CHANGES
 from lvgg.plot.views import views_of
-from lvgg.report.figures import MAX_ROWS
 from lvgg.report.sections.edges import (
     RATES,
     condition_columns,
@@ -45,7 +45,7 @@ def context_of(changes: Changes) -> dict[str, Any]:
         **tested_context(changes, change_columns(changes)),
         "methods": methods_of(changes),
         "differing": factors[factors["differs"]].sort_values("variance_share", ascending=False),
-        "n_mapped": min(changes.n_edges, MAX_ROWS),
+        "n_mapped": min(changes.n_edges, MAX_CHANGES),
         "has_missing": _has_missing(changes),
     }
 
