@@ -10,7 +10,7 @@ from commands import PARSERS, groups_of
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from lvgg.analysis.registry import SETTINGS
+from lvgg.analysis.registry import KINDS
 from lvgg.cli.init import CONFIGS, SNAKEFILE
 from lvgg.cli.main import flag
 from lvgg.study.config import checked_config, read_schema
@@ -74,7 +74,7 @@ def _analysis_default(key: str, section: Rule) -> Iterator[str]:
     commands: dict[str, list[str]] = {}
     for command in PARSERS:
         kinds = ("joint", "fit") if command == "fit" else (command,)
-        known = {each.name: each.default for kind in kinds for each in fields(SETTINGS[kind])}
+        known = {each.name: each.default for kind in kinds for each in fields(KINDS[kind].settings)}
         if key in known:
             value = known[key] if isinstance(known[key], str | int | float | tuple) else None
             commands.setdefault(_code(None if value == () else value), []).append(command)

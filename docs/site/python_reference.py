@@ -15,6 +15,8 @@ from sphinx.util.typing import ExtensionMetadata
 
 _LIST = re.compile(rf"({LISTED_NAME.pattern}\n?)+", re.MULTILINE)
 _NO_CLASS_OF_OURS = re.compile(r"[^A-Z].*|DataFrame|None")
+# A mention of `lvgg.plot` links to the section that lists its functions.
+_FIGURES, _PLOT_MODULE = "\n## Figures\n", "\n```{py:module} lvgg.plot\n```\n"
 
 
 def write_pages(app: Sphinx) -> None:
@@ -47,6 +49,7 @@ def _page_of(name: str) -> str:
 def tabulate_names(app: Sphinx, page: str, source: list[str]) -> None:
     if page == PAGE:
         source[0] = _LIST.sub(lambda found: _table_of(LISTED_NAME.findall(found[0])), source[0])
+        source[0] = source[0].replace(_FIGURES, _FIGURES + _PLOT_MODULE)
 
 
 def _table_of(names: list[str]) -> str:
