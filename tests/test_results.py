@@ -2,6 +2,9 @@
 
 import math
 import pickle
+import subprocess
+import sys
+from dataclasses import replace
 from html import escape
 
 import h5py
@@ -262,3 +265,38 @@ def test_the_other_results_of_an_earlier_release_have_nodes_a_graph_and_a_summar
     old = lvgg.load(HERE / f"0d08fae/{name}.h5")
     assert old.nodes()["degree"].sum() / 2 == old.to_networkx().number_of_edges() == old.n_edges > 0
     assert "12 variables" in old._repr_html_()
+
+
+def test_a_file_without_the_data_names_no_sample_in_its_warnings(tmp_path):
+    frame = genes().rename(index={"s0": "Smith"})
+    frame.iloc[0] = np.nan
+    with pytest.warns(lvgg.DataWarning, match="Smith"):
+        fit = lvgg.fit(lvgg.prepare_table(frame), 0.2, 0.5)
+    assert "Smith" in stored(fit, tmp_path)._repr_html_()
+    assert b"Smith" not in pickle.dumps(stored(fit, tmp_path, data=False))
+
+
+def test_a_fit_that_the_user_has_changed_answers_as_it_now_is():
+    fit = lvgg.fit(genes().to_numpy(), 0.1, 0.5)
+    named = replace(fit, names=tuple(genes()))
+    assert named.nodes()["symbol"].tolist() == list(genes())
+    part = replace(
+        named, sparse=fit.sparse[3:][:, 3:], loadings=fit.loadings[3:], names=named.names[3:]
+    )
+    assert part.nodes()["symbol"].tolist() == list(genes())[3:]
+    before = canonical_factors(fit).loadings.copy()
+    canonical_factors(fit).loadings[:] *= -1
+    assert_array_equal(canonical_factors(fit).loadings, before)
+    n_edges = len(fit.edges())
+    fit.sparse.data[np.abs(fit.sparse.data) < 0.1] = 0
+    fit.sparse.eliminate_zeros()
+    assert len(fit.edges()) == fit.n_edges < n_edges
+
+
+def test_fitting_and_storing_an_array_needs_no_pandas(tmp_path):
+    program = (
+        "import sys, numpy, lvgg; values = numpy.random.default_rng(0).normal(size=(50, 4)); "
+        "lvgg.save(lvgg.select(values).fit, 'fit.h5'); lvgg.load('fit.h5'); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
+    assert not {"pandas", "networkx", "matplotlib"} & set(loaded.split())

@@ -1,5 +1,6 @@
 """The hidden factors of a result, in a form that can be read."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from lvgg.model.base import checked_model, factors_of
@@ -37,7 +38,8 @@ def canonical_factors(fit: "Fit | Network") -> Factors:
     of the largest correlations is positive.
 
     A network's `weights` are those of Thomson's regression, changed as little as will give
-    `Network.scores` from its own samples. They know nothing of a new sample's covariates.
+    `Network.scores` from its own samples, if it holds them. They know nothing of a new sample's
+    covariates.
 
     A factor is an axis, and need not be one biological process. Factors of nearly equal share mix
     from one fit to the next.
@@ -52,4 +54,5 @@ def canonical_factors(fit: "Fit | Network") -> Factors:
     >>> canonical_factors(lvgg.fit(samples, 0.15, 0.3)).variance_share.round(1).tolist()
     [0.5]
     """
-    return factors_of(checked_model(fit, "canonical_factors"))
+    # From a copy, so that the user may change them, as by turning a sign.
+    return factors_of(replace(checked_model(fit, "canonical_factors")))

@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -27,8 +26,9 @@ def as_table(given: Any, what: str, *, allow_missing: bool = False) -> Table:
     if isinstance(given, Table):
         return given
     labels = row_labels(given, len(values))
+    numbered = isinstance(labels, range) or getattr(labels, "dtype", np.dtype(object)).kind in "iu"
     table = _with_names(given, values, tuple(map(str, labels)))
-    return replace(table, numbered=all(isinstance(label, Integral) for label in labels))
+    return replace(table, numbered=numbered)
 
 
 def _with_names(given: Any, values: Array, index: tuple[str, ...]) -> Table:
@@ -129,6 +129,9 @@ class _HistoryText(str):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _HistoryText)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def __deepcopy__(self, memo: object) -> Self:
         return self

@@ -1,6 +1,5 @@
 """The checked data set that every method takes, and that its result keeps."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -54,13 +53,16 @@ class Dataset:
     def groups_name(self) -> str | None:
         return self.groups if isinstance(self.groups, str) else None
 
-    def take_samples(self, positions: Sequence[int] | Array) -> Self:
+    def of_condition(self, number: int) -> Self:
         """The samples of one condition. `known` then spans their effects, but is no basis."""
+        assert self.conditions is not None
+        name, members = self.conditions.names[number], self.conditions.members[number]
         return replace(
             self,
-            table=self.table.take_samples(positions),
-            known=None if self.known is None else self.known[positions],
-            groups=self.groups[positions] if isinstance(self.groups, np.ndarray) else self.groups,
+            table=self.table.take_samples(members),
+            provenance=replace(self.provenance, condition=name, n_in_condition=len(members)),
+            known=None if self.known is None else self.known[members],
+            groups=self.groups[members] if isinstance(self.groups, np.ndarray) else self.groups,
             conditions=None,
             kept_samples=None,
         )

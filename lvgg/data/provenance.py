@@ -97,6 +97,10 @@ class Provenance:
     `log_bases` are those from and to which the values were converted. `scale` is what the
     transform auto took the values for, and `offset` what it added before a log.
 
+    `by_condition` says that variables were judged and transformed within each condition. The data
+    of one `condition` alone are `n_in_condition` of the samples. `earlier` is the provenance of a
+    table that had been prepared before.
+
     A join of several tables has the record of each in `parts`, with its file's name as `title`.
     There, `n_unmatched` samples were left out because another table lacked them.
     """
@@ -124,6 +128,10 @@ class Provenance:
     parts: tuple["Provenance", ...] = ()
     n_unmatched: int = 0
     repaired: bool = False
+    by_condition: bool = False
+    condition: str | None = None
+    n_in_condition: int = 0
+    earlier: "Provenance | None" = None
 
     @classmethod
     def of_json(cls, entries: Mapping[str, Any]) -> Self:
@@ -132,11 +140,17 @@ class Provenance:
             "prevalence": lambda entry: _record(Prevalence, entry),
             "scale": lambda entry: _record(Scale, entry),
             "dropped": lambda groups: [_record(Dropped, each) for each in groups],
+            "earlier": cls.of_json,
             "parts": lambda parts: [cls.of_json(each) for each in parts],
         }
         inner = {name: read(entries[name]) for name, read in nested.items() if entries.get(name)}
         provenance: Self = _record(cls, {**entries, **inner})
         return provenance
+
+    @property
+    def first(self) -> "Provenance":
+        """The provenance of the first preparation, which knows the table as it was read."""
+        return self if self.earlier is None else self.earlier.first
 
     @property
     def narrowed(self) -> bool:
@@ -148,6 +162,12 @@ class Provenance:
         """The transforms, with the formula in place of a log that has an offset."""
         formula = "log" if self.offset is None else f"log2(x + {self.offset:g})"
         return [formula if name == "log" else name for name in self.transform]
+
+    def without_ignored(self) -> Self:
+        """A copy that does not name the ignored fields, among which there may be samples."""
+        parts = tuple(part.without_ignored() for part in self.parts)
+        earlier = self.earlier and self.earlier.without_ignored()
+        return replace(self, ignored=(), parts=parts, earlier=earlier)
 
     def summary(self) -> str:
         """The preparation in one line, which is empty if nothing was done."""
@@ -197,8 +217,17 @@ class History:
         if earlier.is_covariance != given.is_covariance:
             return given
         if given.is_covariance:
-            return replace(earlier, n_samples=given.n_samples or earlier.n_samples)
+            return replace(earlier, n_samples=given.n_samples)
         return replace(earlier, missing_filled=given.missing_filled) if given.n_missing else earlier
+
+    def followed_by(self, steps: Provenance) -> Provenance:
+        """The whole provenance, once the frame has been prepared by these `steps`."""
+        earlier = self.provenance
+        if not earlier.missing_filled:
+            earlier = replace(earlier, n_missing=0)
+        if not (earlier.summary() or earlier.parts or earlier.earlier):
+            return steps
+        return replace(steps, earlier=earlier, dropped=(*earlier.dropped, *steps.dropped))
 
 
 def joined_provenance(parts: Sequence[Provenance]) -> Provenance:
@@ -212,6 +241,7 @@ def joined_provenance(parts: Sequence[Provenance]) -> Provenance:
         n_samples=parts[0].n_samples,
         n_empty_samples=parts[0].n_empty_samples,
         missing_filled=parts[0].missing_filled,
+        by_condition=parts[0].by_condition,
         dropped=tuple(each for part in parts for each in part.dropped),
         parts=tuple(parts),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -212,8 +212,8 @@ class TestedResult(Result):
 class Network(TestedResult, Model):
     """Every pair of variables, tested for a direct dependency.
 
-    `lvgg.infer` returns one, and `lvgg.save` stores it. It holds no p x p array, and works out any
-    pair's test when asked. It keeps the table that it was made from, with its symbols and
+    `lvgg.infer` returns one, and `lvgg.save` stores it. It holds no list of all pairs, and works
+    out any pair's test when asked. It keeps the table that it was made from, with its symbols and
     annotations, for `lvgg.write_report` and `lvgg.plot`.
 
     Attributes
@@ -228,7 +228,8 @@ class Network(TestedResult, Model):
         Each variable's correlation with each factor, once any covariates are taken out. The columns
         are factor1, factor2 and so on, by falling share of the variance.
     scores : DataFrame of shape (n, rank), or None
-        Each sample's expected factors, under the sample's name. A covariance has none.
+        Each sample's expected factors, under its name. A name that is no whole number, such as a
+        date, is given as text. A covariance has no scores.
     names : tuple of str, or None
         The tested variables' names, if they have any.
     n_variables : int
@@ -423,12 +424,9 @@ class Network(TestedResult, Model):
             weights += np.linalg.lstsq(centred, self._scores - centred @ weights, 1e-8)[0]
         return Factors(loadings.copy(), np.mean(loadings**2, axis=0), weights / deviations[:, None])
 
-    def _stand_in(self) -> Record:
-        named, is_covariance = self.names is not None, self._scores is None
-        record = Record.of_names(
-            self._labels, self.n_samples, named=named, is_covariance=is_covariance
-        )
-        return replace(record, warnings=self.cautions)
+    @property
+    def _is_covariance(self) -> bool:
+        return self._details.scores is None
 
     def _facts(self) -> dict[str, str]:
         share = np.sum(self._correlations**2) / self.n_variables

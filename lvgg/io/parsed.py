@@ -60,6 +60,7 @@ class ParsedTable:
             variables=None if self.is_covariance else self.variables or None,
             ignored=tuple(name for name in self.ignored if name not in table.annotations),
             n_missing=int(np.isnan(table.values).sum()),
+            missing_filled=False,
         )
 
     @property

@@ -1,7 +1,6 @@
 """What a joint fit returns."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
@@ -142,7 +141,7 @@ class JointFit(JointScalars, Result):
         """
         return self._named(self._edges)
 
-    @cached_property
+    @property
     def _edges(self) -> "pd.DataFrame":
         import pandas as pd
 
@@ -161,11 +160,6 @@ class JointFit(JointScalars, Result):
 
     def _strengths(self, edges: "pd.DataFrame") -> Array:
         return np.asarray(np.abs(estimates_of(self, edges)).max(axis=1))
-
-    def _stand_in(self) -> Record:
-        n_samples = sum(fit.n_samples or 0 for fit in self.fits)
-        named, is_covariance = self.names is not None, self.fits[0].mean is None
-        return Record.of_names(self._labels, n_samples, named=named, is_covariance=is_covariance)
 
     def _facts(self) -> dict[str, str]:
         return {

@@ -72,9 +72,9 @@ class JointData:
                 Setting("order"),
             )
         pattern, parts = penalty_pattern(None, penalize_diagonal, data.covariance, data.names), []
-        for name, members in zip(conditions.names, conditions.members, strict=True):
+        for number, name in enumerate(conditions.names):
             with _in_condition(name):
-                part = TrainingData.of(data.dataset.take_samples(members))
+                part = TrainingData.of(data.dataset.of_condition(number))
                 _require_values(part)
                 penalty_pattern(None, penalize_diagonal, part.covariance, part.names)
             parts.append(replace(part, pattern=pattern))

@@ -49,10 +49,6 @@ class Result(ABC):
         """The edges, best first, with `source` and `target` as positions among the variables."""
 
     @abstractmethod
-    def _stand_in(self) -> "Record":
-        """The record that the result's own fields give."""
-
-    @abstractmethod
     def _facts(self) -> dict[str, str]:
         """The lines of the summary, each under its heading."""
 
@@ -133,9 +129,25 @@ class Result(ABC):
 
     @cached_property
     def _variables(self) -> Table:
-        table = record_of(self).data.table
-        whole = len(table.columns) == self.n_variables
-        return table if whole else table.take_variables(self._positions)
+        table, names = record_of(self).data.table, getattr(self, "names", None)
+        if len(table.columns) != self.n_variables:
+            table = table.take_variables(self._positions)
+        # A user may have given a copy of the result other names.
+        if names is None or (table.named and tuple(names) == table.columns):
+            return table
+        return replace(table, columns=tuple(names), display_names=None, named=True)
+
+    def _stand_in(self) -> "Record":
+        """As much of a record as the result's own fields give."""
+        from lvgg.model.record import Record
+
+        models, named = models_of(self), getattr(self, "names", None) is not None
+        n_samples, is_covariance = (
+            sum(each.n_samples or 0 for each in models),
+            models[0]._is_covariance,
+        )
+        record = Record.of_names(self._labels, n_samples, named=named, is_covariance=is_covariance)
+        return replace(record, warnings=getattr(self, "cautions", ()))
 
     @property
     def _labels(self) -> Array:
@@ -183,6 +195,11 @@ class Model(Result):
 
         @property
         def n_samples(self) -> int | None: ...
+
+    @property
+    @abstractmethod
+    def _is_covariance(self) -> bool:
+        """Whether it was made from a covariance, and not from samples."""
 
     @property
     @abstractmethod
@@ -246,12 +263,17 @@ def with_models(result: R, models: Sequence[Model]) -> R:
 
 
 def without_values(result: R) -> R:
-    """A copy that does not hold the table that it was made from."""
+    """A copy that holds neither the table that it was made from, nor any text that names a sample.
+
+    The warnings, the command and the ignored fields all may.
+    """
     if result._PARTS is not None:
         result = result._with_parts(map(without_values, models_of(result)))
     if result._record is None:
         return result
-    return with_record(result, data=result._record.data.without_values())
+    data = result._record.data.without_values()
+    data = replace(data, provenance=data.provenance.without_ignored())
+    return with_record(result, data=data, warnings=getattr(result, "cautions", ()), command=())
 
 
 def models_of(result: Result) -> list[Model]:

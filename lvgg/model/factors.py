@@ -63,7 +63,8 @@ class Factors:
         samples : ndarray of shape (n, p)
             The samples, with the variables in the fit's order. A NaN counts as the mean.
         mean : ndarray of shape (p,), or None
-            The training samples' mean, as in `Fit.mean`, or None if `samples` are centred already.
+            The training samples' mean, or None if `samples` are centred already. For a fit that is
+            `Fit.mean`, and for a network `network.fit.mean * network.scale`.
 
         Returns
         -------

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
+from lvgg._version import __version__
 from lvgg.data.dataset import Dataset
 from lvgg.data.provenance import Provenance
 from lvgg.data.table import Table
@@ -57,6 +58,7 @@ class Record:
     `command` has the words that the user typed, from "lvgg" on. `search` is None if the user gave
     the penalties. `enrichment` is as from `enriched_in_each`. A record is not `complete` if it was
     put together from a result that had none, so that what it lacks may still have happened.
+    `version` is the release that made the result.
     """
 
     data: Dataset
@@ -68,6 +70,7 @@ class Record:
     stability: Stability | None = None
     enrichment: Columns | None = None
     complete: bool = True
+    version: str = __version__
 
     @classmethod
     def of_names(
@@ -82,7 +85,7 @@ class Record:
             is_covariance=is_covariance,
         )
         table = Table(np.zeros((0, len(ids))), (), ids, named=named)
-        return cls(Dataset(table=table, provenance=provenance), complete=False)
+        return cls(Dataset(table=table, provenance=provenance), complete=False, version="")
 
     def with_warnings(self, warnings: Iterable[str]) -> Self:
         """A copy with the data's warnings and then these, each of them once."""

@@ -141,6 +141,11 @@ class Fit(Scalars, Model):
     certificate: Certificate | None = None
     _record: "Record | None" = None
 
+    def __post_init__(self) -> None:
+        # A user's copy with other variables is no longer the fit of those data.
+        if self._record is not None and len(self._record.data.table.columns) != self.n_variables:
+            object.__setattr__(self, "_record", None)
+
     @property
     def n_variables(self) -> int:
         return int(self.loadings.shape[0])
@@ -213,7 +218,7 @@ class Fit(Scalars, Model):
         )
         return float(squares / len(values) - logdet_difference(self.sparse, self.loadings))
 
-    @cached_property
+    @property
     def _edges(self) -> "pd.DataFrame":
         import pandas as pd
 
@@ -241,13 +246,9 @@ class Fit(Scalars, Model):
         data = record_of(self).data
         return self._factors.scores(data.table.values, self.mean) if data.has_samples else None
 
-    def _stand_in(self) -> "Record":
-        from lvgg.model.record import Record
-
-        named, is_covariance = self.names is not None, self.mean is None
-        return Record.of_names(
-            self._labels, self.n_samples, named=named, is_covariance=is_covariance
-        )
+    @property
+    def _is_covariance(self) -> bool:
+        return self.mean is None
 
     def _facts(self) -> dict[str, str]:
         return {

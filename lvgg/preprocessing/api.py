@@ -1,14 +1,16 @@
 """The public functions that prepare and join tables, as DataFrames."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from lvgg.data.convert import as_frame, as_table, row_labels
-from lvgg.data.provenance import History
+from lvgg.data.provenance import History, joined_provenance
 from lvgg.data.table import impute
 from lvgg.errors import InputError
+from lvgg.io.parsed import ParsedTable
 from lvgg.preprocessing.join import joined
 from lvgg.preprocessing.prepare import Source, parsed_frame, prepare
 from lvgg.preprocessing.recipe import Recipe
@@ -116,10 +118,24 @@ def join_tables(tables: Mapping[str, ArrayLike]) -> pd.DataFrame:
         if getattr(table, "attrs", {}).get("covariance_samples"):
             raise InputError(f"{name!r} is a covariance, which has no samples to join by")
         given[str(name)] = as_table(table, f"the table {name!r}", allow_missing=True)
-    whole = joined(given)
-    frame = as_frame(whole, f"joined {len(given)} tables by {len(whole.index)} samples")
+    with noted_warnings() as warnings:
+        whole = joined(given)
+    each = {str(name): parsed_frame(table, given[str(name)]) for name, table in tables.items()}
+    history = _joined_history(each, len(whole.index), warnings)
+    frame = as_frame(whole, f"joined {len(given)} tables by {len(whole.index)} samples", history)
     first = next(iter(tables.values()))
     names = next(iter(given.values())).index
     labels = dict(zip(names, row_labels(first, len(names)), strict=True))
     frame.index = pd.Index([labels[name] for name in whole.index])
     return frame
+
+
+def _joined_history(tables: Mapping[str, ParsedTable], n: int, warnings: list[str]) -> History:
+    """The history of `n` shared samples, with what is known of each table's own."""
+    histories = [each.history or History(each.provenance) for each in tables.values()]
+    parts = [
+        replace(own.provenance, title=name) for name, own in zip(tables, histories, strict=True)
+    ]
+    provenance = replace(joined_provenance(parts), n_samples=n, n_empty_samples=0)
+    earlier = (text for own in histories for text in own.warnings)
+    return History(provenance, warnings=(*earlier, *warnings))

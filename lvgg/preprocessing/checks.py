@@ -27,6 +27,8 @@ _DATED, _UNDATED = 0.5, 0.7
 # Independent samples change direction at 2/3 of their steps, and a random walk at 1/2. Samples
 # that are only sorted by condition, batch or dose resemble their neighbours, but still zigzag.
 _SMOOTH = 0.58
+# In so many pairs, a correlation of _DATED is over three standard errors above _NO_TREND.
+_GLANCED, _NO_TREND = 256, 0.3
 
 # Only this many variables, those that are missing most often, are compared.
 _COMPARED = 1000
@@ -151,7 +153,10 @@ def notice_trends(table: Table) -> None:
 def trend_in(table: Table) -> float | None:
     """The median correlation between successive samples, if it shows a trend."""
     n, p = table.values.shape
-    values = table.values[:, :: p // (_LOOKED_AT + 1) + 1].astype(float)
+    values = table.values[:, :: p // (_LOOKED_AT + 1) + 1]
+    if _plainly_lacks_trend(values):
+        return None
+    values = values.astype(float)
     steps = np.diff(values, axis=0)
     usable = np.sum(np.abs(steps) > 0, axis=0) >= max(n / 4, _FEWEST_FOR_TREND - 1)
     if not usable.any():
@@ -164,6 +169,20 @@ def trend_in(table: Table) -> float | None:
     if _is_dated(table):
         return likeness if likeness > _DATED else None
     return likeness if likeness > _UNDATED and _is_smooth(steps) else None
+
+
+def _plainly_lacks_trend(values: Array) -> bool:
+    """Whether no variable resembles itself a sample later, in a few evenly spaced pairs of samples.
+
+    This settles most tables at a cost that does not grow with their length.
+    """
+    if len(values) <= _GLANCED:
+        return False
+    rows = np.linspace(0, len(values) - 2, _GLANCED).astype(int)
+    before, after = values[rows], values[rows + 1]
+    with np.errstate(all="ignore"):
+        ratios = np.mean((after - before) ** 2, axis=0) / (before.var(axis=0) + after.var(axis=0))
+    return bool((1 - ratios < _NO_TREND).all())
 
 
 def _is_dated(table: Table) -> bool:

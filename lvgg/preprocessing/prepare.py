@@ -126,8 +126,8 @@ def prepare(
             table, record = _prepared(source, samples, conditions)
         lost = original.n_samples - whole.n_samples
         record = replace(record, title=source.name, n_unmatched=lost, missing_filled=missing_filled)
-        if source.recipe is None and source.parsed.history is not None:
-            record = source.parsed.history.continued(record)
+        if (history := source.parsed.history) is not None:
+            record = history.followed_by(record) if source.recipe else history.continued(record)
         if summary := record.summary():
             which = "" if source.name is None else f" {listed([source.name], quote=False)}"
             notice(f"Prepared{which}: {summary}.")

@@ -126,6 +126,7 @@ def follow_recipe(
         _with_drops(as_read, remaining),
         n_empty_samples=parsed.n_samples - len(samples),
         max_missing=recipe.max_missing,
+        by_condition=conditions is not None,
         prevalence=rule,
         scale=scale if is_auto else None,
         offset=offset,

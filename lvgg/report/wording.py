@@ -18,18 +18,32 @@ _FEW_EDGES = 20
 
 def data_sentences(read: Provenance, n_conditions: int = 0) -> list[str]:
     """What was read and how it was prepared. Each condition has a covariance, if any does."""
+    sentences = _history(read, n_conditions)
+    if read.condition is not None:
+        samples = counted(read.n_in_condition, "sample")
+        sentences.append(
+            f"This result is of the {samples} of the condition {read.condition} alone."
+        )
+    return sentences
+
+
+def _history(read: Provenance, n_conditions: int, as_part: bool = False) -> list[str]:
+    """The sentences on one table, or on a join, from its first reading to its last preparation."""
+    if read.earlier is not None:
+        return [*_history(read.earlier, n_conditions, as_part), *_preparation(read)]
     if not read.parts:
-        return [*_reading(read, n_conditions), *_preparation(read)]
+        start = _layout(read) if as_part else _reading(read, n_conditions)
+        return [*start, *_preparation(read)]
     sentences = [
         f"The data were {len(read.parts)} tables, joined by the "
         f"{counted(read.n_samples, 'sample')} that they share. Each was prepared on its own."
     ]
     for part in read.parts:
         sentences.append(
-            f"The table {part.title} had {counted(part.n_variables, 'variable')} measured in "
-            f"{counted(part.n_samples + part.n_unmatched, 'sample')}."
+            f"The table {part.title} had {counted(part.first.n_variables, 'variable')} measured in "
+            f"{counted(part.first.n_samples + part.n_unmatched, 'sample')}."
         )
-        sentences += [*_layout(part), *_preparation(part)]
+        sentences += _history(part, 0, as_part=True)
     return sentences
 
 

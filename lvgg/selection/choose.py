@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from lvgg.errors import InputError, Message, Setting
-from lvgg.fitting import training as input_cautions
-from lvgg.fitting.training import TrainingData
+from lvgg.fitting.training import TrainingData, notice_oversized_penalty
 from lvgg.model.base import with_record
 from lvgg.model.criterion import Criterion
 from lvgg.model.record import Search
@@ -50,7 +49,7 @@ def choose_penalties(
     axes = axes_for(data, lambda1, lambda2)
     start = axes[0].values[0], axes[1].values[0]
     if all(axis.fixed for axis in axes):
-        input_cautions.notice_oversized_penalty(data.problem(*start))
+        notice_oversized_penalty(data.problem(*start))
         fit = fitter.final(data, *start)
         return Selection(fit, "target", (trial_of([fit], math.nan),), ())
 

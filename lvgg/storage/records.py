@@ -13,7 +13,7 @@ from lvgg.model.criterion import Criterion
 from lvgg.model.record import Record, Search, Stability
 from lvgg.storage import hdf5
 
-_PLAIN = ("condition", "rank_given", "enrichment", "complete")
+_PLAIN = ("condition", "rank_given", "enrichment", "complete", "version")
 
 
 def put_record(group: h5py.Group, record: Record) -> None:

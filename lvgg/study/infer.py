@@ -1,8 +1,8 @@
 """The config's `infer` section: a test of every pair of the study's table, and its files."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from lvgg.fitting.training import TrainingData
@@ -10,7 +10,7 @@ from lvgg.inference.network import Network
 from lvgg.inference.procedure import InferenceOptions, infer_network
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
-from lvgg.model.base import with_warnings
+from lvgg.model.base import record_of, with_warnings
 from lvgg.preprocessing.prepare import Design, Source, prepare
 from lvgg.preprocessing.recipe import Recipe
 from lvgg.storage import hdf5
@@ -24,8 +24,6 @@ COLUMNS = [
     *("source", "target", "partial_correlation", "lower", "upper"),
     *("p_value", "q_value", "score"),
 ]
-# The released key of `notes.json` for the number of missing values.
-_N_MISSING = "n_gaps"
 
 logger = logging.getLogger(__name__)
 
@@ -39,10 +37,6 @@ class Outcome:
 
     network: Network | None
     warnings: Sequence[str] = ()
-    display_names: Mapping[str, str] = field(default_factory=dict)
-    groups: str | None = None
-    rank_given: bool = False
-    n_missing: int = 0
 
 
 def infer_stage(
@@ -77,11 +71,7 @@ def infer_stage(
             provenance = replace(data.provenance, log_bases=(before, after))
             data = replace(data, table=centred(data.table, before, after), provenance=provenance)
         network = infer_network(TrainingData.of(data), options)
-    shown = dict(zip(data.table.columns, data.table.display_names or (), strict=False))
-    n_missing = data.provenance.n_missing
-    return Outcome(
-        with_warnings(network, warnings), warnings, shown, groups, rank is not None, n_missing
-    )
+    return Outcome(with_warnings(network, warnings), warnings)
 
 
 def write_outcome(outcome: Outcome, network: PathLike, notes: PathLike, edges: PathLike) -> None:
@@ -93,15 +83,27 @@ def write_outcome(outcome: Outcome, network: PathLike, notes: PathLike, edges: P
         save_network(outcome.network, network)
         table = outcome.network.edges()
         write_tsv(edges, table.columns, table.itertuples(index=False, name=None))
-    rest = {each.name: getattr(outcome, each.name) for each in fields(Outcome)[1:]}
-    rest[_N_MISSING] = rest.pop("n_missing")
-    write_json(notes, {"tested": outcome.network is not None, **rest})
+    write_json(notes, _notes(outcome))
+
+
+def _notes(outcome: Outcome) -> dict[str, Any]:
+    """The keys of `notes.json`, as they were released. `n_gaps` counts the missing values."""
+    notes = {"tested": outcome.network is not None, "warnings": outcome.warnings}
+    if outcome.network is None:
+        return notes | {"display_names": {}, "groups": None, "rank_given": False, "n_gaps": 0}
+    record = record_of(outcome.network)
+    table = record.data.table
+    return notes | {
+        "display_names": dict(zip(table.columns, table.display_names or (), strict=False)),
+        "groups": record.data.groups_name,
+        "rank_given": record.rank_given,
+        "n_gaps": record.data.provenance.n_missing,
+    }
 
 
 def read_outcome(network: PathLike, notes: PathLike) -> Outcome:
-    rest = read_json(notes)
-    rest["n_missing"] = rest.pop(_N_MISSING)
-    if not rest.pop("tested"):
-        return Outcome(None, **rest)
+    told = read_json(notes)
+    if not told["tested"]:
+        return Outcome(None, told["warnings"])
     with hdf5.reading(network, "lvgg-network") as file:
-        return Outcome(network_in(file), **rest)
+        return Outcome(network_in(file), told["warnings"])

@@ -9,10 +9,13 @@ import pytest
 import lvgg
 from lvgg.analysis.registry import KINDS
 from lvgg.analysis.reporter import Reporter
+from lvgg.data.convert import as_table
 from lvgg.io.read import read_file
 from lvgg.io.settings import ReadSettings
 from lvgg.model.base import record_of
-from lvgg.preprocessing.checks import totals_in
+from lvgg.preprocessing.checks import totals_in, trend_in
+from lvgg.report.pages import compare as compare_page
+from lvgg.report.pages import fit as fit_page
 from lvgg.study.infer import infer_stage
 from lvgg.study.normalise import normalise
 
@@ -145,3 +148,48 @@ def test_two_frames_with_different_histories_keep_their_symbols_when_stacked(tmp
         (tmp_path / f"{name}.csv").write_text(rows)
     both = pd.concat([lvgg.read_table(tmp_path / f"{name}.csv", "rows") for name in "ab"])
     assert both.attrs["display_names"] == {"g1": "Abc1", "g2": "Abc2"}
+
+
+@pytest.mark.parametrize("p", [1, 30])
+def test_the_quick_check_lets_no_trend_in_a_long_table_through(p):
+    for seed in range(20):
+        values = np.random.default_rng(seed).normal(size=(3000, p))
+        dates = pd.date_range("2001-01-01", periods=3000).astype(str)
+        assert trend_in(as_table(pd.DataFrame(values, dates), "")) is None
+        # Each sample has a correlation of 0.6 with the one before.
+        series = pd.DataFrame(values, dates).ewm(alpha=0.4, adjust=False).mean()
+        assert trend_in(as_table(series, "")) == pytest.approx(0.6, abs=0.06)
+
+
+def test_the_methods_tell_of_each_preparation_and_of_each_joined_table():
+    logs = lvgg.prepare_table(2 ** noise(), transform="log", top=4)
+    lipids = lvgg.prepare_table(noise(1).add_prefix("lipid").iloc[10:], top=3)
+    with pytest.warns(lvgg.DataWarning, match="left out 10 samples"):
+        both = lvgg.join_tables({"genes": logs, "lipids": lipids})
+    fit = lvgg.fit(lvgg.prepare_table(both, transform="standardise"), 0.3, 1)
+    assert fit_page.methods_of(fit).paragraph.startswith(
+        "The data were 2 tables, joined by the 110 samples that they share. Each was prepared on "
+        "its own. The table genes had 6 variables measured in 120 samples. The values were "
+        "transformed (log). The 4 variables of highest variance were kept. The table lipids had 6 "
+        "variables measured in 110 samples. The 3 variables of highest variance were kept. The "
+        "values were transformed (standardise). A latent-variable"
+    )
+
+
+@pytest.mark.filterwarnings("ignore:no changed edge")
+def test_only_a_table_that_was_prepared_within_the_conditions_is_said_to_have_been(tmp_path):
+    frame = lvgg.prepare_table(noise(), transform="standardise", top=5)
+    together = lvgg.compare(frame, SIDES)
+    apart = command("compare", condition="side", transform=["standardise"], top=5)
+    for changes, within in ((together, False), (apart(noise(), tmp_path / "a.csv"), True)):
+        paragraph = compare_page.methods_of(changes).paragraph
+        assert ("transformed on its own" in paragraph) == within
+        assert ("measured within the conditions" in paragraph) == within
+    provenance = record_of(together.networks[1]).data.provenance
+    assert (provenance.condition, provenance.n_in_condition) == ("b", 60)
+
+
+def test_a_fit_of_a_covariance_that_was_read_has_no_number_of_samples(tmp_path):
+    noise().cov().to_csv(tmp_path / "c.csv")
+    read = lvgg.read_table(tmp_path / "c.csv", covariance_samples=120)
+    assert lvgg.solve(read, 0.3, 1).n_samples is None

@@ -104,9 +104,8 @@ def _differences(
 
 
 def _condition(data: Dataset, conditions: Conditions, number: int) -> Dataset:
-    members = conditions.members[number]
-    known = _known_within(conditions.names[number], data.known_effects[members])
-    return replace(data.take_samples(members), known=known)
+    known = _known_within(conditions.names[number], data.known_effects[conditions.members[number]])
+    return replace(data.of_condition(number), known=known)
 
 
 def _standardised(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -307,11 +307,6 @@ class Changes(TestedResult):
 
     def _strengths(self, edges: pd.DataFrame) -> Array:
         return np.asarray(np.ptp(estimates_of(self, edges), axis=1))
-
-    def _stand_in(self) -> Record:
-        named, n_samples = self.names is not None, sum(self.n_samples)
-        record = Record.of_names(self._labels, n_samples, named=named, is_covariance=False)
-        return replace(record, warnings=self.cautions)
 
     def _facts(self) -> dict[str, str]:
         each = zip(self.conditions, self.n_samples, self.ranks, strict=True)

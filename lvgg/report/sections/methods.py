@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from lvgg._version import __version__
+import numpy as np
+
 from lvgg.biology.tracking import LEAST_SHARE, LEVEL, trackings_of
 from lvgg.inference.network import Network, details_of
 from lvgg.model.base import Result, condition_names, loadings_of, models_of, record_of
@@ -40,13 +41,14 @@ def condition_sentences(result: Result) -> Iterator[str]:
         f"{counted(len(models_of(result)), 'condition')}{by}: "
         f"{conditions_phrase(result)}."
     )
-    if read.n_incomplete or read.n_constant:
+    if read.by_condition and (read.n_incomplete or read.n_constant):
         yield "A variable was dropped if it was unusable in any one condition."
-    if read.narrowed:
+    if read.by_condition and read.narrowed:
         yield "Variance was measured within the conditions."
-    if within := split(read.transform)[1]:
+    if read.by_condition and (within := split(read.transform)[1]):
         yield f"Each condition was transformed on its own ({', then '.join(within)})."
-    if read.n_missing and read.missing_filled:
+    tables = (record_of(model).data.table for model in models_of(result))
+    if read.missing_filled and any(np.isnan(table.values).any() for table in tables):
         yield "A missing value was filled with the mean in its own condition."
 
 
@@ -59,7 +61,7 @@ def adjustment_sentences(network: Network) -> Iterator[str]:
 
 def software(result: Result) -> str:
     """The program that made the result. One of an earlier release does not know its version."""
-    return f"lvgg {__version__}" if record_of(result).complete else "lvgg"
+    return f"lvgg {record_of(result).version}".strip()
 
 
 def rank_sentence(result: Result) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from lvgg.data.provenance import Provenance
 from lvgg.errors import spelt
 from lvgg.inference.network import Network, details_of
-from lvgg.model.base import record_of, with_record
+from lvgg.model.base import record_of, variables_of, with_record
 from lvgg.model.result import Fit
 from lvgg.report.page import write_page
 from lvgg.report.sections.files import folders_beside
@@ -130,11 +130,13 @@ def two_networks(tested: Outcome | None, fit: Fit | None, rows: int) -> dict[str
     if tested is None or tested.network is None:
         return None
     network, details = tested.network, details_of(tested.network)
-    edges = network.edges()
+    edges, table = network.edges(), variables_of(network)
     best = edges.head(rows) if len(edges) else network.top(rows)
     chosen = set() if fit is None else set(_pairs(fit.edges()))
     return {
         "outcome": tested,
+        "record": record_of(network),
+        "symbols": dict(zip(table.columns, table.symbols, strict=True)),
         "network": network,
         "n_pairs": details.n_pairs,
         "covariates": [covariate.name for covariate in details.covariates],
