@@ -250,6 +250,7 @@ def test_a_typo_stops_the_run_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_user_s_file_gets_one_line_if_bad_and_once_mended_outlives_a_time_limit(tmp_path):
     source = tmp_path / "my 'genes'; $x.tsv"
     config = {
@@ -295,6 +296,7 @@ def test_a_table_in_a_zip_at_a_url_is_downloaded_and_read(tmp_path):
     assert list(tmp_path.glob("my cache/*genes.zip"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper", "gasch"])
 def test_a_full_design_plans_in_a_dry_run(tmp_path, name):
     design = yaml.safe_load((ROOT / f"config/{name}.yaml").read_text())

@@ -13,6 +13,7 @@ from benchmarks.accuracy.designs import Design
 from lvgg.inference import procedure
 from lvgg.inference.changes.result import details_of
 from tests.pickles import through_a_pickle
+from tests.points import points_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lvgg.DataWarning")
 
@@ -112,7 +113,7 @@ def test_a_pair_s_points_correlate_as_its_estimates_say(case):
     data, changes = case
     details = details_of(changes)
     for i, j, *estimates in details.best(5).iloc[:, :-3].itertuples(index=False):
-        for label, (x, y) in enumerate(details.points(i, j)):
+        for label, (x, y) in enumerate(points_of(changes, i, j)):
             missing = np.isnan(data.whole.samples[data.labels == label][:, [i, j]]).any(axis=1)
             assert (np.isnan(x + y) == missing).all()
             r = np.corrcoef(x[~missing], y[~missing])[0, 1]

@@ -12,7 +12,6 @@ from lvgg.analysis.compare import analyse
 from lvgg.analysis.registry import KINDS
 from lvgg.analysis.settings import CompareSettings
 from lvgg.cli.compare import summary
-from lvgg.inference.changes.result import details_of
 from lvgg.inference.network import top_pairs_of
 from lvgg.model.base import edges_of, with_record
 from lvgg.report.export import write_results
@@ -21,6 +20,7 @@ from lvgg.report.page import write_page
 from lvgg.report.pages import compare
 from lvgg.report.pages.compare import methods_of
 from lvgg.report.sections import plots
+from tests.points import points_of
 from tests.report import designs
 from tests.report.analyses import table_in, with_data
 from tests.report.browsing import DOTS, GRAPH, ROUNDING, column, drawn, numbers
@@ -67,7 +67,7 @@ def assert_plots(page, comparison, row):
     assert figures.locator("b").all_text_contents() == list(comparison.conditions)
     ticks = figures.evaluate_all("all => all.map(one => one.querySelector('.grid').outerHTML)")
     assert len(set(ticks)) == 1
-    points = details_of(comparison).points(source, target)
+    points = points_of(comparison, source, target)
     each = zip(figures.evaluate_all(DOTS), points, comparison.networks, strict=True)
     for dots, (x, y), part in each:
         wanted = pd.DataFrame({1: x, 2: y}, table_in(part).index).dropna()

@@ -121,9 +121,9 @@ def analysis_with(keys):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ("command: joint", "analysis.command must be one of fit, infer, compare, not 'joint'"),
+        ("command: joint", "analysis.command must be one of infer, compare, fit, not 'joint'"),
         ("fdr: 0.1", "analysis.fdr belongs to infer and compare, but analysis.command is fit"),
-        ("command: infer, condition: a", "analysis.condition belongs to fit and compare"),
+        ("command: infer, condition: a", "analysis.condition belongs to compare and fit"),
         ("command: compare", "analysis.condition is missing"),
         ("command: compare, condition: a, joint: fused", "analysis.joint belongs to fit"),
         ("command: compare, condition: a, seed: 3", "analysis.seed belongs to fit"),

@@ -14,7 +14,6 @@ from lvgg.inference.changes.statistics import Differences
 from lvgg.inference.discoveries import SCAN_ERROR, Discoveries
 from lvgg.inference.network import Network, TestedResult, edges_at
 from lvgg.inference.pairs import PairList, largest
-from lvgg.inference.statistics import mixing, profiles
 from lvgg.model.base import estimates_of, size_phrase
 from lvgg.model.record import Record
 from lvgg.utils.arrays import Array
@@ -77,20 +76,6 @@ class Details:
             if searched >= self.n_pairs or least**2 > found.floor + SCAN_ERROR:
                 return self.table(pairs)
             searched *= 4
-
-    def profiles(self, variables: Array) -> list[Array]:
-        """Each condition's `profiles` of the variables."""
-        return [profiles(part, variables) for part in self.differences.parts]
-
-    def mixing(self, pairs: PairList) -> Array:
-        """The `mixing` of each condition (rows) and pair."""
-        return np.array([mixing(part, pairs) for part in self.differences.parts])
-
-    def points(self, i: int, j: int) -> list[tuple[Array, Array]]:
-        """For each condition, the two variables' values given all else, with NaN where missing."""
-        mixing = self.mixing(PairList(np.array([i]), np.array([j])))[:, 0]
-        rows = self.profiles(np.array([i, j]))
-        return [(a + m * b, b + m * a) for (a, b), m in zip(rows, mixing, strict=True)]
 
     def _estimates(self, pairs: PairList) -> tuple[Array, Array]:
         both = np.array([part.estimates(pairs) for part in self.differences.parts])
