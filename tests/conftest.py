@@ -28,7 +28,13 @@ def pytest_configure():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    # One file of tests in the browser stays among the everyday ones.
+    for item in items:
+        if "browser" in item.fixturenames and item.path.name != "test_browser.py":
+            item.add_marker(pytest.mark.slow)
+
     def place(item):
         places = (at for at, start in enumerate(LONG) if item.nodeid.startswith(start))
         return next(places, len(LONG))

@@ -48,6 +48,7 @@ def test_the_readme_finds_the_edge_that_is_planted(follow):
     assert lvgg.load("days/joint.h5").edges().iloc[0, :2].tolist() == ["a", "b"]
 
 
+@pytest.mark.slow
 def test_the_tutorial_gets_the_network_that_it_asks_for(follow, capsys):
     variables = follow("docs/tutorial.md")
     assert f"    {capsys.readouterr().err.splitlines()[0]}\n" in (

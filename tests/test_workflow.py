@@ -88,6 +88,7 @@ def split_of(study, number):
     return json.loads((study / f"results/splits/split={number}.json").read_text())
 
 
+@pytest.mark.slow
 def test_every_file_and_column_that_a_release_wrote_is_still_written(study):
     outputs = record.outputs(study / "results")
     for path in record.HERE.glob("*/interface.json"):
@@ -95,6 +96,7 @@ def test_every_file_and_column_that_a_release_wrote_is_still_written(study):
             assert outputs[name][: len(columns)] == columns, name
 
 
+@pytest.mark.slow
 def test_table_2_agrees_with_direct_fits(study, genes):
     rows = table(study, "table2")
     assert rows[["lambda1", "lambda2"]].to_numpy().tolist() == CONFIG["table2"]["penalties"]
@@ -109,6 +111,7 @@ def test_table_2_agrees_with_direct_fits(study, genes):
         assert row.nonzeros == pytest.approx(2 * fit.n_edges, rel=0.01)
 
 
+@pytest.mark.slow
 def test_table_1_s_solvers_agree_and_only_logdet_ppa_is_dense(study):
     rows = table(study, "table1").set_index("solver")
     (path,) = study.glob(f"results/synthetic/p={rows.p.auto}_*/data.h5")
@@ -123,6 +126,7 @@ def test_table_1_s_solvers_agree_and_only_logdet_ppa_is_dense(study):
         assert text.count("LogdetPPA") == text.count("LogdetPPA (re-implementation)") > 0
 
 
+@pytest.mark.slow
 def test_figure_1_shows_the_one_thread_times_of_the_stored_fits(study):
     points = table(study, "figure1")
     assert list(points.data) == ["synthetic"] * 3 + ["genes"] * 3
@@ -130,12 +134,14 @@ def test_figure_1_shows_the_one_thread_times_of_the_stored_fits(study):
     assert (points.threads == 1).all()
 
 
+@pytest.mark.slow
 def test_recovery_improves_with_more_samples(study):
     few, many = table(study, "recovery").query("model == 'lvgg'").itertuples()
     assert few.f1 < many.f1
     assert few.angle > many.angle
 
 
+@pytest.mark.slow
 def test_the_known_interactions_are_counted_among_the_network_s_strongest_edges(study):
     first = set((study / "my sets.gmt").read_text().splitlines()[0].split("\t"))
     edges = table(study, "edges").head(20)
@@ -147,6 +153,7 @@ def test_the_known_interactions_are_counted_among_the_network_s_strongest_edges(
     assert "&lt;b&gt;" in (study / "results/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_each_pair_of_penalties_and_fold_has_its_own_file(study):
     pairs = [
         *itertools.product(CV["lambda1"], CV["lambda2"]),
@@ -165,6 +172,7 @@ def test_each_pair_of_penalties_and_fold_has_its_own_file(study):
 SCORE_TOLERANCE = math.sqrt(1e-6 * CV["p"])
 
 
+@pytest.mark.slow
 def test_cross_validation_scores_agree_with_direct_fits(study, genes):
     samples, rows = genes(CV["p"]), table(study, "cv")
     assert len(rows) == CV["splits"] * (
@@ -180,6 +188,7 @@ def test_cross_validation_scores_agree_with_direct_fits(study, genes):
         assert row.nloglike == pytest.approx(np.mean(scores), abs=SCORE_TOLERANCE)
 
 
+@pytest.mark.slow
 def test_table_3_refits_the_best_penalties_and_scores_the_test_part(study, genes):
     samples, grids, rows = genes(CV["p"]), table(study, "cv"), table(study, "table3")
     assert list(rows.split) == [1, 2]
@@ -197,6 +206,7 @@ def test_table_3_refits_the_best_penalties_and_scores_the_test_part(study, genes
         assert row[f"{model}_on_grid_edge"]
 
 
+@pytest.mark.slow
 def test_the_edge_list_holds_the_partial_correlations_of_the_chosen_network(study, genes):
     chosen, edges, samples = table(study, "table3").iloc[0], table(study, "edges"), genes(CV["p"])
     S = lvgg.fit(samples, chosen.lvgg_lambda1, chosen.lvgg_lambda2).sparse.toarray()
@@ -208,12 +218,14 @@ def test_the_edge_list_holds_the_partial_correlations_of_the_chosen_network(stud
     np.testing.assert_allclose(got, wanted, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_tested_edges_are_those_of_a_direct_call(study, genes):
     edges, wanted = table(study, "tested_edges"), lvgg.infer(genes(CV["p"])).edges()
     assert len(edges) > 0
     pd.testing.assert_frame_equal(edges, wanted, check_dtype=False, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_tables_and_links_only_to_its_own_folder(study):
     page = (study / "results/report.html").read_text(encoding="utf-8")
     assert f"{-table(study, 'table2').objective[0]:.4f}" in page
@@ -227,9 +239,10 @@ def test_the_report_shows_the_tables_and_links_only_to_its_own_folder(study):
     assert all(
         re.fullmatch(r"\w+/", link) and (study / "results" / link).is_dir() for link in links
     )
-    assert len(list(study.glob("results/figures/network/[!.]*"))) == 6
+    assert len(list(study.glob("results/figures/network/[!.]*"))) == 8
 
 
+@pytest.mark.slow
 def test_one_more_penalty_runs_its_fits_and_what_follows(study):
     n = CV["splits"]
     assert planned(study, cv={"sgg_lambda1": [*CV["sgg_lambda1"], "5e-2"]}) == {
@@ -243,6 +256,7 @@ def test_one_more_penalty_runs_its_fits_and_what_follows(study):
     }
 
 
+@pytest.mark.slow
 def test_a_typo_stops_the_run_before_any_job(tmp_path):
     output = snakemake(tmp_path, "--config", "cv={fold: 3}", succeeds=False)
     assert "cv.fold is not a setting: did you mean cv.folds?" in output
@@ -280,6 +294,7 @@ def test_a_user_s_file_gets_one_line_if_bad_and_once_mended_outlives_a_time_limi
     assert "time limit" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_table_in_a_zip_at_a_url_is_downloaded_and_read(tmp_path):
     with zipfile.ZipFile(tmp_path / "genes.zip", "w") as archive:
         archive.writestr("notes.txt", "not a table")

@@ -253,6 +253,7 @@ def test_an_error_is_one_message_and_leaves_nothing(run, tmp_path, arguments, wh
     assert [path.name for path in tmp_path.iterdir()] == ["genes.csv"]
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_standard_output_stays_json(run):
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "lvgg", "fit", "genes.csv", "--out", "out", "--json", *FIXED]

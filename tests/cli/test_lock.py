@@ -33,6 +33,8 @@ OURS = [*LVGG, "run", "--snakefile", "Snakefile"]
 DATABASE = ["--persistence-backend", "db"]
 PLAIN = [sys.executable, "-m", "snakemake", "--cores", "1"]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(tmp_path):
@@ -72,7 +74,6 @@ def finish(folder, *arguments):
     return output
 
 
-@pytest.mark.slow
 def test_make_run_carries_on_after_a_kill_and_keeps_finished_fits(folder, start):
     arguments = shlex.join(["--directory", str(folder), "--configfile", str(TINY)])
     make = ["make", "-C", ROOT, "run", "--old-file=.venv/.runnable"]
@@ -109,7 +110,6 @@ def test_a_job_that_outlives_its_run_is_named_and_its_half_output_is_redone(fold
     assert "The last run was killed" in finish(folder)
 
 
-@pytest.mark.slow
 def test_plain_snakemake_keeps_its_lock_and_after_a_kill_the_advice_works(folder, start):
     plain = start(PLAIN)
     assert str(plain.pid) in run(OURS, folder, succeeds=False)
@@ -127,7 +127,6 @@ def test_a_lock_from_another_machine_is_left_to_the_user(folder, start):
     assert "--unlock" in output
 
 
-@pytest.mark.slow
 def test_a_stale_lock_in_a_database_is_removed_by_the_next_run_or_by_unlock(folder, start):
     kill(start([*OURS, *DATABASE]))
     assert "is unlocked" in run([*OURS, "--unlock"], folder)
@@ -137,7 +136,6 @@ def test_a_stale_lock_in_a_database_is_removed_by_the_next_run_or_by_unlock(fold
     assert "The last run was killed" in finish(folder, *DATABASE)
 
 
-@pytest.mark.slow
 def test_the_advice_unlocks_only_this_folder_in_a_database_that_a_profile_names(folder, start):
     (folder / "mine").mkdir()
     (folder / "mine/config.yaml").write_text(

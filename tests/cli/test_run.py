@@ -1,9 +1,12 @@
 import re
 import sys
 
+import pytest
 import yaml
 
 from tests.cli.studies import LVGG, TINY, run
+
+pytestmark = pytest.mark.slow
 
 
 def test_it_plans_the_default_study_in_an_empty_folder(tmp_path):

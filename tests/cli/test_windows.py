@@ -51,6 +51,7 @@ assert main(["run", "--help"]) == 141
 """
 
 
+@pytest.mark.slow
 def test_the_commands_need_nothing_of_posix_and_no_default_encoding(tmp_path):
     write_inputs(tmp_path)
     command = [sys.executable, "-X", "warn_default_encoding", "-c"]

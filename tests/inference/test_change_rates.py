@@ -80,6 +80,7 @@ def test_a_real_table_with_shuffled_labels_seldom_has_a_changed_edge_or_factor()
         (contrasts.rewired_factor, [("0", 3), ("1", 3)]),
     ],
 )
+@pytest.mark.slow
 def test_just_the_factors_that_are_new_lost_or_rewired_differ(change, expected):
     factors = compared(Contrast((change,), (150, 150), GENES), 100)[1].factors()
     differing = factors[factors["differs"]]

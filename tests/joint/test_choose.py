@@ -124,6 +124,7 @@ def test_the_command_chooses_what_the_function_does(default, tmp_path, monkeypat
     assert sparse_parts(joint) == pytest.approx(sparse_parts(default), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_other_units_scale_the_penalties_and_keep_the_edges():
     one = chosen(TINY, "fused", penalize_diagonal=False)
     other = chosen(replace(TINY, samples=TINY.samples / 1024), "fused", penalize_diagonal=False)
@@ -143,6 +144,7 @@ def test_other_units_scale_the_penalties_and_keep_the_edges():
         {"lambda1": [0.1, 0.2], "lambda2": [1.0, math.inf], "coupling": [0.0, 0.1]},
     ],
 )
+@pytest.mark.slow
 def test_given_values_are_all_tried_and_no_others(given):
     calls = []
     request = JointRequest("group", **given)

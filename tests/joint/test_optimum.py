@@ -38,6 +38,7 @@ def use_only(method, monkeypatch):
 @each_kind
 @with_and_without_factors
 @pytest.mark.parametrize(("study", "diagonal"), [(TALL, True), (WIDE, False)], ids=["tall", "wide"])
+@pytest.mark.slow
 def test_every_method_agrees_with_cvxpy(study, diagonal, lambda2, kind):
     box = 0.1 - 0.1 * np.eye(study.p) * (not diagonal)
     shares = np.array(study.sizes) / np.mean(study.sizes)

@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -93,6 +94,7 @@ def _parameters(function):
     ]
 
 
+@cache
 def flags(command):
     text = subprocess.check_output([*LVGG, command, "--help"], text=True)
     lines = re.findall(r"^  (-\S.*?)(?:  |$)", text, re.MULTILINE)

@@ -69,9 +69,15 @@ def test_every_config_key_keeps_its_default_and_no_new_one_is_required(release):
     ] == []
 
 
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fit")
+    return folder, record.run_fit(folder)
+
+
 @every_release
-def test_lvgg_fit_gives_the_same_files_and_the_same_answer(release, tmp_path):
-    then, summary = recorded(release), record.run_fit(tmp_path)
+def test_lvgg_fit_gives_the_same_files_and_the_same_answer(release, fitted):
+    then, (tmp_path, summary) = recorded(release), fitted
     # Two certified fits differ by up to the square root of their gaps.
     slack = 2 * (1e-6 * summary["n_variables"]) ** 0.5
     assert_holds(summary, then["fit summary"], rel=slack)
@@ -85,6 +91,7 @@ def test_lvgg_fit_gives_the_same_files_and_the_same_answer(release, tmp_path):
 
 
 @pytest.mark.parametrize("kind", record.ANALYSES)
+@pytest.mark.slow
 def test_the_other_analyses_give_the_same_files_and_the_same_answer(kind, tmp_path):
     summary, outputs = record.run_analysis(kind, tmp_path), record.outputs(tmp_path / kind)
     slack = 2 * (1e-6 * 2 * summary["n_variables"]) ** 0.5 if kind == "joint" else 1e-6

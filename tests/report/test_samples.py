@@ -149,7 +149,8 @@ def test_a_shell_reads_any_word_back_as_it_was():
 
 
 def test_a_page_holds_some_of_very_many_samples_and_tests_them_all(annotated):
-    data = record_of(annotated).data.take_samples(np.tile(np.arange(400), 15))
+    data = record_of(annotated).data
+    data = dataclasses.replace(data, table=data.table.take_samples(np.tile(np.arange(400), 15)))
     (view,) = sample_views(with_record(annotated, data=data))
     held = [view.columns["samples"], *(each["values"] for each in view.columns["annotations"])]
     assert set(map(len, held)) == {5000}

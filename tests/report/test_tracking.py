@@ -44,6 +44,7 @@ def false_alarms(kind, n, seeds):
 
 
 @pytest.mark.parametrize(("kind", "n"), [("normal", 12), ("skewed", 40)])
+@pytest.mark.slow
 def test_random_annotations_and_ids_are_seldom_named(kind, n):
     # At a true rate of 5%, over 10% in 150 tables has a chance below 1%.
     assert false_alarms(kind, n, range(150)) <= 0.1

@@ -51,6 +51,7 @@ def test_the_default_finds_the_planted_model(samples, default):
 
 
 @pytest.mark.parametrize("criterion", ["cv", "ebic"])
+@pytest.mark.slow
 def test_the_search_goes_on_until_the_best_point_is_surrounded(samples, criterion):
     # Noise far below the variances puts the best penalties far below the start.
     random = np.random.default_rng(1)
@@ -142,6 +143,7 @@ def test_groups_stop_replicates_from_flattering_a_small_penalty(samples):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_wanted_size_is_met_exactly(samples, wanted):
     selection = lvgg.select(samples, **wanted)
     for name in {"rank", "n_edges"} & set(wanted):

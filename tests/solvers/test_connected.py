@@ -76,6 +76,7 @@ def test_the_cone_test_accepts_just_what_is_feasible(strength, monkeypatch):
     ("lambda1", "lambda2", "settings"),
     [(0.45, 200.0, "prior-and-free-diagonal"), (0.41, math.inf, "plain")],
 )
+@pytest.mark.slow
 def test_a_connected_network_needs_no_p_by_p_array(lambda1, lambda2, settings):
     p = 8000
     samples = tree(p, strength=0.4 if math.isfinite(lambda2) else 0)

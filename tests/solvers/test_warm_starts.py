@@ -43,6 +43,7 @@ def cold_fits(case):
 
 @pytest.mark.parametrize(("case", "solver"), ROUTES, ids=str)
 @pytest.mark.parametrize("stored", [False, True], ids=["fresh", "stored"])
+@pytest.mark.slow
 def test_a_start_under_other_weights_reaches_the_same_optimum(case, solver, stored):
     kinds, colds = cold_fits(case)
     for before, after in [(0, 1), (1, 2), (2, 3), (3, 4), (2, 1), (3, 0)]:

@@ -33,6 +33,7 @@ def test_folds_are_averaged_for_each_pair_of_penalties(stored):
     assert (second.lambda1, second.nloglike, second.unconverged) == (0.2, 15.0, 0)
 
 
+@pytest.mark.slow
 def test_neither_the_order_of_files_nor_worker_processes_change_a_digit(stored):
     scores = np.random.default_rng(0).normal(size=210) * 1e6
     paths = [stored(i, lambda1=1.0 + i % 3, held_out_score=s) for i, s in enumerate(scores)]

@@ -110,6 +110,7 @@ def test_a_job_ends_with_its_client_and_jobs_go_on_without_a_server():
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "kill"])
+@pytest.mark.slow
 def test_no_process_and_no_socket_outlives_snakemake(how):
     Path("Snakefile").write_text(SNAKEFILE)
     Path("waits.py").write_text(WAITS)

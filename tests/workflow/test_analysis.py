@@ -1,12 +1,15 @@
 """The analysis stage runs each command, and holds the results of only one."""
 
 import pandas as pd
+import pytest
 
 import lvgg
 from lvgg.analysis.registry import KINDS
 from tests.workflow.runs import genes, jobs, run
 
 ALONE = {"data": {"source": "gasch-prelic"}, "cv": None, "table1": None}
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_change_of_command_reruns_the_analysis_and_leaves_nothing_stale(empty):

@@ -38,6 +38,8 @@ sys.addaudithook(watch)
 """
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def started(command, folder):
@@ -109,7 +111,6 @@ def test_a_worker_without_lvgg_is_named(address, without_lvgg, tmp_path):
         client.retire_workers(bare())
 
 
-@pytest.mark.slow
 def test_a_worker_that_is_killed_midway_changes_no_digit(cluster, finished, tmp_path):
     address, doomed, _ = cluster
     fit, paths = lvgg.load(finished / FIT.format(1)), [tmp_path / f"{i}.h5" for i in range(400)]

@@ -28,6 +28,8 @@ def strike(event, arguments):
 sys.addaudithook(strike)
 """
 
+pytestmark = pytest.mark.slow
+
 
 def trap(folder, event, fault):
     (folder / "trap").mkdir()
@@ -58,7 +60,6 @@ def small_disk(tmp_path):
         subprocess.run(["umount", disk], check=True)
 
 
-@pytest.mark.slow
 def test_a_run_that_is_killed_in_the_middle_of_a_write_carries_on(study, finished, tmp_path):
     undo_last_fit(study)
     kept = fits(study)
@@ -71,7 +72,6 @@ def test_a_run_that_is_killed_in_the_middle_of_a_write_carries_on(study, finishe
     assert_carries_on(study, finished, kept)
 
 
-@pytest.mark.slow
 def test_a_full_disk_is_named_and_the_run_carries_on_once_there_is_room(
     finished, small_disk, tmp_path
 ):
@@ -112,7 +112,6 @@ def test_a_fit_from_a_newer_version_is_refused_and_kept(study):
     assert fits(study) == kept
 
 
-@pytest.mark.slow
 def test_a_fit_that_does_not_converge_is_marked_and_chosen_only_with_a_warning(study, finished):
     tables = [f"results/tables/{name}.tsv" for name in ("table1", "table3", "edges")]
     output = run(study, *tables, fit={"max_iter": 1, "tol": 1e-12})

@@ -28,6 +28,7 @@ def test_the_report_sets_it_beside_the_cross_validated_network_of_the_same_varia
     assert f"the two share {len(shared)} edge" in findings
 
 
+@pytest.mark.slow
 def test_it_runs_without_cv_on_missing_values_and_a_sample_sheet(empty):
     samples = genes()
     samples.iloc[:5, 3] = np.nan
@@ -44,6 +45,7 @@ def test_it_runs_without_cv_on_missing_values_and_a_sample_sheet(empty):
     assert "with its 5 missing values unfilled" in page_of(empty)
 
 
+@pytest.mark.slow
 def test_a_negative_covariate_in_a_table_of_counts_is_no_variable_of_any_stage(empty):
     counts = (100 * 2 ** genes().div(2)).round()
     change = np.linspace(-500, 500, 45).round(1)
@@ -69,6 +71,7 @@ def test_the_study_s_networks_are_whole(finished):
 
 
 @pytest.mark.parametrize(("line", "n_jobs"), [("", 1), ("infer: null", 0)])
+@pytest.mark.slow
 def test_a_study_s_own_config_has_the_stage_unless_it_is_null(empty, line, n_jobs):
     (empty / "genes.tsv").touch()
     (empty / "config").mkdir()

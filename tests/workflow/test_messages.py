@@ -6,6 +6,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import pytest
+
 from tests.cli.studies import ROOT
 from tests.workflow.runs import FIT, SCORES, TINY, jobs
 
@@ -19,6 +21,8 @@ def note(event, arguments):
 
 sys.addaudithook(note)
 """
+
+pytestmark = pytest.mark.slow
 
 
 def in_a_terminal(command, **options):

@@ -19,6 +19,8 @@ from tests.workflow.runs import TINY, genes, jobs, run
 
 READING = {"variables": "columns", "decimal": ",", "ignore": "age"}
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def counts(empty):

@@ -3,6 +3,7 @@
 import re
 import sys
 
+import pytest
 import yaml
 
 from tests.cli import studies
@@ -17,6 +18,8 @@ module genes:
 
 use rule * from genes as genes_*
 """
+
+pytestmark = pytest.mark.slow
 
 
 def test_every_rule_passes_snakemake_s_lint(empty):
