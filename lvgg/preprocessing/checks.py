@@ -45,7 +45,8 @@ def notice_labels(variables: Sequence[str]) -> None:
 
 def notice_totals(table: Table, samples: Array) -> None:
     """Warn of a variable that is the sum of others in these `samples`. It would join them all."""
-    found = totals_in(table.values[samples[:: len(samples) // (_MOST_SAMPLES + 1) + 1]])
+    values = table.values if len(samples) == len(table.index) else table.values[samples]
+    found = totals_in(values[:: len(samples) // (_MOST_SAMPLES + 1) + 1])
     if not found:
         return
     total, parts = next(iter(found.items()))

@@ -152,7 +152,8 @@ def _prepared(
     parsed = source.parsed
     if not parsed.is_covariance:
         parsed.notice_suspects()
-        checks.notice_labels([name for name in parsed.table.columns if name not in parsed.suspects])
+        names = parsed.table.columns if parsed.table.named else ()
+        checks.notice_labels([name for name in names if name not in parsed.suspects])
         checks.notice_totals(parsed.table, samples)
     if source.recipe is None:
         return parsed.table, parsed.provenance
