@@ -32,12 +32,16 @@ def model(frame):
     return LatentGraphicalLasso(0.15, 0.4).fit(frame)
 
 
-# The checks fit many times and concern the interface, so a small grid stands in for the search.
+# The checks fit many times and concern the interface, so the whole search is left to CI.
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "estimator",
-    [LatentGraphicalLasso(), LatentGraphicalLassoCV((0.1, 1.0), 0.1, cv=2)],
-    ids=["given", "chosen"],
+    [
+        LatentGraphicalLasso(),
+        LatentGraphicalLassoCV((0.1, 1.0), 0.1, cv=2),
+        pytest.param(LatentGraphicalLassoCV(), marks=pytest.mark.slow),
+    ],
+    ids=["given", "chosen", "searched"],
 )
 def test_scikit_learn_s_own_checks_pass(estimator):
     estimator_checks.check_estimator(estimator)

@@ -77,7 +77,8 @@ class Drawing:
 
     `ends` are positions among the `labels`, and `centre` is that of the variable whose neighbours
     these are. Each edge has one of `styles` and a strength, which is 0 if it only holds its nodes'
-    places. `key` has the styles for the legend, and `measure` says what a strength is.
+    places. `key` has the styles for the legend, and `measure` says what a strength is. `widest` is
+    the strength of the widest line, which is the same for every condition of a joint fit.
     """
 
     labels: list[str]
@@ -87,6 +88,7 @@ class Drawing:
     strengths: Array
     key: list[EdgeStyle]
     measure: str
+    widest: float
     caption: str
 
     @cached_property
@@ -126,8 +128,9 @@ def network(
     """Draw the network, with a legend.
 
     In one network a positive edge is solid orange, and a negative one is dashed blue. A comparison
-    shows each kind of change, and a joint fit how many conditions share an edge. A stronger edge is
-    wider. Variables with no edge are left out, and the same result always gives the same picture.
+    shows each kind of change, and a joint fit how many conditions share an edge. There its width
+    and its sign are those of its strongest condition. A stronger edge is wider. Variables with no
+    edge are left out, and the same result always gives the same picture.
 
     The picture is fitted to the size that the axes have now. Where labels would overlap, those of
     the variables with the fewest edges are left out, and the legend says so.
@@ -146,7 +149,8 @@ def network(
         Draw only this variable's edges, and then those between its neighbours. It is a name or a
         symbol, or a position from 0 if the variables have no names.
     condition : str, optional
-        Draw only this condition's edges of a `JointFit`. Every condition has the same layout.
+        Draw only this condition's edges of a `JointFit`. Without `around`, they are those among the
+        best `max_edges` of all conditions, so that each has the same layout and scale of widths.
 
     Returns
     -------
@@ -186,6 +190,8 @@ def drawing_of(
     centre = None
     if around is not None:
         (centre,) = positions_of(result, [around])
+        if column is not None:
+            edges = edges[estimates_of(result, edges)[:, column] != 0]
         edges = _neighbourhood(edges, centre)
         where = f" among {variable_labels(result, [centre])[0]} and its neighbours{where}"
     shown = edges if max_edges is None else edges.head(checks.count(max_edges, "max_edges"))
@@ -211,6 +217,7 @@ def drawing_of(
         measure="Change in partial correlation"
         if isinstance(result, Changes)
         else "|Partial correlation|",
+        widest=float(strengths_of(result, shown).max(initial=0)),
         caption=caption,
     )
 
@@ -325,7 +332,7 @@ def draw_network(axes: Axes, drawing: Drawing) -> Axes:
 
 
 def _line_widths(strengths: Array, drawing: Drawing, unit: float) -> Array:
-    return np.asarray(unit * (0.06 + 0.3 * strengths / drawing.strengths.max()))
+    return np.asarray(unit * (0.06 + 0.3 * strengths / drawing.widest))
 
 
 def _draw_edges(axes: Axes, drawing: Drawing, places: Array, unit: float) -> None:

@@ -15,7 +15,7 @@ from lvgg.model.base import Result, variables_of
 from lvgg.utils.arrays import Array
 
 LENGTH = 28
-_MAX_NAMES, _NAME_LENGTH = 30, 16
+_CONDITION_LENGTH = 16
 _OPEN_REMARK = re.compile(r"(?<=\w{3}) (\([^()]*)?$")
 _WORD = re.compile(r"[^\W_]+|[\W_]")
 
@@ -137,17 +137,9 @@ def _numbered(short: list[str], names: Sequence[str], length: int) -> list[str]:
     return distinct
 
 
-def _drawable_names(names: Sequence[str]) -> list[str]:
-    """The names cut short, or none if they would overlap or the font lacks one of their letters."""
-    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-    if len(names) > _MAX_NAMES or not all(font.get_char_index(ord(c)) for c in "".join(names)):
-        return []
-    return [name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…" for name in names]
-
-
 def condition_labels(names: Sequence[str]) -> list[str]:
-    """The conditions' labels, or their numbers if the names cannot be drawn or told apart."""
-    labels = _drawable_names(names)
-    if len(set(labels)) == len(names):
+    """The conditions' labels, or their numbers if the font lacks one of their letters."""
+    labels = figure_labels(names, _CONDITION_LENGTH)
+    if not any("□" in label for label in labels):
         return labels
     return [f"Condition {number}" for number in range(1, len(names) + 1)]

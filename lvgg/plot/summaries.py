@@ -1,6 +1,6 @@
 """The figures that sum up a result's hidden factors, and how its conditions differ."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from lvgg.biology.tracking import Annotation, annotation_of
 from lvgg.data.annotations import annotation_texts
+from lvgg.data.design import in_order_of
 from lvgg.errors import InputError
 from lvgg.inference.changes.result import Changes
 from lvgg.joint.result import JointFit, counts_of
@@ -181,15 +182,15 @@ def scores(
 
 def _annotation(model: Model, colour: Any) -> Annotation:
     """The annotation that `colour` names or gives, read as the page reads one."""
-    data, names = record_of(model).data, list(sample_names(model))
+    data, names = record_of(model).data, sample_names(model)
     if isinstance(colour, str):
         if not data.has_samples:
             raise missing_data("scores", model)
         return annotation_of(colour, data.table.annotation(colour))
+    if isinstance(colour, Mapping):
+        colour = pd.Series(colour)
     if isinstance(colour, pd.Series):
-        by_name = colour.rename(index=str)
-        if by_name.index.is_unique and set(names) <= set(by_name.index):
-            colour = by_name[names]
+        colour = in_order_of(names, colour, "colour", strict=False)
     if not checks.is_listing(colour) or len(texts := annotation_texts(colour)) != len(names):
         raise InputError(
             f"colour must name an annotation, or have a label for each of {len(names):,} samples"

@@ -26,7 +26,6 @@ def compared(contrast, seed):
     return whole, lvgg.compare(whole.samples, data.labels, 0.1, whole.covariates, whole.groups)
 
 
-@pytest.mark.slow
 def test_most_cut_edges_are_found_and_few_others():
     contrast, scores = Contrast((contrasts.scaled_edges(20, 0),), (150, 150), GENES), []
     for seed in range(100, 106):

@@ -162,6 +162,9 @@ def test_three_given_penalties_take_one_fit_and_need_few_samples():
     draw = replace(SMALL, p=8, sizes=(4, 4)).draw(100)
     joint = chosen(draw, lambda1=[0.5], lambda2=[2.0], coupling=[0.1])
     assert (record_of(joint).search, penalties_of(joint)) == (None, [0.5, 2.0, 0.1])
+    calls, request = [], JointRequest("group", [0.5], [2.0], [0.1])
+    choose_jointly(joint_data(TINY), request, Options(), lambda: calls.append(1))
+    assert calls == [1]
     with pytest.raises(InputError, match="at least 10 samples in each condition, but '0' has 4"):
         chosen(draw)
 

@@ -16,7 +16,7 @@ from scipy import special
 import lvgg
 from lvgg import plot
 from lvgg.errors import InputError
-from lvgg.model.base import record_of, with_record, without_values
+from lvgg.model.base import record_of, scores_of, variables_of, with_record, without_values
 from lvgg.model.criterion import Criterion
 from lvgg.model.record import Search
 from lvgg.report.figures import figures_of
@@ -54,6 +54,28 @@ def test_the_points_of_a_pair_have_its_partial_correlation(network, pair, ax):
     assert np.diff(y) / np.diff(x) == pytest.approx(row.partial_correlation, abs=1e-6)
     title = f"Partial correlation {row.partial_correlation:z.2f}, q = {row.q_value:.2g}"
     assert ax.get_title() == title.replace(" -", " \N{MINUS SIGN}")
+
+
+@pytest.mark.parametrize("kind", ["network", "fit"])
+def test_each_axis_has_its_own_variable_less_the_factors(kind, samples, request, ax):
+    """No other edge reaches this pair, so a regression on the factors' scores leaves the same."""
+    result = request.getfixturevalue(kind)
+    (dots,) = plot.edge(result, "g9", "g8", ax).collections
+    values = variables_of(result).frame()[["g9", "g8"]]
+    seen = values.notna().all(axis=1).to_numpy()
+    design = np.c_[np.ones(seen.sum()), scores_of(result)[seen][:, :2]]
+    left = values[seen] - design @ np.linalg.lstsq(design, values[seen])[0]
+    agreement = np.corrcoef(dots.get_offsets().T, left.T)[:2, 2:]
+    assert agreement.diagonal().min() > 0.95
+    assert np.abs(agreement[::-1].diagonal()).max() < 0.85
+
+
+def test_a_series_of_colours_is_matched_as_groups_are(samples, ax):
+    fit = lvgg.fit(samples.to_numpy(), 0.15, 0.5)
+    labels = pd.Series(["a"] * 100 + ["b"] * 200, range(299, -1, -1))
+    with pytest.warns(lvgg.DataWarning, match="matched to the samples by position"):
+        first, _ = plot.scores(fit, ax, colour=labels).collections
+    np.testing.assert_array_equal(first.get_offsets(), scores_of(fit)[:100, :2])
 
 
 def test_each_condition_has_its_own_points_and_colour(changes, ax):

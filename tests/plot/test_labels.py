@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lvgg.data.table import Table
-from lvgg.plot.labels import labels, shortened
+from lvgg.plot.labels import condition_labels, labels, shortened
 
 LINEAGE = "k__Bacteria; p__Firmicutes; c__Clostridia; o__Clostridiales; f__Lachnospiraceae"
 
@@ -56,3 +56,9 @@ def test_shortened_names_are_distinct_and_fit(length):
     assert len(set(found)) == len(names)
     assert max(map(len, found)) <= length
     assert {name for name in names if len(name) <= length} <= set(found)
+
+
+def test_conditions_keep_what_tells_their_names_apart():
+    labels = condition_labels(["treated_with_drug_A", "treated_with_drug_B"])
+    assert [label[-1] for label in labels] == ["A", "B"]
+    assert condition_labels(list(map(str, range(40)))) == list(map(str, range(40)))

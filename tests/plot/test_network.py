@@ -94,6 +94,17 @@ def test_each_condition_of_a_joint_fit_has_its_own_edges_in_one_layout(joint):
     assert all(layout == layouts[0] for layout in layouts)
 
 
+def test_a_neighbourhood_in_one_condition_has_only_that_condition_s_neighbours(joint):
+    edges = joint.edges()
+    for name in joint.conditions:
+        own = edges[edges[f"partial_correlation_{name}"] != 0]
+        for centre in edges["source"].unique()[:4]:
+            touching = own[(own["source"] == centre) | (own["target"] == centre)]
+            drawing = drawing_of(joint, around=centre, condition=name)
+            assert len(drawing.labels) == len({*touching["source"], *touching["target"]})
+    assert len({drawing_of(joint, condition=name).widest for name in joint.conditions}) == 1
+
+
 def test_the_legend_says_when_only_the_best_edges_are_drawn(network, ax):
     edges = network.edges(0.5)
     lvgg.plot.network(network, ax, fdr=0.5, max_edges=3)

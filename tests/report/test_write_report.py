@@ -3,6 +3,7 @@
 import math
 import pickle
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -41,8 +42,8 @@ COVARIANCE = np.cov(SAMPLES.T)
 
 
 @pytest.fixture(autouse=True)
-def _blank_figures():
-    with blank_figures():
+def _blank_figures(request):
+    with nullcontext() if "drawn" in request.node.name.partition("[")[2] else blank_figures():
         yield
 
 
@@ -58,8 +59,11 @@ def assert_says(page, said, unsaid=()):
     assert re.findall(r".{0,30}(?:None|\bnan\b|\b0 samples).{0,30}", text) == []
 
 
+@pytest.mark.parametrize("figures", ["blank", pytest.param("drawn", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_loaded_file_gives_the_folder_that_its_command_wrote(kind, tmp_path, monkeypatch):
+def test_a_loaded_file_gives_the_folder_that_its_command_wrote(
+    kind, figures, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     frame = pd.DataFrame(SAMPLES.copy()).add_prefix("g").rename(index="s{}".format)
     frame.iloc[::17, 5] = np.nan

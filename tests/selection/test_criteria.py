@@ -48,6 +48,11 @@ def test_stability_and_stars_agree_with_fitting_each_subsample(samples):
     # Subsamples are fitted to 1e-4, which may leave an entry near zero on the other side of it.
     np.testing.assert_array_equal(found.toarray(), shares_at(1e-4))
     assert found.toarray() == pytest.approx(shares, abs=1 / 8)
+    for rows in draws:
+        loose, tight = (
+            lvgg.fit(samples[rows], 0.15, 0.4, tol=tol).sparse.toarray() for tol in (1e-4, 1e-6)
+        )
+        assert np.abs((loose - tight)[(loose == 0) != (tight == 0)]).max(initial=0) < 0.01
 
     settings = {"lambda1": [0.15, 0.01], "lambda2": 0.4, "subsamples": 8, "seed": 3}
     score = lvgg.select(samples, criterion="stars", **settings).trials[-1].score
