@@ -214,13 +214,15 @@ def _adjusted_points(result: Result, ends: Array, estimates: Array) -> list[Arra
     for view in views_of(result):
         if view.mixing is None:
             continue
-        rows, weight = _seen(view.profiles(ends)), view.mixing(pair)[0]
+        rows = _seen(view.profiles(ends))
         if rows.shape[1] > 2 and isinstance(result, TestedResult):
             # With missing values, the weight is exact only if it comes from the shared samples.
             rows = _standardised(rows)
             both = [estimates[len(clouds)], np.mean(rows[0] * rows[1])]
             wanted, before = np.arctanh(np.clip(both, -NEARLY_ONE, NEARLY_ONE))
             weight = np.tanh((wanted - before) / 2)
+        else:
+            weight = view.mixing(pair)[0]
         clouds.append(_standardised(rows + weight * rows[::-1]))
     return clouds
 
